@@ -1,0 +1,2 @@
+name: napari-reticle
+display_name: Reticle

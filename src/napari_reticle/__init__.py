@@ -1,0 +1,1 @@
+"""Reticle: fast, exact classical image processing."""

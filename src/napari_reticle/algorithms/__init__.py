@@ -1,0 +1,1 @@
+"""Pure NumPy algorithms: one frame in, arrays out."""

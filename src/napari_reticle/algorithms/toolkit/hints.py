@@ -1,0 +1,68 @@
+"""Annotations that say what a parameter is. Checks, widgets, flags and docs derive from them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Input:
+    """Marks a parameter that takes data: an array, a layer or a file."""
+
+    kind: Literal["image", "mask", "labels", "points", "vectors"] = "image"
+    whole: bool = False
+    """Its frames have their own size and are never tiled, like a template."""
+    or_points: bool = False
+    """Coordinates will do as well, and arrive as labels: point k is the label k + 1."""
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that a number, or each number of a sequence, may take."""
+
+    min: float | None = None
+    max: float | None = None
+    above: float | None = None
+    """A lower bound that is itself refused."""
+    odd: bool = False
+    unit: str = ""
+    slider: tuple[float, float] | None = None
+    """The useful part of the range, where that is narrower than the allowed one."""
+
+
+@dataclass(frozen=True)
+class Pixels(Range):
+    """A length in pixels. As a sequence, it holds one for each spatial axis."""
+
+    unit: str = "px"
+
+
+@dataclass(frozen=True)
+class Intensity(Range):
+    """A number in the image's own units, so its slider follows the data."""
+
+
+@dataclass(frozen=True)
+class Show:
+    """How the widget presents a parameter."""
+
+    label: str = ""
+    advanced: bool = False
+    when: Mapping[str, tuple[Any, ...]] = field(default_factory=dict, hash=False)
+    """Shown only while each of these other parameters has one of the given values."""
+
+
+Array = NDArray[Any]
+Frame = Annotated[Array, Input("image")]
+Mask = Annotated[Array, Input("mask")]
+"""Arrives as bool: true where the input is neither 0 nor NaN."""
+Labels = Annotated[Array, Input("labels")]
+"""Arrives as int32, or as int64 where the input's type is wider."""
+Points = Annotated[Array, Input("points")]
+"""Arrives as float64 (count, ndim): the pixel coordinates of this frame's points."""
+
+Sizes = int | Sequence[int]
+Lengths = float | Sequence[float]
+Window = Annotated[Sizes, Pixels(min=1, max=1001, odd=True, slider=(1, 51))]

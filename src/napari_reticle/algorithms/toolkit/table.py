@@ -1,0 +1,39 @@
+"""Tables as algorithms return them, without the cost of importing pandas."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of equal length, and the unit of each that has one."""
+
+    columns: Mapping[str, Any]
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(np.atleast_1d(next(iter(self.columns.values()))))
+
+    @classmethod
+    def gather(cls, parts: Sequence[Self], positions: Sequence[Mapping[str, int]]) -> Self:
+        """The tables of several frames as one, led by each row's position in the stack."""
+        lengths = [len(part) for part in parts]
+        leading = {key: np.repeat([at[key] for at in positions], lengths) for key in positions[0]}
+        body = {
+            name: np.concatenate([np.atleast_1d(part.columns[name]) for part in parts])
+            for name in parts[0].columns
+        }
+        return cls(leading | body, parts[0].units)
+
+    def to_pandas(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        table = pd.DataFrame({name: np.atleast_1d(cells) for name, cells in self.columns.items()})
+        table.attrs["units"] = dict(self.units)
+        return table

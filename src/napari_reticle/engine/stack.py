@@ -1,0 +1,135 @@
+"""An array with its axes and calibration: what files, layers and operations exchange."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.toolkit import Array, Calibration
+from ..errors import ReticleError
+from .axes import checked_axes, guess_axes
+from .units import convert_lengths
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """An image with its axes and calibration.
+
+    Attributes
+    ----------
+    data
+        A NumPy array, or a Dask or Zarr array that is read on demand.
+    axes
+        A letter for each dimension, from T, Z, C, Y, X and S. Q marks an unnamed axis.
+    scale, origin, units
+        For each axis: the step from one pixel to the next, the first pixel's centre, and the
+        unit of both ("" where there is none).
+    value_range
+        The range that the bit depth allows, where the source states one.
+    is_labels
+        Whether the values name objects, so that they must never be averaged.
+    transform
+        A homogeneous matrix that turns or shears the scaled image in the world, if any.
+    provenance
+        The steps that made the image, if Reticle did.
+    """
+
+    data: Any
+    axes: str = ""
+    scale: Sequence[float] = ()
+    units: Sequence[str] = ()
+    origin: Sequence[float] = ()
+    value_range: tuple[float, float] | None = None
+    is_labels: bool = False
+    transform: Array | None = None
+    provenance: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        shape = self.data.shape
+        axes = self.axes or guess_axes(shape, rgb=False if self.is_labels else None)
+        object.__setattr__(self, "axes", checked_axes(axes, shape))
+        for name, blank in (("scale", 1.0), ("origin", 0.0), ("units", "")):
+            given = getattr(self, name)
+            values = tuple(type(blank)(v or type(blank)()) for v in given) or (blank,) * len(shape)
+            if len(values) != len(shape):
+                raise ReticleError(
+                    f"{name} needs one entry for each of the axes {self.axes}, got {given!r}."
+                )
+            object.__setattr__(self, name, values)
+        if not (np.isfinite([*self.scale, *self.origin]).all() and all(self.scale)):
+            raise ReticleError(
+                f"The pixel size must be finite and not 0, and the origin finite; got {self.scale} "
+                f"and {self.origin}. Use a size of 1 where it is unknown."
+            )
+
+    @property
+    def is_lazy(self) -> bool:
+        return not isinstance(self.data, np.ndarray)
+
+    def length(self, letter: str) -> int:
+        """The size of an axis; 1 if there is no such axis."""
+        return self.data.shape[self.axes.index(letter)] if letter in self.axes else 1
+
+    def to_world(self) -> Array:
+        """The homogeneous matrix from pixel indices to world coordinates."""
+        matrix = np.diag([*self.scale, 1.0])
+        matrix[:-1, -1] = self.origin
+        return matrix if self.transform is None else self.transform @ matrix
+
+    def calibration(self, spatial: str) -> Calibration:
+        """The calibration of a frame with these axes, all in the unit of X."""
+        index = [self.axes.index(letter) for letter in spatial]
+        factors, unit = convert_lengths([self.units[i] for i in index])
+        world = self.to_world()[index] * np.array(factors)[:, np.newaxis]
+        matrix = world[:, index]
+        unit = unit or _placeholder(np.linalg.norm(matrix, axis=0), "pixel")
+        interval, time_unit = 1.0, ""
+        if "T" in self.axes:
+            interval, time_unit = self.scale[self.axes.index("T")], self.units[self.axes.index("T")]
+        time_unit = time_unit or _placeholder([interval], "frame")
+        return Calibration(matrix, world[:, -1], unit, interval, time_unit)
+
+    def with_axes(self, data: Any, axes: str, **changes: Any) -> "Stack":
+        """New data that has lost, gained or reordered axes; those that stay keep their calibration."""
+        unused = list(self.axes)
+        source: list[int | None] = []
+        for letter in axes:
+            source.append(unused.index(letter) if letter in unused else None)
+            if letter in unused:
+                unused[unused.index(letter)] = ""
+        transform = None
+        if self.transform is not None:
+            transform = np.eye(len(axes) + 1)
+            new = [i for i, old in enumerate(source) if old is not None] + [-1]
+            old = [old for old in source if old is not None] + [-1]
+            transform[np.ix_(new, new)] = self.transform[np.ix_(old, old)]
+        fields: dict[str, Any] = {
+            name: [blank if i is None else getattr(self, name)[i] for i in source]
+            for name, blank in (("scale", 1.0), ("origin", 0.0), ("units", ""))
+        }
+        return replace(self, data=data, axes=axes, transform=transform, **fields | changes)
+
+    def cut(self, region: Sequence[slice]) -> "Stack":
+        """A part of the image, a slice for each axis, still at its place in the world."""
+        spans = [range(*part.indices(n)) for part, n in zip(region, self.data.shape, strict=True)]
+        return replace(
+            self,
+            data=in_memory_or_dask(self.data)[tuple(region)],
+            origin=[o + s * span.start for o, s, span in zip(self.origin, self.scale, spans)],
+            scale=[s * span.step for s, span in zip(self.scale, spans)],
+        )
+
+
+def in_memory_or_dask(data: Any) -> Any:
+    """NumPy and Dask arrays as they are, and a Zarr array as a Dask one, since slicing reads it."""
+    if isinstance(data, np.ndarray) or hasattr(data, "dask"):
+        return data
+    import dask.array as da
+
+    return da.from_array(data, chunks=getattr(data, "chunks", None) or "auto", name=False)
+
+
+def _placeholder(steps: Any, natural: str) -> str:
+    """What to call a unit that nobody named."""
+    return natural if np.allclose(steps, 1) else "unit"

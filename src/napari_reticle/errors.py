@@ -1,0 +1,24 @@
+"""What Reticle raises and warns."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ReticleError(ValueError):
+    """Input that Reticle cannot use. The message names the cause and the remedy."""
+
+
+class ReticleWarning(UserWarning):
+    """A result that rests on a guess which the caller should confirm."""
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or else all of them."""
+    choices = list(choices)
+    nearest = get_close_matches(str(word).lower(), choices, n=1, cutoff=0.5)
+    return f"Did you mean {nearest[0]!r}?" if nearest else f"Use one of: {', '.join(choices)}."
+
+
+def size_text(shape: Iterable[int]) -> str:
+    """A shape as messages print it: 64 × 80."""
+    return " × ".join(map(str, shape))
