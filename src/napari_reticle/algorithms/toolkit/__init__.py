@@ -1,7 +1,7 @@
 """All that an algorithm needs besides NumPy."""
 
 from .arrays import cast, interior, per_axis
-from .compiled import count_bits, hot_loop, inlined
+from .compiled import count_bits, hot_loop, inlined, inlined_sum
 from .context import Calibration, Grid, Report, Summary, Tile, TileMap, no_report
 from .hints import (
     Array,
@@ -48,6 +48,7 @@ __all__ = [
     "count_bits",
     "hot_loop",
     "inlined",
+    "inlined_sum",
     "interior",
     "no_report",
     "per_axis",

@@ -29,6 +29,12 @@ def inlined(function: Function) -> Function:
     return numba.njit(forceinline=True, **_OPTIONS)(function)
 
 
+def inlined_sum(function: Function) -> Function:
+    """Like `inlined`, for a sum that may be taken in any order, which lets floats vectorise."""
+    options = _OPTIONS | {"fastmath": {"contract", "reassoc"}}
+    return numba.njit(forceinline=True, **options)(function)
+
+
 def count_bits(word: Any) -> int:
     """The number of set bits in a uint64; one instruction in a hot loop."""
     return int(word).bit_count()
