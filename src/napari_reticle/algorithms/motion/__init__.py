@@ -1,0 +1,1 @@
+"""Motion between frames: block searches, dense estimation and drift."""

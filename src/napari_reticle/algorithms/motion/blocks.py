@@ -1,0 +1,157 @@
+"""Block matching: where each block of one frame lies in the next."""
+
+import math
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..toolkit import Array, Calibration, Frame, Pixels, Range, Show, Sizes, bands, per_axis, spread
+from .field import MotionField
+from .grid import as_volume, block_corners, fitted_block, halved, require_same_shape
+from .patterns import Method, search_plan
+from .search import METRICS, search_blocks
+
+Metric = Literal["sad", "ssd", "ncc"]
+BlockSize = Annotated[Sizes, Pixels(min=1, slider=(4, 64))]
+SearchRadius = Annotated[Sizes, Pixels(min=0, slider=(1, 32))]
+
+_SMALLEST_COARSE_BLOCK = 8
+_COMPARISONS_PER_TASK = 2**25
+
+
+class Matches(NamedTuple):
+    shifts: Array
+    costs: Array
+    """The match's cost, then for a sub-pixel fit its neighbours': two for each axis."""
+    evaluations: Array
+    varied: Array
+
+
+def block_matching(
+    first: Frame,
+    second: Frame,
+    block_size: BlockSize = 16,
+    search_radius: SearchRadius = 7,
+    method: Method = "full",
+    metric: Metric = "sad",
+    step: Annotated[Sizes | None, Pixels(min=1, slider=(1, 64)), Show(advanced=True)] = None,
+    subpixel: Annotated[bool, Show(label="Sub-pixel")] = False,
+    levels: Annotated[int, Range(min=1, max=8), Show(advanced=True)] = 1,
+    *,
+    calibration: Calibration | None = None,
+) -> MotionField:
+    """Find where each block of the first frame went in the second.
+
+    Only candidates that lie wholly inside the frame are tried, and ties go to the shortest
+    vector. Flat blocks, and blocks with NaN, are not valid. For the best accuracy with no
+    tuning, see `estimate_motion`.
+
+    Parameters
+    ----------
+    first
+        The earlier frame, or a movie.
+    second
+        The later frame. Without it, each frame of the movie is matched with the next.
+    block_size
+        The side of a block.
+    search_radius
+        The largest shift to look for along each axis.
+    method
+        The full search tries every shift. The others try a few, and can miss the best.
+    metric
+        The sum of absolute or of squared differences, or 1 − the normalised correlation, which
+        ignores changes of brightness.
+    step
+        The distance between blocks. By default the block size.
+    subpixel
+        Refine each vector from the costs on either side of the match.
+    levels
+        Search first on frames halved this many times less one. Each level searches the radius
+        around the coarser one's result, so the reach is radius × (2^levels − 1).
+    """
+    require_same_shape(first, second)
+    ndim = first.ndim
+    block = fitted_block(per_axis(block_size, ndim), first.shape)
+    radius = per_axis(search_radius, ndim)
+    strides = block if step is None else per_axis(step, ndim)
+    corners = block_corners(first.shape, block, strides).reshape(-1, ndim)
+
+    def coarse_to_fine(a: Array, b: Array, at: Array, size: Array, level: int) -> Matches:
+        factors = np.where(np.array(a.shape) >= 2 * _SMALLEST_COARSE_BLOCK, 2, 1)
+        guess, counted = np.zeros_like(at), 0
+        if level < levels and factors.max() == 2:
+            small_a, small_b = halved(a, factors), halved(b, factors)
+            small = np.maximum(size // factors, np.minimum(size, _SMALLEST_COARSE_BLOCK))
+            small_at = np.clip((at + size // 2) // factors - small // 2, 0, small_a.shape - small)
+            coarse = coarse_to_fine(small_a, small_b, small_at, small, level + 1)
+            guess, counted = coarse.shifts * factors, coarse.evaluations
+        found = match_blocks(a, b, at, size, guess, radius, method, metric, subpixel and level == 1)
+        return found._replace(evaluations=found.evaluations + counted)
+
+    with np.errstate(invalid="ignore", over="ignore"):
+        found = coarse_to_fine(first, second, corners, np.array(block), 1)
+    matched = np.isfinite(found.costs[:, 0])
+    displacements = found.shifts + (_fractions(found.costs, metric) if subpixel else 0.0)
+    displacements[~matched] = 0
+    return MotionField(
+        positions=corners + (np.array(block) - 1) / 2,
+        displacements=displacements,
+        costs=np.where(matched, found.costs[:, 0], np.nan),
+        evaluations=found.evaluations,
+        valid=found.varied & matched,
+        calibration=calibration or Calibration.in_pixels(ndim),
+    )
+
+
+def match_blocks(
+    first: Array,
+    second: Array,
+    corners: Array,
+    block: Any,
+    guess: Array,
+    radius: Any,
+    method: Method,
+    metric: Metric,
+    subpixel: bool = False,
+) -> Matches:
+    """The best whole-pixel shift of the block at each corner, within `radius` of its guess."""
+    count, ndim = corners.shape
+    radius = tuple(int(min(r, n - size)) for r, n, size in zip(radius, first.shape, block))
+    offsets, stages = search_plan(method, radius, subpixel)
+    size, reach = (1, *map(int, block))[-3:], (0, *radius)[-3:]
+    at, shifts = np.zeros((2, count, 3), np.int64)
+    at[:, -ndim:], shifts[:, -ndim:] = corners, guess
+    costs = np.full((count, 1 + 2 * ndim * subpixel), np.nan)
+    outputs = shifts, costs, np.empty(count, np.int64), np.empty(count, bool)
+    pixels, candidates = math.prod(size), math.prod(2 * r + 1 for r in reach)
+    zero = _accumulator(first.dtype, metric, pixels)
+    frames = as_volume(first), as_volume(second)
+    plan = size, reach, offsets, stages, METRICS.index(metric), zero
+
+    def search(part: slice) -> None:
+        strip = np.empty(size[0] * (size[1] + 2 * reach[1]) * size[2], first.dtype)
+        window = np.empty((2, 3), np.int64)
+        buffers = np.empty(pixels, first.dtype), strip, np.empty(candidates), window
+        search_blocks(*frames, at[part], *plan, buffers, *(out[part] for out in outputs))
+
+    spread(search, bands(count, _COMPARISONS_PER_TASK // (pixels * candidates)))
+    return Matches(shifts[:, -ndim:], *outputs[1:])
+
+
+def _accumulator(dtype: np.dtype, metric: Metric, pixels: int) -> Any:
+    """Zero in the narrowest type that holds a block's cost exactly."""
+    if dtype.kind == "f":
+        return np.float64(0)
+    largest = pixels * int(np.iinfo(dtype).max) ** (2 if metric == "ssd" else 1)
+    return np.int32(0) if largest < 2**31 else np.int64(0)
+
+
+def _fractions(costs: Array, metric: Metric) -> Array:
+    """Where the cost is least between a match's neighbours: the tip of a V, or of a parabola."""
+    best, before, after = costs[:, :1], costs[:, 1::2], costs[:, 2::2]
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        rise = np.maximum(before, after) - best if metric == "sad" else before + after - 2 * best
+        fraction = (before - after) / (2 * rise)
+        return np.where(np.isfinite(fraction) & (best > 0) & (rise > 0), fraction, 0).clip(
+            -0.5, 0.5
+        )

@@ -1,0 +1,90 @@
+"""The result of a motion measurement."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from ..toolkit import Array, Calibration, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PER_VECTOR = ("positions", "displacements", "costs", "evaluations", "valid")
+
+
+@dataclass(frozen=True, eq=False)
+class MotionField:
+    """One vector for each block, from one pair of frames or from many.
+
+    Attributes
+    ----------
+    positions
+        (N, ndim): the blocks' centres in the first frame, in pixels, in raster order.
+    displacements
+        (N, ndim): where each block's content went, in pixels, as (dy, dx) or (dz, dy, dx).
+    costs
+        How much each block differs from its match. 0 is a perfect match.
+    evaluations
+        How many times each block was compared with the second frame.
+    valid
+        False for featureless blocks and for outliers.
+    calibration
+        The pixel size and frame interval, for `to_table`.
+    position
+        Each vector's index in the stack, by column: frame, channel, slice. Empty for one pair.
+    """
+
+    positions: Array
+    displacements: Array
+    costs: Array
+    evaluations: Array
+    valid: Array
+    calibration: Calibration
+    position: dict[str, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __repr__(self) -> str:
+        return f"<MotionField: {len(self)} vectors, {np.count_nonzero(self.valid)} valid>"
+
+    @property
+    def frames(self) -> Array:
+        """The index of each vector's first frame."""
+        return self.position.get("frame", np.zeros(len(self), np.int64))
+
+    @classmethod
+    def gather(cls, parts: Sequence[Self], positions: Sequence[Mapping[str, int]]) -> Self:
+        """The fields of several frames as one, with each vector's position in the stack."""
+        tables = [Table({name: getattr(part, name) for name in _PER_VECTOR}) for part in parts]
+        columns = dict(Table.gather(tables, positions).columns)
+        position = {key: columns.pop(key) for key in positions[0]}
+        return cls(**columns, calibration=parts[0].calibration, position=position)
+
+    def tabulate(self) -> Table:
+        """The columns of `to_table`, without pandas."""
+        calibration = self.calibration
+        axes = "zyx"[-self.positions.shape[1] :]
+        moves = self.displacements @ calibration.matrix.T
+        lengths = dict(zip(axes, calibration.to_world(self.positions).T))
+        lengths |= {f"d{axis}": move for axis, move in zip(axes, moves.T)}
+        columns = {
+            "speed": np.linalg.norm(moves, axis=1) / abs(calibration.interval),
+            # y points down the screen. Subtracting from 0 avoids −0, which would give −180°.
+            "direction": np.degrees(np.arctan2(0.0 - moves[:, -2], moves[:, -1] + 0.0)),
+            "cost": self.costs,
+            "evaluations": self.evaluations,
+            "valid": self.valid,
+        }
+        units = dict.fromkeys(lengths, calibration.unit)
+        units |= {"speed": f"{calibration.unit}/{calibration.time_unit}", "direction": "degree"}
+        return Table(self.position | lengths | columns, units)
+
+    def to_table(self) -> "pd.DataFrame":
+        """A row for each vector, in physical units, which `attrs["units"]` names.
+
+        `direction` is in degrees, counter-clockwise on screen from the x axis, within ±180.
+        """
+        return self.tabulate().to_pandas()
