@@ -1,0 +1,20 @@
+"""Read and write images and tables, with their calibration."""
+
+from .atomic import atomic_output, check_output
+from .finding import find_images, image_stem
+from .reading import count_series, read, read_labels, read_pyramid
+from .tables import write_table
+from .writing import write
+
+__all__ = [
+    "atomic_output",
+    "check_output",
+    "count_series",
+    "find_images",
+    "image_stem",
+    "read",
+    "read_labels",
+    "read_pyramid",
+    "write",
+    "write_table",
+]

@@ -1,0 +1,83 @@
+"""Outputs that appear whole or not at all."""
+
+import errno
+import os
+import platform
+import re
+import shutil
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import ReticleError
+from .formats import PathLike, is_zarr
+
+_DRAFT_PREFIX = f".reticle-{zlib.crc32(platform.node().encode()):08x}-"
+_DRAFT_FOLDER = re.compile(re.escape(_DRAFT_PREFIX) + r"(?P<process>\d+)-\w+\.partial")
+_REMEDIES = {
+    errno.ENOSPC: "Free some space, or choose another disk.",
+    errno.EDQUOT: "Free some space, or choose another disk.",
+    errno.ENAMETOOLONG: "Choose a shorter name.",
+}
+
+
+def check_output(path: PathLike, overwrite: bool = False) -> None:
+    """Refuse a path whose present contents must not be replaced."""
+    path = Path(path).expanduser()
+    if path.is_dir() and not is_zarr(path):
+        raise ReticleError(f"{path} is a folder, which is never replaced. Choose another name.")
+    if os.path.lexists(path) and not overwrite:
+        raise ReticleError(f"{path} already exists. Choose another name, or ask to overwrite it.")
+
+
+@contextmanager
+def atomic_output(path: PathLike, overwrite: bool = False) -> Iterator[Path]:
+    """Yield a path to write a file or folder to, which becomes `path` if the block ends well.
+
+    The draft has the same name, in a hidden folder beside `path`. If the process is killed, the
+    next output to that place from this machine removes what it left.
+    """
+    path = Path(path).expanduser().absolute()
+    try:
+        check_output(path, overwrite)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _remove_abandoned_drafts(path.parent)
+        with tempfile.TemporaryDirectory(
+            ".partial", f"{_DRAFT_PREFIX}{os.getpid()}-", path.parent, ignore_cleanup_errors=True
+        ) as folder:
+            draft = Path(folder, path.name)
+            yield draft
+            check_output(path, overwrite)  # it may have appeared meanwhile
+            _publish(draft, path)
+    except OSError as error:
+        remedy = _REMEDIES.get(error.errno or 0, "Choose a place that has room and is writable.")
+        raise ReticleError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from error
+
+
+def _publish(draft: Path, path: Path) -> None:
+    if draft.is_file():
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())  # a network disk may only now tell that it is full
+    if not (path.exists() and (path.is_dir() or draft.is_dir())):
+        draft.replace(path)
+        return
+    # No portable call swaps folders, so the old one steps aside first.
+    old = draft.with_name("old" if draft.name != "old" else "older")
+    try:
+        path.rename(old)
+        draft.rename(path)
+    finally:
+        if not path.exists():
+            old.rename(path)
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    with os.scandir(folder) as entries:
+        drafts = [found for entry in entries if (found := _DRAFT_FOLDER.fullmatch(entry.name))]
+    for draft in drafts:
+        import psutil
+
+        if not psutil.pid_exists(int(draft["process"])):
+            shutil.rmtree(folder / draft[0], ignore_errors=True)

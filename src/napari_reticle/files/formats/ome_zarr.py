@@ -1,0 +1,194 @@
+"""OME-Zarr: reads 0.4 and 0.5, and writes 0.5 with a pyramid."""
+
+import json
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+
+from ...algorithms.toolkit import Array
+from ...engine.axes import UNNAMED
+from ...engine.stack import Stack
+from ...engine.units import unit_symbol
+from ...errors import ReticleError
+from . import Stored, check_series, damaged, is_zarr
+from .chunks import OnDisk, Region, store
+from .notes import KEY, arrange, unique_letters
+
+_SMALLEST_LEVEL = 256
+_LARGEST_PIECE = {"Z": 16, "Y": 512, "X": 512}
+_AXIS_TYPES = {"T": "time", "C": "channel"}
+_LENGTHS = ("angstrom", *(f"{p}meter" for p in ("pico", "nano", "micro", "milli", "centi", "")))
+_TIMES = ("millisecond", "second", "minute", "hour")
+_UNIT_NAMES = {
+    kind: {unit_symbol(name): name for name in names}
+    for kind, names in (("space", _LENGTHS), ("time", _TIMES), ("channel", ()))
+}
+
+
+def open_image(path: Path, series: int) -> Stored:
+    if not is_zarr(path):
+        raise damaged(path, "it has no zarr.json, .zgroup or .zarray")
+    if isinstance(zarr.open(path, mode="r"), zarr.Array):
+        check_series(path, series, 1)
+        return Stored([Stack(_on_disk(path, path))])
+    images = _images(path)
+    check_series(path, series, len(images))
+    image = images[series]
+    fields = _fields(image)
+    multiscale = fields["multiscales"][0]
+    # A copy may lack its finer levels. Each level has its own calibration, so the rest stay right.
+    present = [level for level in multiscale["datasets"] if is_zarr(_inside(image, level["path"]))]
+    if not present:
+        raise damaged(path, "its pixels are missing")
+    levels = [
+        replace(_level(path, image, multiscale, level), is_labels="image-label" in fields)
+        for level in present
+    ]
+    names = _fields(image / "labels").get("labels", []) if is_zarr(image / "labels") else []
+    labels = {name: _inside(image / "labels", name) for name in names}
+    notes = json.dumps(fields[KEY]) if KEY in fields else None
+    return Stored(levels, notes, len(images), {k: v for k, v in labels.items() if is_zarr(v)})
+
+
+def _fields(group: Path) -> dict[str, Any]:
+    """A group's attributes. Version 0.5 nests OME's under one key, and 0.4 does not."""
+    fields: dict[str, Any] = zarr.open_group(group, mode="r").attrs.asdict()
+    return fields | fields.get("ome", {})
+
+
+def _inside(group: Path, name: str) -> Path:
+    if Path(name).anchor or ".." in Path(name).parts:
+        raise ValueError(f"the path {name!r} leads out of it")
+    return group / name
+
+
+def _images(group: Path) -> list[Path]:
+    """The image itself, or those of a plate, a well or a converted file."""
+    fields = _fields(group)
+    if "multiscales" in fields:
+        return [group]
+    if "plate" in fields:
+        wells = [_inside(group, well["path"]) for well in fields["plate"]["wells"]]
+        return [image for well in wells for image in _images(well)]
+    if "well" in fields:
+        return [_inside(group, image["path"]) for image in fields["well"]["images"]]
+    if "bioformats2raw.layout" in fields:
+        total = next(index for index in count() if not is_zarr(group / str(index)))
+        return [group / str(index) for index in range(total)]
+    raise ReticleError(f"{group.name} is no OME-Zarr image. Open one of the arrays inside it.")
+
+
+def _level(path: Path, image: Path, multiscale: dict[str, Any], dataset: dict[str, Any]) -> Stack:
+    axes = multiscale.get("axes", "tczyx")  # before 0.4 they were bare names, or implied
+    axes = [{"name": axis} if isinstance(axis, str) else axis for axis in axes]
+    by_type = {kind: letter for letter, kind in _AXIS_TYPES.items()}
+    letters = unique_letters([by_type.get(a.get("type", ""), a["name"].upper()) for a in axes])
+    if "Y" not in letters or "X" not in letters:
+        letters = letters[:-2].replace("Y", UNNAMED).replace("X", UNNAMED) + "YX"
+    scale, origin = np.ones(len(axes)), np.zeros(len(axes))
+    for owner in (dataset, multiscale):
+        for step in owner.get("coordinateTransformations") or ():
+            scale = scale * step.get("scale", 1)
+            origin = origin * step.get("scale", 1) + step.get("translation", 0)
+    units = [unit_symbol(axis.get("unit")) for axis in axes]
+    data = _on_disk(path, image / dataset["path"])
+    return Stack(data, letters, np.where(scale, scale, 1).tolist(), units, origin.tolist())
+
+
+def _on_disk(path: Path, array_path: Path) -> OnDisk:
+    opener = partial(zarr.open_array, array_path, mode="r")
+    array = opener()
+    return OnDisk(path, opener, array.shape, array.dtype, array.chunks)
+
+
+@dataclass(frozen=True)
+class _Target:
+    path: Path
+
+    def __setitem__(self, region: Region, block: Array) -> None:
+        # Opened for each block: a worker that cannot see the folder must fail, not make its own.
+        if not is_zarr(self.path):
+            raise FileNotFoundError("a worker cannot reach this folder")
+        zarr.open_array(self.path, mode="r+")[region] = block
+
+
+def save(path: Path, stack: Stack) -> None:
+    level, notes = arrange(stack, "TCZYX", spare="ZTC")
+    level = replace(level, scale=np.abs(level.scale).tolist())
+    group = zarr.create_group(path, zarr_format=3)
+    datasets = []
+    for name in map(str, count()):
+        _save_level(group, path / name, level)
+        place = [
+            {"type": "scale", "scale": level.scale},
+            {"type": "translation", "translation": level.origin},
+        ]
+        datasets.append({"path": name, "coordinateTransformations": place})
+        if max(level.length("Y"), level.length("X")) <= _SMALLEST_LEVEL:
+            break
+        if level.is_lazy:  # go on from what was stored, so that the graph runs only once
+            level = replace(level, data=_on_disk(path, path / name).to_dask(level.axes))
+        level = _halved(level)
+    axes = [_axis(letter, unit) for letter, unit in zip(level.axes, level.units)]
+    ome: dict[str, Any] = {"version": "0.5", "multiscales": [{"axes": axes, "datasets": datasets}]}
+    if stack.is_labels:
+        ome["image-label"] = {}
+    group.update_attributes({"ome": ome, KEY: json.loads(notes)})
+
+
+def _axis(letter: str, unit: str) -> dict[str, str]:
+    kind = _AXIS_TYPES.get(letter, "space")
+    name = _UNIT_NAMES[kind].get(unit_symbol(unit))
+    return {"name": letter.lower(), "type": kind} | ({"unit": name} if name else {})
+
+
+def _save_level(group: zarr.Group, path: Path, level: Stack) -> None:
+    data = level.data
+    chunks = getattr(data, "chunksize", data.shape)
+    pieces = [int(min(n, _LARGEST_PIECE.get(letter, 1))) for letter, n in zip(level.axes, chunks)]
+    if level.is_lazy:  # no two tasks may share a stored piece
+        data = data.rechunk([-(-n // piece) * piece for n, piece in zip(chunks, pieces)])
+    group.create_array(
+        path.name,
+        shape=tuple(map(int, data.shape)),
+        dtype=data.dtype.name,
+        chunks=tuple(pieces),
+        compressors=zarr.codecs.BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
+        dimension_names=list(level.axes.lower()),
+    )
+    store(data, _Target(path))
+
+
+def _halved(level: Stack) -> Stack:
+    """Half the size along Y and X: means of 2 × 2 pixels, or for labels one of the four."""
+    steps = [2 if a in "YX" and n > 1 else 1 for a, n in zip(level.axes, level.data.shape)]
+    if level.is_labels or level.data.dtype == bool:
+        return level.cut([slice(None, None, step) for step in steps])
+    data = level.data[tuple(slice(n - n % step) for n, step in zip(level.data.shape, steps))]
+    if level.is_lazy:
+        data = data.rechunk([n * step for n, step in zip(data.chunksize, steps)])
+        chunks = [tuple(n // step for n in sizes) for sizes, step in zip(data.chunks, steps)]
+        data = data.map_blocks(_means, *steps[-2:], chunks=chunks, meta=data._meta)
+    else:
+        data = _means(data, *steps[-2:])
+    scale = np.multiply(level.scale, steps)
+    origin = level.origin + (scale - level.scale) / 2
+    return replace(level, data=data, scale=scale.tolist(), origin=origin.tolist())
+
+
+def _means(block: Array, rows: int, columns: int) -> Array:
+    means = np.empty(
+        (*block.shape[:-2], *np.floor_divide(block.shape[-2:], (rows, columns))), block.dtype
+    )
+    share = np.result_type(block.dtype, np.float32).type(1 / (rows * columns))
+    for plane in np.ndindex(block.shape[:-2]):
+        corners = (block[plane][y::rows, x::columns] for y, x in np.ndindex(rows, columns))
+        with np.errstate(invalid="ignore"):  # +inf beside -inf, or the very ends of 64 bits
+            mean = sum(corner * share for corner in corners)
+            means[plane] = mean if block.dtype.kind == "f" else np.rint(mean)
+    return means

@@ -1,0 +1,129 @@
+"""Open an image file as a `Stack`."""
+
+import warnings
+from dataclasses import replace
+from math import prod
+from pathlib import Path
+
+from ..engine.axes import UNNAMED, checked_axes
+from ..engine.stack import Stack
+from ..errors import ReticleError, ReticleWarning, size_text
+from .formats import READABLE, PathLike, Stored, decoding, format_of
+from .formats.chunks import OnDisk
+from .formats.notes import restore
+
+LAZY_ABOVE = 256 * 2**20
+"""Images of more bytes than this are read on demand, unless the caller says otherwise."""
+
+
+def read(
+    path: PathLike, axes: str | None = None, series: int = 0, lazy: bool | None = None
+) -> Stack:
+    """Open an image with its axes and calibration.
+
+    Reads TIFF (ImageJ, OME and BigTIFF), OME-Zarr, PNG, JPEG and NumPy files.
+
+    Parameters
+    ----------
+    path
+        The file, or the folder of a Zarr image.
+    axes
+        A letter for each dimension, such as "ZYX", where the file names them wrongly or not at all.
+    series
+        Which image to open, in a file that holds several.
+    lazy
+        Whether `.data` is a Dask array that is read on demand. By default it is above 256 MiB.
+
+    Returns
+    -------
+    Stack
+        With `.data`, `.axes`, and `.scale`, `.units` and `.origin` for each axis.
+    """
+    return _levels(path, axes, series, lazy, slice(1))[0]
+
+
+def read_pyramid(
+    path: PathLike, axes: str | None = None, series: int = 0, lazy: bool | None = None
+) -> list[Stack]:
+    """As `read`, but every resolution that the file holds, finest first."""
+    return _levels(path, axes, series, lazy, slice(None))
+
+
+def read_labels(path: PathLike, series: int = 0) -> dict[str, list[Stack]]:
+    """The pyramids of the label images that are stored with an OME-Zarr image, by name."""
+    return {
+        name: [replace(level, is_labels=True) for level in read_pyramid(folder)]
+        for name, folder in _open(_located(path), series).labels.items()
+    }
+
+
+def count_series(path: PathLike) -> int:
+    """How many images a file holds."""
+    return _open(_located(path), 0).series_count
+
+
+def _located(given: PathLike) -> Path:
+    path = Path(given).expanduser().absolute()
+    with decoding(path):
+        if not path.exists():
+            raise ReticleError(f"{given} does not exist. Check the path.")
+    if path.name.startswith("._"):
+        raise ReticleError(
+            f"{path.name} is a companion that macOS made, and no image. Open {path.name[2:]}."
+        )
+    return path
+
+
+def _open(path: Path, series: int) -> Stored:
+    module = format_of(path, READABLE)
+    with decoding(path):
+        stored: Stored = module.open_image(path, series)
+    data = stored.levels[0].data
+    if data.dtype.kind not in "biuf" or 0 in data.shape:
+        raise ReticleError(
+            f"{path.name} holds {size_text(data.shape)} values of type {data.dtype}. "
+            "An image needs at least one pixel, of real numbers."
+        )
+    return stored
+
+
+def _levels(
+    given: PathLike, axes: str | None, series: int, lazy: bool | None, wanted: slice
+) -> list[Stack]:
+    path = _located(given)
+    stored = _open(path, series)
+    full = stored.levels[0].data
+    if lazy is None:
+        lazy = isinstance(full, OnDisk) and prod(full.shape) * full.dtype.itemsize > LAZY_ABOVE
+    with decoding(path):
+        levels = [_loaded(level, lazy) for level in stored.levels[wanted]]
+        restored = restore(levels, stored.notes) if stored.notes else None
+    levels = restored or levels
+    full = levels[0].data
+    if axes is not None:
+        return [level.with_axes(level.data, checked_axes(axes, full.shape)) for level in levels]
+    if not restored and any(a == UNNAMED and n > 1 for a, n in zip(levels[0].axes, full.shape)):
+        warnings.warn(_ambiguity(path, levels[0]), ReticleWarning, stacklevel=3)
+    return levels
+
+
+def _loaded(level: Stack, lazy: bool) -> Stack:
+    data = level.data
+    if isinstance(data, OnDisk):
+        return replace(level, data=data.to_dask(level.axes) if lazy else data[...])
+    if lazy:
+        import dask.array as da
+
+        data = da.from_array(data, name=False)
+    return replace(level, data=data)
+
+
+def _ambiguity(path: Path, stack: Stack) -> str:
+    example = stack.axes
+    for letter in [letter for letter in "ZTC" if letter not in example]:
+        example = letter.join(example.rsplit(UNNAMED, 1))
+    return (
+        f"The axes of {path.name} ({size_text(stack.data.shape)}) are ambiguous: the file does not "
+        f"say which is time, depth or channel. Name them, as in axes={example!r} or "
+        f"--axes {example}."
+    )

@@ -1,0 +1,44 @@
+"""Tables as CSV files that a spreadsheet opens safely."""
+
+from typing import TYPE_CHECKING, Any
+
+from .atomic import atomic_output
+from .formats import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_table(path: PathLike, table: "pd.DataFrame", overwrite: bool = False) -> None:
+    """Save a table as CSV, whole or not at all.
+
+    Parameters
+    ----------
+    path
+        The file to make.
+    table
+        Each column named in `attrs["units"]` is followed by a `<column>_unit` column. Text that
+        a spreadsheet would run as a formula gets a leading apostrophe.
+    overwrite
+        Whether to replace a file that is already there.
+    """
+    sheet = table.copy(deep=False)
+    for name, unit in table.attrs.get("units", {}).items():
+        if unit and name in sheet and f"{name}_unit" not in sheet:
+            sheet.insert(list(sheet.columns).index(name) + 1, f"{name}_unit", unit)
+    for index, dtype in enumerate(sheet.dtypes):
+        if dtype.kind not in "biufcmM":
+            sheet.isetitem(index, sheet.iloc[:, index].astype(object).map(_inert))
+    with atomic_output(path, overwrite) as draft:
+        # Without the byte-order mark, Excel reads µ as two other characters.
+        sheet.rename(columns=_inert).to_csv(
+            draft, index=False, encoding="utf-8-sig", errors="replace", lineterminator="\r\n"
+        )
+
+
+def _inert(cell: Any) -> Any:
+    if isinstance(cell, int | float) or not str(cell).lstrip().startswith(_FORMULA_STARTS):
+        return cell
+    return f"'{cell}"

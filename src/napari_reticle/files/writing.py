@@ -1,0 +1,80 @@
+"""Save an array or a `Stack` as an image file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..engine.axes import SPATIAL, checked_axes
+from ..engine.stack import Stack, in_memory_or_dask
+from ..errors import ReticleError, size_text
+from .atomic import atomic_output
+from .formats import WRITABLE, PathLike, format_of
+
+
+def write(
+    path: PathLike,
+    data: Any,
+    axes: str | None = None,
+    scale: Sequence[float] | None = None,
+    units: Sequence[str] | str | None = None,
+    origin: Sequence[float] | None = None,
+    *,
+    value_range: tuple[float, float] | None = None,
+    is_labels: bool | None = None,
+    provenance: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Save an image with its axes and calibration, whole or not at all.
+
+    A Dask array is computed once, and goes into a TIFF, Zarr or NumPy file a chunk at a time.
+
+    Parameters
+    ----------
+    path
+        Its suffix picks the format: .tif, .ome.tif, .btf, .zarr, .png, .jpg or .npy.
+    data
+        An array, or a `Stack` such as `read` returns, which supplies whatever is not given.
+    axes
+        A letter for each dimension, such as "TZYX".
+    scale, units, origin
+        For each axis: the pixel size, its unit, and the first pixel's position. A single unit
+        serves Z, Y and X.
+    value_range
+        The range that the bit depth allows, such as (0, 4095).
+    is_labels
+        Whether the values name objects.
+    provenance
+        A record of how the image was made, in data that JSON can hold.
+    overwrite
+        Whether to replace a file that is already there.
+    """
+    stack = _as_stack(data, axes, is_labels)
+    if isinstance(units, str):
+        units = [units if a in SPATIAL else old for a, old in zip(stack.axes, stack.units)]
+    per_axis = {"scale": scale, "units": units, "origin": origin}
+    changes: dict[str, Any] = {
+        name: np.atleast_1d(values).tolist()
+        for name, values in per_axis.items()
+        if values is not None
+    }
+    whole = {"value_range": value_range, "is_labels": is_labels, "provenance": provenance}
+    stack = replace(stack, **changes, **{k: v for k, v in whole.items() if v is not None})
+    module = format_of(Path(path), WRITABLE)
+    with atomic_output(path, overwrite) as draft:
+        module.save(draft, stack)
+
+
+def _as_stack(data: Any, axes: str | None, is_labels: bool | None) -> Stack:
+    pixels = data.data if isinstance(data, Stack) else data
+    pixels = in_memory_or_dask(pixels) if hasattr(pixels, "chunks") else np.asarray(pixels)
+    if pixels.dtype.kind not in "biuf" or not pixels.size > 0:
+        raise ReticleError(
+            f"An image needs at least one pixel, of real numbers; got {size_text(pixels.shape)} "
+            f"values of type {pixels.dtype}."
+        )
+    if not isinstance(data, Stack):
+        return Stack(pixels, axes or "", is_labels=bool(is_labels))
+    return data.with_axes(pixels, checked_axes(axes or data.axes, pixels.shape))
