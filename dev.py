@@ -1,0 +1,114 @@
+"""Set Reticle up in .venv and run it. Needs nothing but Python 3.11 or later.
+
+python dev.py demo [ARGS]    open napari on the demo; --headless writes files instead
+python dev.py test [ARGS]    lint, check types and run the tests; ARGS go to pytest
+python dev.py bench [ARGS]   time Reticle beside its peers
+python dev.py generate       rewrite the manifest, the stub and the reference
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+QT_PACKAGES = [
+    *("xvfb", "xauth", "libgl1-mesa-dri", "libgl1", "libegl1", "libglx-mesa0", "libdbus-1-3"),
+    *("libxkbcommon-x11-0", "libxcb-cursor0", "libxcb-icccm4", "libxcb-keysyms1", "libxcb-shape0"),
+    *("libxcb-image0", "libxcb-render-util0", "libxcb-xinerama0", "libfontconfig1"),
+    "fonts-dejavu-core",
+]
+CHECKS = [
+    ("ruff", "check"),
+    ("ruff", "format", "--check"),
+    ("mypy",),
+    ("lint-imports",),
+    ("npe2", "validate", "napari.yaml"),
+]
+
+
+def run(*command, folder=ROOT):
+    """Run a command, and end with its exit code if it fails."""
+    print("$", Path(command[0]).name, *command[1:], flush=True)
+    if code := subprocess.call(command, cwd=folder):
+        sys.exit(code)
+
+
+def install(*extras):
+    """Install the project with these extras, unless that was done since pyproject.toml changed."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = VENV / "installed.txt"
+    installed = set(stamp.read_text().split()) if stamp.exists() else set()
+    if installed >= {digest, *extras}:
+        return
+    if not shutil.which("pip", path=SCRIPTS):
+        run(sys.executable, "-m", "venv", VENV)
+    print("Installing into .venv. The first time takes a few minutes.", flush=True)
+    run(SCRIPTS / "python", "-m", "pip", "install", "--quiet", "-e", f".[{','.join(extras)}]")
+    stamp.write_text(" ".join({digest, *extras} | (installed if digest in installed else set())))
+
+
+def install_qt_libraries():
+    """On Debian and its kin, install what Qt needs if we are root, and else say how."""
+    if not (shutil.which("apt-get") and shutil.which("dpkg-query")):
+        return
+    query = ["dpkg-query", "--show", "--showformat=${Package} ${Status}\n", *QT_PACKAGES]
+    present = subprocess.run(query, capture_output=True, text=True).stdout.splitlines()
+    missing = [name for name in QT_PACKAGES if f"{name} install ok installed" not in present]
+    if missing and os.geteuid() == 0:
+        os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+        run("apt-get", "update", "-qq")
+        run("apt-get", "install", "-qq", "--no-install-recommends", *missing)
+    elif missing:
+        print("The viewer may need: sudo apt-get install", *missing, flush=True)
+
+
+def has_display():
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+
+
+def demo(*arguments):
+    install("pyqt6")
+    if has_display() and "--headless" not in arguments:
+        install_qt_libraries()
+    run(SCRIPTS / "reticle", "demo", *arguments, folder=Path.cwd())
+
+
+def test(*arguments):
+    install("pyqt6", "cluster", "test")
+    install_qt_libraries()
+    screen = []
+    if sys.platform == "linux" and shutil.which("xvfb-run"):
+        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24"]
+        os.environ["QT_QPA_PLATFORM"] = "xcb"
+    elif os.environ.get("CI") and not has_display():
+        sys.exit("The viewer's tests need a display. Install Xvfb.")
+    for tool, *options in CHECKS:
+        run(SCRIPTS / tool, *options)
+    run(*screen, SCRIPTS / "python", "-m", "pytest", "-n", "2", *arguments)
+
+
+def bench(*arguments):
+    install("cluster", "bench")
+    run(SCRIPTS / "python", "-m", "tests.benchmarks", *arguments)
+
+
+def generate():
+    install("test")
+    run(SCRIPTS / "python", "-m", "tools.generate")
+
+
+if __name__ == "__main__":
+    commands = {command.__name__: command for command in (demo, test, bench, generate)}
+    name, *rest = sys.argv[1:] or [""]
+    if name not in commands or sys.version_info < (3, 11):
+        print(__doc__)
+        sys.exit(0 if name in ("-h", "--help") else 2)
+    try:
+        commands[name](*rest)
+    except KeyboardInterrupt:
+        sys.exit(130)
