@@ -153,5 +153,10 @@ def _flavour(path: Path, stack: Stack, dtype: np.dtype[Any], is_big: bool) -> st
         return "ome"
     if UNNAMED in stack.axes or dtype.name in _NOT_OME_TYPES:
         return "plain"
-    fits = "S" not in stack.axes or (dtype == np.uint8 and stack.length("S") == 3)
-    return "imagej" if dtype.name in _IMAGEJ_TYPES and fits and not is_big else "ome"
+    fits_imagej = (
+        dtype.name in _IMAGEJ_TYPES
+        and ("S" not in stack.axes or (dtype == np.uint8 and stack.length("S") == 3))
+        and stack.length("X") > 1  # tifffile would take that axis for samples
+        and all(metadata.fits_resolution_tag(step) for step in stack.scale)
+    )
+    return "imagej" if fits_imagej and not is_big else "ome"

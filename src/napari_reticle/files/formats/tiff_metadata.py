@@ -109,8 +109,13 @@ def options(stack: Stack, flavour: str) -> dict[str, Any]:
     return keywords
 
 
+def fits_resolution_tag(step: float) -> bool:
+    """Whether a ratio of 32-bit integers can state this pixel size to five digits or better."""
+    return 1e-9 < abs(step) < 1e4
+
+
 def _resolution(x: float, y: float, unit: str) -> dict[str, Any]:
-    if not all(2**-31 < step < 2**31 for step in (x, y)):  # the tag is a ratio of 32-bit integers
+    if not (fits_resolution_tag(x) and fits_resolution_tag(y)):
         return {}
     return {"resolution": (1 / x, 1 / y), "resolutionunit": unit}
 
