@@ -1,0 +1,170 @@
+"""The size, place, shape and brightness of labelled objects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..toolkit import Array, Calibration, Frame, Labels, Summary, Table, Tile, interior
+from .moments import Moments
+from .objects import labelled_runs
+from .outlines import OUTLINE_REACH, PARTS, STEPS, convex_pixels, left_hull, outline_steps
+from .runs import run_corners
+
+Columns = dict[str, tuple[Array, str]]
+"""Each column's cells and unit."""
+
+
+@dataclass(frozen=True)
+class ObjectSums(Summary):
+    """Sums over the pixels of each object, in the order of their labels."""
+
+    labels: Array
+    places: Moments
+    values: Moments | None
+    steps: Array | None
+    """Of each outline, by direction; only in a plane, like `hulls`."""
+    hulls: list[Array]
+    """The left sides of the convex hulls, and of their mirror images."""
+
+    reach = OUTLINE_REACH
+    poolable = False
+
+    @classmethod
+    def of(cls, labels: Labels, tile: Tile, intensity: Frame | None = None) -> Self:
+        halo = (labels.shape[0] - tile.shape[0]) // 2
+        runs, owners = labelled_runs(interior(labels, halo))
+        order = np.argsort(owners, kind="stable")
+        owners = owners[order]
+        first, last = run_corners(runs[order], tile.shape)
+        values = steps = None
+        if intensity is not None:
+            values = Moments.of_values(intensity, first + halo, last + halo)
+        if labels.ndim == 2:
+            steps = outline_steps(labels, first, last)
+        start = np.array(tile.start)[:, None]
+        first, last = first + start, last + start
+        sides = [first, last * [[1], [-1]]] if labels.ndim == 2 else []
+        hulls = [np.column_stack([owners, *side]) for side in sides]
+        return cls(owners, Moments.of_coordinates(first, last), values, steps, hulls)._pooled()
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        labels = np.concatenate([part.labels for part in parts])
+        order = np.argsort(labels, kind="stable")
+        values = [part.values for part in parts if part.values is not None]
+        steps = [part.steps for part in parts if part.steps is not None]
+        hulls = [np.concatenate(sides) for sides in zip(*(part.hulls for part in parts))]
+        return cls(
+            labels[order],
+            Moments.joined([part.places for part in parts], order),
+            Moments.joined(values, order) if values else None,
+            np.hstack(steps)[:, order] if steps else None,
+            [side[np.lexsort((side[:, 1], side[:, 0]))] for side in hulls],
+        )._pooled()
+
+    def _pooled(self) -> Self:
+        """With the neighbouring entries of one label made one."""
+        labels, starts = np.unique(self.labels, return_index=True)
+        return type(self)(
+            labels,
+            self.places.pooled(starts),
+            None if self.values is None else self.values.pooled(starts),
+            None if self.steps is None else np.add.reduceat(self.steps, starts, axis=1),
+            [left_hull(side) for side in self.hulls],
+        )
+
+
+def measure(sums: ObjectSums, calibration: Calibration) -> Table:
+    """Measure the size, place, shape and brightness of every object.
+
+    The table has a row for each label. Lengths are in the image's physical unit and centroids
+    in world coordinates; the bounding box is in pixel indices, as `crop` takes them. The
+    definitions are those of scikit-image's `regionprops`, with the orientation in degrees.
+
+    Parameters
+    ----------
+    labels
+        The objects, each with its own number. For a mask, use `label` first.
+    intensity
+        An image whose values are measured inside each object. NaN is skipped.
+    """
+    with np.errstate(all="ignore"):  # infinite values, and objects that hold only NaN
+        columns = (
+            {"label": (sums.labels, "")}
+            | _size_and_place(sums.places, calibration)
+            | _ellipse(sums.places, calibration)
+            | _outline(sums, calibration)
+            | _brightness(sums.values)
+        )
+    return Table(
+        {name: cells for name, (cells, _) in columns.items()},
+        {name: unit for name, (_, unit) in columns.items() if unit},
+    )
+
+
+def _size_and_place(places: Moments, calibration: Calibration) -> Columns:
+    ndim, unit = len(places.low), calibration.unit
+    axes = "zyx"[-ndim:]
+    size = places.count * _pixel_size(calibration.matrix)
+    columns = {"area": (size, f"{unit}²")} if ndim == 2 else {"volume": (size, f"{unit}³")}
+    for axis, centre in zip(axes, calibration.to_world(places.mean.T).T):
+        columns[f"centroid_{axis}"] = centre, unit
+    for end, corner in (("start", places.low), ("stop", places.high + 1)):
+        for axis, index in zip(axes, corner):
+            columns[f"bbox_{end}_{axis}"] = index.astype(np.int64), "pixel"
+    columns["equivalent_diameter"] = (2 * ndim * size / np.pi) ** (1 / ndim), unit
+    columns["extent"] = places.count / np.prod(places.high - places.low + 1, axis=0), ""
+    return columns
+
+
+def _pixel_size(matrix: Array) -> float:
+    """|det|, written out because NumPy's goes through logarithms and makes 2 · 4 inexact."""
+    if len(matrix) == 2:
+        return abs(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
+    return abs(matrix[0] @ np.cross(matrix[1], matrix[2]))
+
+
+def _ellipse(places: Moments, calibration: Calibration) -> Columns:
+    """Of the ellipse or ellipsoid with the object's second moments."""
+    matrix = calibration.matrix
+    covariance = matrix @ np.moveaxis(places.covariance, -1, 0) @ matrix.T
+    variances = np.linalg.eigvalsh(covariance).clip(0).T
+    lengths = 2 * np.sqrt((len(matrix) + 2) * variances)
+    columns = {
+        "major_axis_length": (lengths[-1], calibration.unit),
+        "minor_axis_length": (lengths[0], calibration.unit),
+    }
+    if len(matrix) == 2:
+        (yy, yx), (_, xx) = np.moveaxis(covariance, 0, -1)
+        flattening = np.where(variances[1] > 0, 1 - variances[0] / variances[1], 0)
+        angle = np.degrees(np.arctan2(2 * yx + 0.0, yy - xx)) / 2
+        columns["eccentricity"] = np.sqrt(flattening), ""
+        # A round object has no direction; scikit-image gives it −45°.
+        columns["orientation"] = np.where((yy == xx) & (yx == 0), -45.0, angle), "degree"
+    return columns
+
+
+def _outline(sums: ObjectSums, calibration: Calibration) -> Columns:
+    if sums.steps is None:
+        return {}
+    places, (left, mirrored) = sums.places, sums.hulls
+    step_lengths = np.linalg.norm(STEPS @ calibration.matrix.T, axis=1)
+    convex = convex_pixels(left, mirrored, places.high[0] - places.low[0] + 1)
+    return {
+        "perimeter": (step_lengths @ sums.steps / PARTS, calibration.unit),
+        "solidity": (places.count / convex, ""),
+    }
+
+
+def _brightness(values: Moments | None) -> Columns:
+    if values is None:
+        return {}
+    return {
+        "mean_intensity": (values.mean[0], ""),
+        "min_intensity": (np.where(values.count, values.low[0], np.nan), ""),
+        "max_intensity": (np.where(values.count, values.high[0], np.nan), ""),
+        "std_intensity": (np.sqrt(values.covariance[0, 0].clip(0)), ""),
+        "sum_intensity": (values.base[0] * values.count + values.sums[0], ""),
+    }

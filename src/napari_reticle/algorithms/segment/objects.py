@@ -1,0 +1,103 @@
+"""Connected objects: numbering them, filling them and sifting them."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ...errors import ReticleError
+from ..toolkit import Array, Labels, Mask, Range
+from .runs import find_runs, number_runs, on_faces, paint_runs, run_corners, value_changes
+
+Connectivity = Annotated[int, Range(min=1, max=3)]
+PixelCount = Range(min=0, unit="px", slider=(0, 2000))
+
+
+def label(mask: Mask, connectivity: Connectivity = 1) -> Array:
+    """Give each connected object of a mask its own number.
+
+    Objects are numbered from 1 in the order in which a raster scan meets them. To part objects
+    that touch, see `split_objects`.
+
+    Parameters
+    ----------
+    mask
+        Every pixel that is not 0 belongs to an object.
+    connectivity
+        Which neighbours join: 1 across faces, 2 also across corners in a plane or edges in a
+        volume, 3 also across corners in a volume.
+    """
+    runs = find_runs(mask)
+    return paint_runs(runs, number_runs(runs, mask.shape, connectivity), mask.shape)
+
+
+def fill_holes(mask: Mask, max_size: Annotated[int | None, PixelCount] = None) -> Array:
+    """Fill the background that objects enclose.
+
+    A hole is background from which no path across pixel faces leads to the frame's border.
+
+    Parameters
+    ----------
+    mask
+        Every pixel that is not 0 belongs to an object.
+    max_size
+        The largest hole to fill, as a count of pixels. By default all are filled.
+    """
+    gaps = find_runs(~mask)
+    numbers = number_runs(gaps, mask.shape, 1)
+    sizes = np.bincount(numbers, gaps[:, 1] - gaps[:, 0])
+    is_hole = sizes <= (np.inf if max_size is None else max_size)
+    is_hole[numbers[on_faces(gaps, mask.shape)]] = False
+    holes = gaps[is_hole[numbers]]
+    return mask | paint_runs(holes, np.ones(len(holes), bool), mask.shape)
+
+
+def filter_objects(
+    labels: Labels,
+    min_size: Annotated[int, PixelCount] = 0,
+    max_size: Annotated[int | None, PixelCount] = None,
+    drop_border: bool = False,
+) -> Array:
+    """Remove objects that are too small, too large or cut by the border.
+
+    The others keep their numbers, so a table measured earlier still refers to them.
+
+    Parameters
+    ----------
+    labels
+        The objects, each with its own number.
+    min_size
+        The smallest object to keep, as a count of pixels.
+    max_size
+        The largest object to keep, as a count of pixels. By default there is no limit.
+    drop_border
+        Remove the objects that touch the frame's border.
+    """
+    if max_size is not None and max_size < min_size:
+        raise ReticleError(
+            f"max_size ({max_size}) is below min_size ({min_size}), so no object would stay. "
+            "Are the two swapped?"
+        )
+    runs, values = labelled_runs(labels)
+    objects = np.unique(values, return_inverse=True)[1]
+    sizes = np.bincount(objects, runs[:, 1] - runs[:, 0])
+    keep = (sizes >= min_size) & (sizes <= (np.inf if max_size is None else max_size))
+    if drop_border:
+        keep[objects[on_faces(runs, labels.shape)]] = False
+    return paint_runs(runs, values * keep[objects], labels.shape)
+
+
+def labelled_runs(labels: Array) -> tuple[Array, Array]:
+    """The runs of one label other than 0, and that label."""
+    changes = value_changes(labels)
+    runs = np.column_stack([changes[:-1], changes[1:]])
+    runs = runs[runs[:, 0] % (labels.shape[-1] + 1) < labels.shape[-1]]
+    values = labels[tuple(run_corners(runs, labels.shape)[0])]
+    return runs[values != 0], values[values != 0]
+
+
+def renumber(labels: Array) -> Array:
+    """The same objects, numbered from 1 in raster order."""
+    runs, values = labelled_runs(labels)
+    _, first_run, objects = np.unique(values, return_index=True, return_inverse=True)
+    numbers = (np.argsort(np.argsort(first_run)) + 1).astype(np.int32)
+    return paint_runs(runs, numbers[objects], labels.shape)

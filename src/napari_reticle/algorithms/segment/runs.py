@@ -1,0 +1,140 @@
+"""Masks as runs of pixels along x, which are far fewer than the pixels.
+
+A position counts pixels in raster order through a frame that has one blank after the end of each
+axis but the first. A neighbour is then a fixed distance away, and never wraps round an edge.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from ...errors import ReticleError
+from ..toolkit import Array, hot_loop, inlined
+
+
+def spaced(shape: Sequence[int]) -> tuple[int, ...]:
+    """The shape in which positions are counted."""
+    return (shape[0], *(length + 1 for length in shape[1:]))
+
+
+def value_changes(values: Array) -> Array:
+    """Where a pixel differs from the one before it. Rows begin and end in 0."""
+    changes = np.zeros(spaced(values.shape), bool)
+    rows = changes[tuple(map(slice, values.shape[:-1]))]
+    np.not_equal(values[..., 1:], values[..., :-1], out=rows[..., 1:-1])
+    rows[..., 0] = values[..., 0]
+    rows[..., -1] = values[..., -1]
+    return np.flatnonzero(changes)
+
+
+def find_runs(mask: Array) -> Array:
+    """The start and stop position of each run, a row each, in raster order."""
+    return value_changes(mask).reshape(-1, 2)
+
+
+def number_runs(runs: Array, shape: Sequence[int], connectivity: int) -> Array:
+    """The object of each run, counted from 1 in raster order."""
+    parents = np.arange(len(runs))
+    join_runs(runs, parents.copy(), shape, connectivity, parents)
+    return number_trees(parents)
+
+
+def join_runs(
+    runs: Array, pieces: Array, shape: Sequence[int], connectivity: int, parents: Array
+) -> None:
+    """Where two runs touch, join the `pieces` that they are part of, in a union-find forest."""
+    if connectivity > len(shape):
+        raise ReticleError(
+            f"connectivity must be 1 or 2 in a plane, got {connectivity}. Use 2 to join corners."
+        )
+    for shift, slack in _earlier_rows(shape, connectivity):
+        _join(runs, pieces, shift, slack, parents)
+
+
+def _earlier_rows(shape: Sequence[int], connectivity: int) -> Iterator[tuple[int, int]]:
+    """How far back each row of neighbours lies, and 1 if a step along x may be added."""
+    strides = [prod(spaced(shape)[axis:]) for axis in range(1, len(shape))]
+    for steps in product((-1, 0, 1), repeat=len(strides)):
+        shift = sum(step * stride for step, stride in zip(steps, strides))
+        spare = connectivity - sum(map(abs, steps))
+        if shift >= 0 and spare >= 0:
+            yield shift, min(spare, 1)
+
+
+@inlined
+def root_of(parents: Array, node: int) -> int:
+    """The root of a node's tree in a union-find forest."""
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node
+
+
+@hot_loop
+def _join(runs: Array, pieces: Array, shift: int, slack: int, parents: Array) -> None:
+    first = 0
+    for run in range(len(runs)):
+        start, stop = runs[run, 0] - shift - slack, runs[run, 1] - shift + slack
+        while runs[first, 1] <= start:
+            first += 1
+        other = first
+        while other < run and runs[other, 0] < stop:
+            ours, theirs = root_of(parents, pieces[run]), root_of(parents, pieces[other])
+            parents[max(ours, theirs)] = min(ours, theirs)
+            other += 1
+
+
+def number_trees(parents: Array) -> Array:
+    """Each node's tree, counted from 1, in a forest where no parent follows its child."""
+    numbers = np.empty(len(parents), np.int32)
+    _number(parents, numbers)
+    return numbers
+
+
+@hot_loop
+def _number(parents: Array, numbers: Array) -> None:
+    count = 0
+    for node in range(len(parents)):
+        if parents[node] == node:
+            count += 1
+            numbers[node] = count
+        else:
+            numbers[node] = numbers[parents[node]]
+
+
+def paint_runs(runs: Array, values: Array, shape: Sequence[int]) -> Array:
+    """A frame that holds each run's value, and 0 between them."""
+    frame = np.zeros(shape, values.dtype)
+    _paint(runs, values, frame.reshape(-1, *shape[-2:]))
+    return frame
+
+
+@hot_loop
+def _paint(runs: Array, values: Array, volume: Array) -> None:
+    depth, height, width = volume.shape
+    run = 0
+    for z in range(depth):
+        for y in range(height):
+            origin = (z * (height + 1) + y) * (width + 1)
+            while run < len(runs) and runs[run, 0] < origin + width:
+                pixels = volume[z, y, runs[run, 0] - origin : runs[run, 1] - origin]
+                value = values[run]
+                for x in range(len(pixels)):
+                    pixels[x] = value
+                run += 1
+
+
+def run_corners(runs: Array, shape: Sequence[int]) -> tuple[Array, Array]:
+    """The coordinates of each run's first pixel and of its last, each (ndim, count)."""
+    first = np.array(np.unravel_index(runs[:, 0], spaced(shape)))
+    last = first.copy()
+    last[-1] += runs[:, 1] - runs[:, 0] - 1
+    return first, last
+
+
+def on_faces(runs: Array, shape: Sequence[int]) -> Array:
+    """Which runs touch the frame's border."""
+    first, last = run_corners(runs, shape)
+    return ((first == 0) | (last == np.array(shape)[:, None] - 1)).any(axis=0)
