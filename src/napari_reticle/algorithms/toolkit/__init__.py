@@ -1,7 +1,7 @@
 """All that an algorithm needs besides NumPy."""
 
 from .arrays import cast, interior, per_axis
-from .compiled import count_bits, hot_loop, inlined, inlined_sum
+from .compiled import BYTE_RUN, byte_gaps, count_bits, hot_loop, inlined, inlined_sum
 from .context import Calibration, Grid, Report, Summary, Tile, TileMap, no_report
 from .hints import (
     Array,
@@ -22,6 +22,7 @@ from .table import Table
 from .threads import bands, checkpoint, spread
 
 __all__ = [
+    "BYTE_RUN",
     "Array",
     "Calibration",
     "Frame",
@@ -43,6 +44,7 @@ __all__ = [
     "TileMap",
     "Window",
     "bands",
+    "byte_gaps",
     "cast",
     "checkpoint",
     "count_bits",

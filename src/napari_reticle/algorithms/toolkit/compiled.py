@@ -8,6 +8,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -46,3 +48,35 @@ def _population_count(_context: Any, word: Any) -> Any:
 
 
 overload(count_bits, strict=False)(lambda word: lambda word: _population_count(word))
+
+
+BYTE_RUN = 64
+
+
+def byte_gaps(a: Any, i: Any, b: Any, j: Any) -> int:
+    """Σ |a − b| over `BYTE_RUN` contiguous uint8 from a[i] and b[j], in a few instructions.
+
+    Left to itself, the compiler takes only 8 bytes at a time.
+    """
+    return int(abs(a[int(i) :][:BYTE_RUN].astype(int) - b[int(j) :][:BYTE_RUN]).sum())
+
+
+@intrinsic
+def _vector_gaps(_context: Any, a: Any, i: Any, b: Any, j: Any) -> Any:
+    narrow, wide = (ir.VectorType(ir.IntType(bits), BYTE_RUN) for bits in (8, 32))
+
+    def build(target: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def run(k: int) -> Any:
+            data = target.make_array(signature.args[k])(target, builder, args[k]).data
+            start = builder.bitcast(builder.gep(data, [args[k + 1]]), narrow.as_pointer())
+            return builder.zext(builder.load(start, align=1), wide)
+
+        gap = builder.sub(run(0), run(2))
+        gap = builder.select(builder.icmp_signed("<", gap, wide(None)), builder.neg(gap), gap)
+        name, kind = f"llvm.vector.reduce.add.v{BYTE_RUN}i32", ir.FunctionType(wide.element, [wide])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [gap])
+
+    return numba.int32(a, numba.intp, b, numba.intp), build
+
+
+overload(byte_gaps, strict=False)(lambda a, i, b, j: lambda a, i, b, j: _vector_gaps(a, i, b, j))
