@@ -64,6 +64,15 @@ def test_full_search_equals_brute_force(shape, size, radius, step, metric, kind)
     assert_array_equal(field.evaluations, candidates)
 
 
+@pytest.mark.parametrize("size", [8, 9, 16])
+def test_bytes_summed_in_runs_equal_brute_force(size):
+    first, second = np.random.default_rng(size).integers(0, 256, (2, 20, 35), np.uint8)
+    field = block_matching(first, second, size, 3)
+    costs, shifts, _ = zip(*brute_force(first, second, size, 3, "sad", size))
+    assert_array_equal(field.costs, costs)
+    assert_array_equal(field.displacements, shifts)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_vectors_point_where_the_content_went(method):
     y, x = np.mgrid[:48, :48]

@@ -1,7 +1,7 @@
 """Block matching: where each block of one frame lies in the next."""
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..toolkit import Array, Calibration, Frame, Pixels, Range, Show, Sizes, ban
 from .field import MotionField
 from .grid import as_volume, block_corners, fitted_block, halved, require_same_shape
 from .patterns import Method, search_plan
-from .search import METRICS, search_blocks
+from .search import search_blocks
 
 Metric = Literal["sad", "ssd", "ncc"]
 BlockSize = Annotated[Sizes, Pixels(min=1, slider=(4, 64))]
@@ -119,20 +119,23 @@ def match_blocks(
     radius = tuple(int(min(r, n - size)) for r, n, size in zip(radius, first.shape, block))
     offsets, stages = search_plan(method, radius, subpixel)
     size, reach = (1, *map(int, block))[-3:], (0, *radius)[-3:]
+    frames = as_volume(first), as_volume(second)
     at, shifts = np.zeros((2, count, 3), np.int64)
     at[:, -ndim:], shifts[:, -ndim:] = corners, guess
+    room = np.subtract(frames[0].shape, size) - at
+    shifts = shifts.clip(-at, room)
+    windows = np.hstack([np.maximum(shifts - reach, -at), np.minimum(shifts + reach, room)])
     costs = np.full((count, 1 + 2 * ndim * subpixel), np.nan)
     outputs = shifts, costs, np.empty(count, np.int64), np.empty(count, bool)
     pixels, candidates = math.prod(size), math.prod(2 * r + 1 for r in reach)
     zero = _accumulator(first.dtype, metric, pixels)
-    frames = as_volume(first), as_volume(second)
-    plan = size, reach, offsets, stages, METRICS.index(metric), zero
+    plan = size, offsets, stages, *(zero if name == metric else None for name in get_args(Metric))
 
     def search(part: slice) -> None:
-        strip = np.empty(size[0] * (size[1] + 2 * reach[1]) * size[2], first.dtype)
-        window = np.empty((2, 3), np.int64)
-        buffers = np.empty(pixels, first.dtype), strip, np.empty(candidates), window
-        search_blocks(*frames, at[part], *plan, buffers, *(out[part] for out in outputs))
+        strip = np.empty(size[0] * (size[1] + 2 * reach[1]) * size[2] + 2 * reach[2], first.dtype)
+        buffers = np.empty(pixels, first.dtype), strip, np.empty(candidates)
+        results = (out[part] for out in outputs)
+        search_blocks(*frames, at[part], windows[part], *plan, buffers, *results)
 
     spread(search, bands(count, _COMPARISONS_PER_TASK // (pixels * candidates)))
     return Matches(shifts[:, -ndim:], *outputs[1:])
@@ -140,7 +143,7 @@ def match_blocks(
 
 def _accumulator(dtype: np.dtype, metric: Metric, pixels: int) -> Any:
     """Zero in the narrowest type that holds a block's cost exactly."""
-    if dtype.kind == "f":
+    if dtype.kind == "f" or metric == "ncc":
         return np.float64(0)
     largest = pixels * int(np.iinfo(dtype).max) ** (2 if metric == "ssd" else 1)
     return np.int32(0) if largest < 2**31 else np.int64(0)

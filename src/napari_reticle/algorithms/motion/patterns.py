@@ -23,28 +23,28 @@ _UNTIL_STILL = 2**31
 def search_plan(method: Method, radius: tuple[int, ...], subpixel: bool) -> tuple[Array, Array]:
     """The offsets of all patterns, and for each stage its (start, stop, rounds) among them.
 
-    An offset (dz, dy, dx, last dy) is a run of candidates along y. A stage tries its pattern and
-    moves to the best, until it stays put or has used its rounds. One of no rounds only looks: at
-    the neighbours before and after the match on each axis, for the sub-pixel fit.
+    An offset (dz, dy, dx, last dy, last dx) is a rectangle of candidates. A stage tries its pattern
+    and moves to the best, until it stays put or has used its rounds. One of no rounds only looks:
+    at the neighbours before and after the match on each axis, for the sub-pixel fit.
     """
     ndim = len(radius)
     if method == "full":
         depth, height, width = (0, *radius)[-3:]
-        runs = product(range(-depth, depth + 1), [-height], range(-width, width + 1), [height])
-        stages = [(np.array(list(runs)), 1)]
+        planes = [(dz, -height, -width, height, width) for dz in range(-depth, depth + 1)]
+        stages = [(np.array(planes), 1)]
     else:
         moves = [(np.zeros((1, ndim), int), 1), *_stages(method, max(radius), ndim)]
-        stages = [(_as_runs(pattern), rounds) for pattern, rounds in moves]
+        stages = [(_as_rectangles(pattern), rounds) for pattern, rounds in moves]
     if subpixel:
-        stages.append((_as_runs(np.kron(np.eye(ndim, dtype=int), [[-1], [1]])), 0))
+        stages.append((_as_rectangles(np.kron(np.eye(ndim, dtype=int), [[-1], [1]])), 0))
     ends = np.cumsum([len(pattern) for pattern, _ in stages])
     spans = [(end - len(pattern), end, rounds) for end, (pattern, rounds) in zip(ends, stages)]
     offsets = np.concatenate([pattern for pattern, _ in stages])
     return np.ascontiguousarray(offsets, np.int64), np.array(spans, np.int64)
 
 
-def _as_runs(pattern: Array) -> Array:
-    return np.pad(pattern, ((0, 0), (3 - pattern.shape[1], 0)))[:, [0, 1, 2, 1]]
+def _as_rectangles(pattern: Array) -> Array:
+    return np.pad(pattern, ((0, 0), (3 - pattern.shape[1], 0)))[:, [0, 1, 2, 1, 2]]
 
 
 def _stages(method: Method, radius: int, ndim: int) -> list[tuple[Array, int]]:
