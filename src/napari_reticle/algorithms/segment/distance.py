@@ -1,0 +1,115 @@
+"""The exact Euclidean distance map, an axis at a time (Felzenszwalb and Huttenlocher, 2012)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..toolkit import Array, Calibration, Mask, bands, hot_loop, spread
+
+_BAND_PIXELS = 1 << 18
+
+
+def distance(mask: Mask, calibration: Calibration) -> Array:
+    """Find how far each object pixel lies from the nearest background pixel.
+
+    The distance is exact and Euclidean, in the image's physical unit. What lies outside the frame
+    is not background, so a frame with no background at all is infinite.
+
+    Parameters
+    ----------
+    mask
+        Every pixel that is not 0 belongs to an object.
+    """
+    return distance_map(mask, calibration.spacing)
+
+
+def distance_map(mask: Array, spacing: Sequence[float] | Array) -> Array:
+    """`distance`, for pixels of this size."""
+    # In units of the pixel's width, squares neither overflow nor vanish in float32.
+    width = float(spacing[-1])
+    weights = [(float(size) / width) ** 2 for size in spacing]
+    squares = np.empty(mask.shape, np.float32)
+    _scan_columns(
+        mask.reshape(len(mask), -1).view(np.uint8), weights[0], squares.reshape(len(mask), -1)
+    )
+
+    def along_y(z: int) -> None:
+        columns = squares[z].T.copy()
+        _lower_envelopes(columns, weights[1])
+        squares[z] = columns.T
+
+    def along_x(band: slice) -> None:
+        block = rows[band]
+        _lower_envelopes(block, 1.0)
+        np.sqrt(block, out=block)
+        block *= np.float32(width)
+
+    if mask.ndim == 3:
+        spread(along_y, range(len(mask)))
+    rows = squares.reshape(-1, mask.shape[-1])
+    spread(along_x, bands(len(rows), _BAND_PIXELS // mask.shape[-1]))
+    return squares
+
+
+@hot_loop
+def _scan_columns(mask: Array, weight: float, squares: Array) -> None:
+    """The squared distance along the first axis: a sweep down, and one back up."""
+    one, zero = np.float32(1), np.float32(0)
+    steps = np.full(mask.shape[1], np.inf, np.float32)
+    for y in range(len(mask)):
+        inside, row = mask[y], squares[y]
+        for x in range(len(row)):
+            further = steps[x] + one
+            row[x] = steps[x] = further if inside[x] else zero
+    for y in range(len(mask) - 1, -1, -1):
+        row = squares[y]
+        for x in range(len(row)):
+            further = steps[x] + one
+            steps[x] = nearest = further if further < row[x] else row[x]
+            row[x] = nearest * nearest * np.float32(weight)
+
+
+@hot_loop
+def _lower_envelopes(rows: Array, weight: float) -> None:
+    """row[x] = the least row[p] + weight·(x − p)². Nothing reaches past a 0, so go run by run."""
+    length = rows.shape[1]
+    stack = np.empty((3, length))
+    for y in range(len(rows)):
+        row, x = rows[y], 0
+        while x < length:
+            if row[x] != 0:
+                start = max(x - 1, 0)
+                while x < length and row[x] != 0:
+                    x += 1
+                _lower_envelope(row[start : x + 1], weight, stack[0], stack[1], stack[2])
+            x += 1
+
+
+@hot_loop
+def _lower_envelope(run: Array, weight: float, places: Array, heights: Array, lifts: Array) -> None:
+    count = 0
+    for x in range(len(run)):
+        height = np.float64(run[x])
+        if height == np.inf:
+            continue
+        # The parabolas that show are the lower convex hull of these lifted points.
+        lift = height + weight * x * x
+        while count > 1:
+            place, base = places[count - 2], lifts[count - 2]
+            if (lifts[count - 1] - base) * (x - place) < (lift - base) * (
+                places[count - 1] - place
+            ):
+                break
+            count -= 1
+        places[count], heights[count], lifts[count] = x, height, lift
+        count += 1
+    shown = 0
+    for x in range(len(run) if count else 0):
+        least = heights[shown] + weight * (x - places[shown]) ** 2
+        while shown + 1 < count:
+            following = heights[shown + 1] + weight * (x - places[shown + 1]) ** 2
+            if following > least:
+                break
+            least = following
+            shown += 1
+        run[x] = least

@@ -1,0 +1,159 @@
+"""Regions that spread from markers: the watershed and region growing."""
+
+from math import prod
+from typing import Annotated
+
+import numpy as np
+
+from ...errors import ReticleError
+from ..toolkit import Array, Frame, Input, Intensity, Mask, checkpoint, hot_loop, inlined, interior
+
+Markers = Annotated[Array, Input("labels", or_points=True)]
+
+BARRED = -1
+"""Marks the pixels that no region may enter."""
+
+
+def watershed(image: Frame, markers: Markers, mask: Mask | None = None) -> Array:
+    """Flood the image from markers, so that regions meet on its ridges.
+
+    The image is a landscape whose low values flood first, across pixel faces. Use a membrane
+    stain or a gradient as it is, and invert an image of bright objects. NaN is never flooded.
+
+    Parameters
+    ----------
+    image
+        The landscape: dark inside the regions and bright between them.
+    markers
+        Where the regions start: labels, which keep their numbers, or points, of which point k
+        gives the label k + 1.
+    mask
+        Flood only these pixels.
+    """
+    allowed = image == image if mask is None else (image == image) & mask
+    if image.dtype.kind == "u":
+        return flood(image, markers, allowed)
+    ranks = np.zeros(image.shape, np.int32)
+    ranks[allowed] = np.unique(image[allowed], return_inverse=True)[1]
+    checkpoint()
+    return flood(ranks, markers, allowed)
+
+
+def flood(levels: Array, markers: Array, allowed: Array) -> Array:
+    """The watershed of a landscape of small whole numbers."""
+    regions = _fenced(markers, allowed)
+    # A pixel's level is read once, as it joins a queue; then its cell links to the next in line.
+    cells = np.pad(levels, 1).astype(np.int32 if regions.size < 2**31 else np.int64).ravel()
+    ends = np.full((int(levels.max()) + 1, 2), -1, cells.dtype)
+    seeds = np.flatnonzero(regions > 0)
+    _flood(cells, regions.ravel(), seeds, face_offsets(regions.shape), ends)
+    return np.maximum(interior(regions, 1), 0)
+
+
+def face_offsets(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """How far a pixel's face neighbours lie from it in the flattened frame, ascending."""
+    strides = [prod(shape[axis + 1 :]) for axis in range(len(shape))]
+    return (*(-stride for stride in strides), *reversed(strides))
+
+
+def _fenced(markers: Array, allowed: Array) -> Array:
+    """The markers in a frame one pixel wider, `BARRED` there and wherever not allowed."""
+    for extreme in (markers.min(), markers.max()):
+        if not 0 <= extreme < 2**31:
+            raise ReticleError(
+                f"Labels to start from must lie in 0..{2**31 - 1}, got {extreme}. "
+                "Number them anew with label."
+            )
+    regions = np.full([length + 2 for length in markers.shape], BARRED, np.int32)
+    np.copyto(interior(regions, 1), markers, where=allowed, casting="unsafe")
+    return regions
+
+
+@hot_loop
+def _flood(
+    cells: Array, regions: Array, seeds: Array, offsets: tuple[int, ...], ends: Array
+) -> None:
+    """Meyer's flooding, with a first-in, first-out queue for each level."""
+    for seed in seeds:
+        _enqueue(cells, ends, seed, cells[seed])
+    for level in range(len(ends)):
+        pixel = ends[level, 0]
+        while pixel >= 0:
+            for offset in offsets:
+                neighbour = pixel + offset
+                if regions[neighbour] == 0:
+                    regions[neighbour] = regions[pixel]
+                    _enqueue(cells, ends, neighbour, max(level, cells[neighbour]))
+            pixel = cells[pixel]
+
+
+@inlined
+def _enqueue(cells: Array, ends: Array, pixel: int, level: int) -> None:
+    if ends[level, 0] < 0:
+        ends[level, 0] = pixel
+    else:
+        cells[ends[level, 1]] = pixel
+    ends[level, 1] = pixel
+    cells[pixel] = -1
+
+
+def grow_region(
+    image: Frame, seeds: Markers, tolerance: Annotated[float, Intensity(min=0)] = 10.0
+) -> Array:
+    """Grow a region from each seed, over the pixels that are like it.
+
+    A region takes in its face neighbours, breadth first, while they lie within the tolerance of
+    its mean so far. All regions grow at the same pace, and a pixel stays with the first to take it.
+
+    Parameters
+    ----------
+    seeds
+        Where the regions start: points, of which point k gives the label k + 1, or labels, which
+        keep their numbers.
+    tolerance
+        How far a pixel may lie from the region's mean, either way, and still join.
+    """
+    regions = _fenced(seeds, np.isfinite(image))
+    values, flat = np.pad(image, 1).ravel(), regions.ravel()
+    starts = np.flatnonzero(regions > 0)
+    numbers, owners = np.unique(flat[starts], return_inverse=True)
+    counts = np.bincount(owners).astype(float)
+    sums = np.bincount(owners, values[starts]).astype(float)
+    flat[starts] = owners + 1
+    queue = np.empty(regions.size, np.int64)
+    queue[: len(starts)] = starts
+    offsets = face_offsets(regions.shape)
+    with np.errstate(all="ignore"):
+        grown = _grow(values, flat, queue, len(starts), offsets, sums, counts, float(tolerance))
+    if len(numbers) and numbers[-1] != len(numbers):
+        flat[queue[:grown]] = numbers[flat[queue[:grown]] - 1]
+    return np.maximum(interior(regions, 1), 0)
+
+
+@hot_loop
+def _grow(
+    values: Array,
+    regions: Array,
+    queue: Array,
+    length: int,
+    offsets: tuple[int, ...],
+    sums: Array,
+    counts: Array,
+    tolerance: float,
+) -> int:
+    done = 0
+    while done < length:
+        pixel = queue[done]
+        owner = regions[pixel] - 1
+        for offset in offsets:
+            neighbour = pixel + offset
+            if regions[neighbour] == 0:
+                value = np.float64(values[neighbour])
+                if abs(value - sums[owner] / counts[owner]) <= tolerance:
+                    regions[neighbour] = owner + 1
+                    sums[owner] += value
+                    counts[owner] += 1
+                    queue[length] = neighbour
+                    length += 1
+        done += 1
+    return length
