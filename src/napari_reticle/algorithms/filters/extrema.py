@@ -1,0 +1,146 @@
+"""The running minimum and maximum. NaN in a window gives NaN."""
+
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ..toolkit import Array, Sizes, hot_loop, inlined
+from .footprint import Footprint, Shape, footprint, row_offsets
+
+_LARGEST_DIRECT_RADIUS = 3
+
+
+def running_min(image: Array, size: Sizes, shape: Shape = "square") -> Array:
+    """The minimum of each window that lies inside the image."""
+    return running_extreme(image, footprint(size, shape, image.ndim), largest=False)
+
+
+def running_max(image: Array, size: Sizes, shape: Shape = "square") -> Array:
+    """The maximum of each window that lies inside the image."""
+    return running_extreme(image, footprint(size, shape, image.ndim), largest=True)
+
+
+def running_extreme(image: Array, window: Footprint, largest: bool) -> Array:
+    if window.shape == "square" and max(window.radii) > _LARGEST_DIRECT_RADIUS:
+        return _axis_by_axis(image, window.radii, largest)
+    out = np.empty(window.inner_shape(image.shape), image.dtype)
+    corners, rows = row_offsets(window, image.shape)
+    _fold_window(
+        image.ravel(), corners, rows, window.reaches, largest, out.reshape(len(corners), -1)
+    )
+    return out
+
+
+def _axis_by_axis(image: Array, radii: tuple[int, ...], largest: bool) -> Array:
+    for axis, radius in enumerate(radii):
+        if not radius:
+            continue
+        before, length, after = image.shape[:axis], image.shape[axis], image.shape[axis + 1 :]
+        out = np.empty((*before, length - 2 * radius, *after), image.dtype)
+        layout = (prod(before), -1, prod(after)) if after else (prod(before), -1)
+        sweep = _sweep_across_rows if after else _sweep_along_rows
+        sweep(np.ascontiguousarray(image).reshape(layout), largest, out.reshape(layout))
+        image = out
+    return image
+
+
+@inlined
+def smaller(a: Any, b: Any) -> Any:
+    """The minimum, or NaN if either is."""
+    return a if (a < b) | (a != a) else b
+
+
+@inlined
+def larger(a: Any, b: Any) -> Any:
+    """The maximum, or NaN if either is."""
+    return a if (a > b) | (a != a) else b
+
+
+@inlined
+def _combine(a: Array, b: Array, c: Array, largest: bool, out: Array) -> None:
+    if largest:
+        for x in range(len(out)):
+            out[x] = larger(larger(a[x], b[x]), c[x])
+    else:
+        for x in range(len(out)):
+            out[x] = smaller(smaller(a[x], b[x]), c[x])
+
+
+@inlined
+def _fold(a: Array, b: Array, largest: bool, out: Array) -> None:
+    """`_combine` with `out` as the third input, which as an alias would not vectorise."""
+    if largest:
+        for x in range(len(out)):
+            out[x] = larger(larger(a[x], b[x]), out[x])
+    else:
+        for x in range(len(out)):
+            out[x] = smaller(smaller(a[x], b[x]), out[x])
+
+
+@hot_loop
+def _fold_window(
+    pixels: Array, corners: Array, rows: Array, reaches: Array, largest: bool, out: Array
+) -> None:
+    """Take the window's columns from the outside in: each holds the rows of the one before."""
+    radius = reaches[0]
+    column = np.empty(out.shape[1] + 2 * radius, pixels.dtype)
+    for y in range(len(out)):
+        box, result = pixels[corners[y] :], out[y]
+        # Symmetry leaves an odd number of the widest rows, and the others in pairs.
+        taken = 3 if len(rows) > 1 and reaches[1] == radius else 1
+        first, second, third = rows[0], rows[taken // 2], rows[taken - 1]
+        _combine(box[first:], box[second:], box[third:], largest, column)
+        for dx in range(radius, -1, -1):
+            grown = False
+            while taken < len(rows) and reaches[taken] == dx:
+                _fold(box[rows[taken] :], box[rows[taken + 1] :], largest, column)
+                taken += 2
+                grown = True
+            left, right = column[radius - dx :], column[radius + dx :]
+            if dx == radius:
+                _combine(left, column[radius:], right, largest, result)
+            elif dx or grown:
+                _fold(left, right, largest, result)
+
+
+@hot_loop
+def _sweep_across_rows(planes: Array, largest: bool, out: Array) -> None:
+    """Van Herk's method: a window is the end of one block of rows and the start of the next."""
+    height = out.shape[1]
+    size = planes.shape[1] - height + 1
+    running = np.empty(out.shape[2], out.dtype)
+    for z in range(len(planes)):
+        rows, results = planes[z], out[z]
+        for start in range(0, height, size):
+            last = start + size - 1
+            tail = rows[last]
+            for y in range(last, start - 1, -1):
+                if y < height:
+                    _combine(rows[y], rows[y], tail, largest, results[y])
+                    tail = results[y]
+                elif y == last:
+                    _combine(tail, tail, tail, largest, running)
+                    tail = running
+                else:
+                    _fold(rows[y], rows[y], largest, running)
+            _combine(rows[last], rows[last], rows[last], largest, running)
+            for y in range(start + 1, min(start + size, height)):
+                _fold(rows[y + size - 1], rows[y + size - 1], largest, running)
+                _fold(running, running, largest, results[y])
+
+
+@hot_loop
+def _sweep_along_rows(rows: Array, largest: bool, out: Array) -> None:
+    """Each pass triples the span. Those few passes vectorise, which van Herk's cannot along x."""
+    length = rows.shape[1]
+    size = length - out.shape[1] + 1
+    scratch = np.empty((2, length), out.dtype)
+    for y in range(len(rows)):
+        spans, span, turn = rows[y], 1, 0
+        while span < size:
+            wider = min(3 * span, size)
+            shift = wider - span
+            target = out[y] if wider == size else scratch[turn, : length - wider + 1]
+            _combine(spans, spans[shift // 2 :], spans[shift:], largest, target)
+            spans, span, turn = target, wider, 1 - turn
