@@ -104,6 +104,12 @@ def test_png_is_lossless(tmp_path, stack):
     assert_same(files.read(tmp_path / "a.png"), stack)
 
 
+def test_a_unit_that_the_format_restates_comes_back_as_given(tmp_path):
+    stack = Stack(ramp((3, 5), "i8"), "YX", (300, 300), ("nm", "nm"), (600, 900))
+    files.write(tmp_path / "a.tif", stack)
+    assert_same(files.read(tmp_path / "a.tif"), stack)
+
+
 def test_keywords_describe_a_bare_array(tmp_path):
     files.write(tmp_path / "a.tif", ramp((2, 3, 4)), "tyx", np.array([5, 0.5, 0.5]), "µm")
     expected = Stack(ramp((2, 3, 4)), "TYX", (5, 0.5, 0.5), ("", "µm", "µm"))

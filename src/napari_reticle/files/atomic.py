@@ -4,8 +4,8 @@ import errno
 import os
 import platform
 import re
+import secrets
 import shutil
-import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -40,20 +40,20 @@ def atomic_output(path: PathLike, overwrite: bool = False) -> Iterator[Path]:
     next output to that place from this machine removes what it left.
     """
     path = Path(path).expanduser().absolute()
+    # Not tempfile's: on Windows, what is made in its folders stays closed to other users.
+    folder = path.parent / f"{_DRAFT_PREFIX}{os.getpid()}-{secrets.token_hex(4)}.partial"
     try:
         check_output(path, overwrite)
-        path.parent.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True)
         _remove_abandoned_drafts(path.parent)
-        with tempfile.TemporaryDirectory(
-            ".partial", f"{_DRAFT_PREFIX}{os.getpid()}-", path.parent, ignore_cleanup_errors=True
-        ) as folder:
-            draft = Path(folder, path.name)
-            yield draft
-            check_output(path, overwrite)  # it may have appeared meanwhile
-            _publish(draft, path)
+        yield folder / path.name
+        check_output(path, overwrite)  # it may have appeared meanwhile
+        _publish(folder / path.name, path)
     except OSError as error:
         remedy = _REMEDIES.get(error.errno or 0, "Choose a place that has room and is writable.")
         raise ReticleError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from error
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _publish(draft: Path, path: Path) -> None:
@@ -69,7 +69,7 @@ def _publish(draft: Path, path: Path) -> None:
         path.rename(old)
         draft.rename(path)
     finally:
-        if not path.exists():
+        if old.exists() and not path.exists():
             old.rename(path)
 
 

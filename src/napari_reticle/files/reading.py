@@ -8,7 +8,7 @@ from pathlib import Path
 from ..engine.axes import UNNAMED, checked_axes
 from ..engine.stack import Stack
 from ..errors import ReticleError, ReticleWarning, size_text
-from .formats import READABLE, PathLike, Stored, decoding, format_of
+from .formats import READABLE, PathLike, Stored, decoding, format_of, is_zarr
 from .formats.chunks import OnDisk
 from .formats.notes import restore
 
@@ -17,7 +17,7 @@ LAZY_ABOVE = 256 * 2**20
 
 
 def read(
-    path: PathLike, axes: str | None = None, series: int = 0, lazy: bool | None = None
+    path: PathLike, axes: str | None = None, series: int | None = None, lazy: bool | None = None
 ) -> Stack:
     """Open an image with its axes and calibration.
 
@@ -30,7 +30,8 @@ def read(
     axes
         A letter for each dimension, such as "ZYX", where the file names them wrongly or not at all.
     series
-        Which image to open, in a file that holds several.
+        Which image to open, counted from 0, in a file that holds several. By default the first,
+        with a warning if there are more.
     lazy
         Whether `.data` is a Dask array that is read on demand. By default it is above 256 MiB.
 
@@ -43,7 +44,7 @@ def read(
 
 
 def read_pyramid(
-    path: PathLike, axes: str | None = None, series: int = 0, lazy: bool | None = None
+    path: PathLike, axes: str | None = None, series: int | None = None, lazy: bool | None = None
 ) -> list[Stack]:
     """As `read`, but every resolution that the file holds, finest first."""
     return _levels(path, axes, series, lazy, slice(None))
@@ -67,6 +68,8 @@ def _located(given: PathLike) -> Path:
     with decoding(path):
         if not path.exists():
             raise ReticleError(f"{given} does not exist. Check the path.")
+        if path.is_dir() and path.suffix.lower() != ".zarr" and not is_zarr(path):
+            raise ReticleError(f"{given} is a folder, and no Zarr image. Choose a file in it.")
     if path.name.startswith("._"):
         raise ReticleError(
             f"{path.name} is a companion that macOS made, and no image. Open {path.name[2:]}."
@@ -88,10 +91,16 @@ def _open(path: Path, series: int) -> Stored:
 
 
 def _levels(
-    given: PathLike, axes: str | None, series: int, lazy: bool | None, wanted: slice
+    given: PathLike, axes: str | None, series: int | None, lazy: bool | None, wanted: slice
 ) -> list[Stack]:
     path = _located(given)
-    stored = _open(path, series)
+    stored = _open(path, series or 0)
+    if series is None and stored.series_count > 1:
+        message = (
+            f"{path.name} holds {stored.series_count} series, and only the first was opened. "
+            f"Choose one with series=0 to {stored.series_count - 1}."
+        )
+        warnings.warn(message, ReticleWarning, stacklevel=3)
     full = stored.levels[0].data
     if lazy is None:
         lazy = isinstance(full, OnDisk) and prod(full.shape) * full.dtype.itemsize > LAZY_ABOVE

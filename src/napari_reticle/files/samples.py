@@ -21,10 +21,7 @@ class Sample:
 
 
 def _own(name: str) -> Stack:
-    if SAMPLE_DATA.is_dir():
-        return read(SAMPLE_DATA / f"{name}.tif")
-    # In a checkout that is a symlink, which Git for Windows makes a plain file.
-    return read(SAMPLE_DATA.parents[2] / "sample_data" / f"{name}.tif")
+    return read(SAMPLE_DATA / f"{name}.tif")
 
 
 def _real(name: str) -> Stack:

@@ -1,7 +1,10 @@
 """Tables as CSV files that a spreadsheet opens safely."""
 
+from numbers import Number
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..errors import ReticleError
 from .atomic import atomic_output
 from .formats import PathLike
 
@@ -24,6 +27,8 @@ def write_table(path: PathLike, table: "pd.DataFrame", overwrite: bool = False) 
     overwrite
         Whether to replace a file that is already there.
     """
+    if Path(path).suffix.lower() != ".csv":
+        raise ReticleError(f"A table is saved as CSV, got {Path(path).name}. End the name in .csv.")
     sheet = table.copy(deep=False)
     for name, unit in table.attrs.get("units", {}).items():
         if unit and name in sheet and f"{name}_unit" not in sheet:
@@ -39,6 +44,6 @@ def write_table(path: PathLike, table: "pd.DataFrame", overwrite: bool = False) 
 
 
 def _inert(cell: Any) -> Any:
-    if isinstance(cell, int | float) or not str(cell).lstrip().startswith(_FORMULA_STARTS):
+    if isinstance(cell, Number) or not str(cell).lstrip().startswith(_FORMULA_STARTS):
         return cell
     return f"'{cell}"

@@ -61,7 +61,8 @@ def write(
         if values is not None
     }
     whole = {"value_range": value_range, "is_labels": is_labels, "provenance": provenance}
-    stack = replace(stack, **changes, **{k: v for k, v in whole.items() if v is not None})
+    changes |= {name: value for name, value in whole.items() if value is not None}
+    stack = replace(stack, **changes)
     module = format_of(Path(path), WRITABLE)
     with atomic_output(path, overwrite) as draft:
         module.save(draft, stack)

@@ -21,7 +21,11 @@ _CHUNK_BYTES = 8 * 2**20
 
 
 class OnDisk:
-    """An array in a file. `opener()` returns something that reads the part it is indexed with."""
+    """An array in a file. `opener()` returns something that reads the part it is indexed with.
+
+    `pieces` is the shape that is decoded at once. `header`, by default the file itself, is the
+    file that changes when the array is replaced.
+    """
 
     def __init__(
         self,
@@ -30,10 +34,12 @@ class OnDisk:
         shape: tuple[int, ...],
         dtype: Any,
         pieces: tuple[int, ...] | None = None,
+        header: Path | None = None,
     ) -> None:
         self.path, self.opener, self.shape, self.ndim = path, opener, shape, len(shape)
         self.dtype = np.dtype(dtype).newbyteorder("=")
         self.pieces = pieces or (1,) * len(shape)
+        self._header = header or path
         self._version = self._current_version()
         self._opened: Any = None
 
@@ -62,15 +68,13 @@ class OnDisk:
         meta = np.empty((0,) * self.ndim, self.dtype)
         return da.from_array(self, tuple(chunks), name=False, fancy=False, meta=meta)
 
-    def _current_version(self) -> tuple[int, int] | None:
-        if self.path.is_file():
-            return (status := self.path.stat()).st_size, status.st_mtime_ns
-        if not self.path.exists():
+    def _current_version(self) -> tuple[int, int]:
+        if not self._header.exists():
             raise ReticleError(
                 f"{self.path} is gone, or out of this machine's reach. Open it again; on a "
                 "cluster, from a disk that the workers share."
             )
-        return None
+        return (status := self._header.stat()).st_size, status.st_mtime_ns
 
 
 @dataclass(frozen=True)

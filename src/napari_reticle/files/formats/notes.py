@@ -9,6 +9,7 @@ import numpy as np
 
 from ...engine.axes import UNNAMED
 from ...engine.stack import Stack
+from ...engine.units import METRES, unit_symbol
 from ...errors import ReticleError
 
 KEY = "reticle"
@@ -20,7 +21,7 @@ def arrange(stack: Stack, order: str | None, spare: str = "") -> tuple[Stack, st
     Parameters
     ----------
     order
-        The letters that the format has, in its order. None if it takes any.
+        The letters that the format has, in its order. None if it takes any array as it is.
     spare
         Letters to lend to the axes that it has no letter for.
     """
@@ -37,6 +38,8 @@ def arrange(stack: Stack, order: str | None, spare: str = "") -> tuple[Stack, st
         range(len(letters)), key=lambda index: order.index(letters[index]) if order else 0
     )
     stored = _transposed(replace(stack, axes="".join(letters)), moves)
+    if order and stack.data.dtype == bool:  # as Fiji has its masks
+        stored = replace(stored, data=stored.data * np.uint8(255), is_labels=True)
     notes = {
         "shape": stored.data.shape,
         "moves": moves,
@@ -63,10 +66,11 @@ def restore(levels: list[Stack], text: str) -> list[Stack] | None:
     back = np.argsort(notes["moves"]).tolist()
     levels = [_transposed(level, back) for level in levels]
     full = levels[0]
-    scale, units = list(notes["scale"]), list(notes["units"])
+    scale, units, origin = (list(notes[name]) for name in ("scale", "units", "origin"))
     for index, (size, unit) in enumerate(zip(full.scale, full.units)):
         # Another program has corrected the format's own calibration since.
-        if unit and units[index] and not isclose(size, abs(scale[index]), rel_tol=1e-4):
+        if unit and not _is_same_step(size, unit, abs(scale[index]), unit_symbol(units[index])):
+            origin[index] *= size / scale[index]
             scale[index], units[index] = size, unit
     stretch = np.divide(scale, full.scale)
     return [
@@ -75,7 +79,7 @@ def restore(levels: list[Stack], text: str) -> list[Stack] | None:
             notes["axes"],
             scale=np.multiply(scale, np.divide(level.scale, full.scale)).tolist(),
             units=units,
-            origin=(notes["origin"] + stretch * np.subtract(level.origin, full.origin)).tolist(),
+            origin=(origin + stretch * np.subtract(level.origin, full.origin)).tolist(),
             value_range=notes["value_range"] and tuple(notes["value_range"]),
             is_labels=notes["is_labels"],
             transform=notes["transform"] and np.array(notes["transform"]),
@@ -85,6 +89,12 @@ def restore(levels: list[Stack], text: str) -> list[Stack] | None:
     ]
 
 
+def _is_same_step(size: float, unit: str, other_size: float, other_unit: str) -> bool:
+    if unit in METRES and other_unit in METRES:
+        size, unit = size * METRES[unit] / METRES[other_unit], other_unit
+    return unit == other_unit and isclose(size, other_size, rel_tol=1e-4)
+
+
 def _reshaped(stack: Stack, notes: dict[str, Any]) -> Stack:
     """Put back the axes of length 1, each under its own letter."""
     axes = "".join(notes["axes"][index] for index in notes["moves"])
@@ -92,16 +102,12 @@ def _reshaped(stack: Stack, notes: dict[str, Any]) -> Stack:
 
 
 def _transposed(stack: Stack, moves: list[int]) -> Stack:
-    return replace(
-        stack,
-        data=stack.data.transpose(moves),
-        axes="".join(stack.axes[index] for index in moves),
-        transform=None,
-        **{
-            name: [getattr(stack, name)[index] for index in moves]
-            for name in ("scale", "units", "origin")
-        },
-    )
+    axes = "".join(stack.axes[index] for index in moves)
+    fields: dict[str, Any] = {
+        name: [getattr(stack, name)[index] for index in moves]
+        for name in ("scale", "units", "origin")
+    }
+    return replace(stack, data=stack.data.transpose(moves), axes=axes, transform=None, **fields)
 
 
 def unique_letters(letters: list[str]) -> str:

@@ -1,8 +1,6 @@
 """OME-Zarr: reads 0.4 and 0.5, and writes 0.5 with a pyramid."""
 
-import json
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -16,11 +14,10 @@ from ...engine.stack import Stack
 from ...engine.units import unit_symbol
 from ...errors import ReticleError
 from . import Stored, check_series, damaged, is_zarr
-from .chunks import OnDisk, Region, store
 from .notes import KEY, arrange, unique_letters
+from .zarr_arrays import on_disk, save_array
 
 _SMALLEST_LEVEL = 256
-_LARGEST_PIECE = {"Z": 16, "Y": 512, "X": 512}
 _AXIS_TYPES = {"T": "time", "C": "channel"}
 _LENGTHS = ("angstrom", *(f"{p}meter" for p in ("pico", "nano", "micro", "milli", "centi", "")))
 _TIMES = ("millisecond", "second", "minute", "hour")
@@ -35,7 +32,7 @@ def open_image(path: Path, series: int) -> Stored:
         raise damaged(path, "it has no zarr.json, .zgroup or .zarray")
     if isinstance(zarr.open(path, mode="r"), zarr.Array):
         check_series(path, series, 1)
-        return Stored([Stack(_on_disk(path, path))])
+        return Stored([Stack(on_disk(path, path))])
     images = _images(path)
     check_series(path, series, len(images))
     image = images[series]
@@ -51,8 +48,8 @@ def open_image(path: Path, series: int) -> Stored:
     ]
     names = _fields(image / "labels").get("labels", []) if is_zarr(image / "labels") else []
     labels = {name: _inside(image / "labels", name) for name in names}
-    notes = json.dumps(fields[KEY]) if KEY in fields else None
-    return Stored(levels, notes, len(images), {k: v for k, v in labels.items() if is_zarr(v)})
+    labels = {name: folder for name, folder in labels.items() if is_zarr(folder)}
+    return Stored(levels, fields.get(KEY), len(images), labels)
 
 
 def _fields(group: Path) -> dict[str, Any]:
@@ -96,25 +93,8 @@ def _level(path: Path, image: Path, multiscale: dict[str, Any], dataset: dict[st
             scale = scale * step.get("scale", 1)
             origin = origin * step.get("scale", 1) + step.get("translation", 0)
     units = [unit_symbol(axis.get("unit")) for axis in axes]
-    data = _on_disk(path, image / dataset["path"])
+    data = on_disk(path, image / dataset["path"])
     return Stack(data, letters, np.where(scale, scale, 1).tolist(), units, origin.tolist())
-
-
-def _on_disk(path: Path, array_path: Path) -> OnDisk:
-    opener = partial(zarr.open_array, array_path, mode="r")
-    array = opener()
-    return OnDisk(path, opener, array.shape, array.dtype, array.chunks)
-
-
-@dataclass(frozen=True)
-class _Target:
-    path: Path
-
-    def __setitem__(self, region: Region, block: Array) -> None:
-        # Opened for each block: a worker that cannot see the folder must fail, not make its own.
-        if not is_zarr(self.path):
-            raise FileNotFoundError("a worker cannot reach this folder")
-        zarr.open_array(self.path, mode="r+")[region] = block
 
 
 def save(path: Path, stack: Stack) -> None:
@@ -123,7 +103,7 @@ def save(path: Path, stack: Stack) -> None:
     group = zarr.create_group(path, zarr_format=3)
     datasets = []
     for name in map(str, count()):
-        _save_level(group, path / name, level)
+        save_array(group, path / name, level)
         place = [
             {"type": "scale", "scale": level.scale},
             {"type": "translation", "translation": level.origin},
@@ -132,13 +112,13 @@ def save(path: Path, stack: Stack) -> None:
         if max(level.length("Y"), level.length("X")) <= _SMALLEST_LEVEL:
             break
         if level.is_lazy:  # go on from what was stored, so that the graph runs only once
-            level = replace(level, data=_on_disk(path, path / name).to_dask(level.axes))
+            level = replace(level, data=on_disk(path, path / name).to_dask(level.axes))
         level = _halved(level)
     axes = [_axis(letter, unit) for letter, unit in zip(level.axes, level.units)]
     ome: dict[str, Any] = {"version": "0.5", "multiscales": [{"axes": axes, "datasets": datasets}]}
     if stack.is_labels:
         ome["image-label"] = {}
-    group.update_attributes({"ome": ome, KEY: json.loads(notes)})
+    group.update_attributes({"ome": ome, KEY: notes})
 
 
 def _axis(letter: str, unit: str) -> dict[str, str]:
@@ -147,27 +127,10 @@ def _axis(letter: str, unit: str) -> dict[str, str]:
     return {"name": letter.lower(), "type": kind} | ({"unit": name} if name else {})
 
 
-def _save_level(group: zarr.Group, path: Path, level: Stack) -> None:
-    data = level.data
-    chunks = getattr(data, "chunksize", data.shape)
-    pieces = [int(min(n, _LARGEST_PIECE.get(letter, 1))) for letter, n in zip(level.axes, chunks)]
-    if level.is_lazy:  # no two tasks may share a stored piece
-        data = data.rechunk([-(-n // piece) * piece for n, piece in zip(chunks, pieces)])
-    group.create_array(
-        path.name,
-        shape=tuple(map(int, data.shape)),
-        dtype=data.dtype.name,
-        chunks=tuple(pieces),
-        compressors=zarr.codecs.BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
-        dimension_names=list(level.axes.lower()),
-    )
-    store(data, _Target(path))
-
-
 def _halved(level: Stack) -> Stack:
     """Half the size along Y and X: means of 2 × 2 pixels, or for labels one of the four."""
     steps = [2 if a in "YX" and n > 1 else 1 for a, n in zip(level.axes, level.data.shape)]
-    if level.is_labels or level.data.dtype == bool:
+    if level.is_labels:
         return level.cut([slice(None, None, step) for step in steps])
     data = level.data[tuple(slice(n - n % step) for n, step in zip(level.data.shape, steps))]
     if level.is_lazy:

@@ -56,6 +56,8 @@ def _opened(path: Path, encoded: bytes) -> Image.Image:
 def _decoded(picture: Image.Image) -> Array:
     if picture.mode == "CMYK":
         return np.array(picture.convert("RGB"))
+    if picture.mode == "1":  # Pillow's own booleans are bytes of 255
+        return np.array(picture.convert("L")) > 0
     if picture.mode != "P":
         return np.array(picture)
     # A PNG's palette is in no order, so its indices are no intensities.
@@ -79,8 +81,6 @@ def _plane(path: Path, stack: Stack, widest: type[np.unsignedinteger]) -> tuple[
     """The pixels in a type that the format has, with no value changed, and the notes."""
     stack, notes = arrange(stack, "QTZCYXS")
     pixels = np.asarray(stack.data).reshape(stack.data.shape[stack.axes.index("Y") :])
-    if pixels.dtype == bool:
-        return np.ascontiguousarray(pixels * np.uint8(255)), notes
     largest = np.iinfo(widest).max
     if pixels.dtype.kind == "f" or pixels.min() < 0 or pixels.max() > largest:
         raise ReticleError(

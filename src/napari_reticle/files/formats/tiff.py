@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,9 @@ _NOTES_TAG = 65_117  # from the range that is free for private use
 _LARGEST_CLASSIC_TIFF = 2**32 - 2**25
 _IMAGEJ_TYPES = ("uint8", "uint16", "float32")
 _NOT_OME_TYPES = ("int64", "uint64", "float16")
-_LOST_PIXELS = re.compile(
-    "invalid (page )?offset|corrupted|missing|failed to (read|reshape)|incorrect", re.IGNORECASE
+_LOSSES = re.compile(
+    r"invalid (\w+ )?offset|corrupted|missing|failed to (read|reshape)|incorrect|ParseError",
+    re.IGNORECASE,
 )
 _complaints: ContextVar[list[str] | None] = ContextVar("complaints", default=None)
 
@@ -38,7 +40,9 @@ def open_image(path: Path, series: int) -> Stored:
         pixels = [_on_disk(path, series, index, level) for index, level in enumerate(chosen.levels)]
         full = metadata.describe(file, series, pixels[0])
         levels = [full, *(_coarser(full, data) for data in pixels[1:])]
-        return Stored(levels, chosen.keyframe.tags.valueof(_NOTES_TAG), len(file.series))
+        notes = chosen.keyframe.tags.valueof(_NOTES_TAG)
+        is_ours = isinstance(notes, str) and notes.startswith("{")  # others use this tag too
+        return Stored(levels, notes if is_ours else None, len(file.series))
 
 
 def _keep_complaint(record: logging.LogRecord) -> bool:
@@ -57,7 +61,7 @@ def _strictly(path: Path) -> Iterator[None]:
         yield
     finally:
         _complaints.reset(token)
-    for complaint in filter(_LOST_PIXELS.search, complaints):
+    for complaint in filter(_LOSSES.search, complaints):
         raise damaged(path, re.sub(r"<tifffile.*?> ?", "", complaint))
 
 
@@ -67,6 +71,8 @@ def _check_complete(path: Path, file: tifffile.TiffFile, series: Any) -> None:
     if start is not None:
         planes = max(planes, series.nbytes // plane_bytes)
         whole = max(0, file.filehandle.size - start) // plane_bytes
+    elif len(series.keyframe.dataoffsets) < prod(series.keyframe.chunked):
+        raise damaged(path, "it has too few strips or tiles for its size")
     else:
         planes = max(planes if len(series) == 1 else 1, len(series))
         whole = next((i for i, page in enumerate(series) if not _is_whole(page)), len(series))
@@ -98,18 +104,17 @@ class _Compressed:
     """Decodes only the strips or tiles that are asked for."""
 
     def __init__(self, path: Path, series: int, level: int) -> None:
-        self.path, self.choice = path, {"series": series, "level": level}
+        self.path, self.read = path, partial(tifffile.imread, path, series=series, level=level)
         self.pieces: Any = None
 
     def __getitem__(self, region: Any) -> Any:
         with _strictly(self.path):
             if region is Ellipsis:
-                return tifffile.imread(self.path, **self.choice)
+                return self.read()
             if self.pieces is None:
                 import zarr
 
-                pieces = tifffile.imread(self.path, aszarr=True, **self.choice)
-                self.pieces = zarr.open_array(pieces, mode="r")
+                self.pieces = zarr.open_array(self.read(aszarr=True), mode="r")
             return self.pieces[region]
 
 

@@ -30,7 +30,7 @@ def describe(file: Any, index: int, data: Any) -> Stack:
     page = series.keyframe
     bits = page.bitspersample
     if series.kind == "ome":
-        pixels = ElementTree.fromstring(file.ome_metadata).findall("{*}Image/{*}Pixels")[index]
+        pixels = _ome_pixels(file, index)
         known, bits = _from_ome(pixels), int(pixels.get("SignificantBits", bits))
     elif file.is_imagej:
         known = _from_imagej(file.imagej_metadata, page)
@@ -59,6 +59,15 @@ def _axis(step: Any, unit: str, first_pixel: float = 0.0) -> _Axis:
     return _Axis(step, unit_symbol(unit), first_pixel * step + 0.0)
 
 
+def _ome_pixels(file: Any, index: int) -> ElementTree.Element:
+    """tifffile makes no series of an image that is described but not stored."""
+    described = ElementTree.fromstring(file.ome_metadata).findall("{*}Image/{*}Pixels")
+    stored = [pixels for pixels in described if pixels.find("{*}TiffData") is not None]
+    if len(stored) != len(file.series):
+        raise ValueError(f"it describes {len(stored)} series, but holds {len(file.series)}")
+    return stored[index]
+
+
 def _from_ome(pixels: ElementTree.Element) -> dict[str, _Axis]:
     return {
         letter: _axis(pixels.get(key), pixels.get(f"{key}Unit", "s" if letter == "T" else "µm"))
@@ -69,7 +78,7 @@ def _from_ome(pixels: ElementTree.Element) -> dict[str, _Axis]:
 def _from_imagej(fields: dict[str, Any], page: Any) -> dict[str, _Axis]:
     length = fields.get("unit", "")
     steps = _pixel_size(page) if length else {}
-    steps |= {"Z": fields.get("spacing", 1.0), "T": fields.get("finterval")}
+    steps |= {"Z": fields.get("spacing", 1.0), "T": fields.get("finterval", 0.0)}
     known = {}
     for letter, step in steps.items():
         unit = str(fields.get(_IMAGEJ_UNITS[letter], "s" if letter == "T" else length))
@@ -125,7 +134,7 @@ def _to_imagej(axes: dict[str, _Axis]) -> dict[str, Any]:
     for letter, key in _IMAGEJ_UNITS.items():
         if (axis := axes.get(letter)) is None or (letter == "T" and not axis.unit):
             continue
-        if letter == "X" or axis.unit != axes["X"].unit:
+        if letter in "XT" or axis.unit != axes["X"].unit:
             name = {"": "pixel", "µm": "micron", "s": "sec"}.get(axis.unit, axis.unit)
             fields[key] = re.sub(r"[^ -<>-~]", lambda odd: f"\\u{ord(odd[0]):04X}", name)
         if letter in _IMAGEJ_STEPS:

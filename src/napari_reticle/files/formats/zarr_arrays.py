@@ -1,0 +1,112 @@
+"""One array in a Zarr folder: read with checks, and written a stored piece at a time."""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import zarr
+from zarr.codecs import BloscCodec, Crc32cCodec
+from zarr.storage import LocalStore
+
+from ...algorithms.toolkit import Array
+from ...engine.stack import Stack
+from . import is_zarr
+from .chunks import OnDisk, Region, store
+from .notes import KEY
+
+_LARGEST_PIECE = {"Z": 16, "Y": 512, "X": 512}
+_BLOSC_LENGTH = slice(12, 16)  # where its header states the compressed size
+_COMPLETE = {"every_chunk_is_stored": True}
+
+
+def on_disk(path: Path, folder: Path) -> OnDisk:
+    """The array in `folder`, which belongs to the image at `path`."""
+    array = zarr.open_array(folder, mode="r")
+    header = folder / ("zarr.json" if array.metadata.zarr_format == 3 else ".zarray")
+    return OnDisk(path, partial(_opened, folder), array.shape, array.dtype, array.chunks, header)
+
+
+def _opened(folder: Path) -> Any:
+    pieces = _CheckedStore(folder, read_only=True)
+    array = zarr.open_array(pieces, mode="r")
+    pieces.is_complete = array.attrs.get(KEY) == _COMPLETE
+    if array.compressors and array.shards is None:
+        pieces.is_blosc = type(array.compressors[-1]).__name__.startswith("Blosc")
+    return array
+
+
+class _CheckedStore(LocalStore):
+    """Zarr takes a lost chunk for an empty one, and Blosc reads on past the end of a short one."""
+
+    is_complete = is_blosc = False
+
+    async def get(self, key: str, prototype: Any = None, byte_range: Any = None) -> Any:
+        piece = await super().get(key, prototype, byte_range)
+        if piece is None and self.is_complete:
+            raise ValueError(f"chunk {key} is missing")
+        if piece is not None and self.is_blosc:
+            stated = piece.as_numpy_array()[_BLOSC_LENGTH].tobytes()
+            if len(piece) < int.from_bytes(stated, "little"):
+                raise ValueError(f"chunk {key} ends early")
+        return piece
+
+
+def save_array(group: zarr.Group, folder: Path, level: Stack) -> None:
+    """Store a stack's pixels in `folder`, directly inside `group`."""
+    import dask.array as da
+
+    data = level.data
+    chunks = getattr(data, "chunksize", data.shape)
+    pieces = tuple(
+        _piece(int(chunk), size, _LARGEST_PIECE.get(letter, 1))
+        for letter, chunk, size in zip(level.axes, chunks, data.shape)
+    )
+    if level.is_lazy:  # no two tasks may share a stored piece
+        data = data.rechunk([-(-chunk // piece) * piece for chunk, piece in zip(chunks, pieces)])
+    else:  # Ctrl-C must find the writing in threads that `store` waits for
+        data = da.from_array(_View(data), pieces, name=False, fancy=False, meta=data)
+    group.create_array(
+        folder.name,
+        shape=tuple(map(int, data.shape)),
+        dtype=data.dtype.name,
+        chunks=pieces,
+        compressors=[BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"), Crc32cCodec()],
+        dimension_names=list(level.axes.lower()),
+        attributes={KEY: _COMPLETE},
+    )
+    store(data, _Target(folder))
+
+
+def _piece(chunk: int, size: int, largest: int) -> int:
+    """A length that divides the chunk's, if there is a fair one: then no pixels change task."""
+    largest = min(largest, chunk)
+    fair = (length for length in range(largest, largest // 4, -1) if chunk % length == 0)
+    return largest if chunk == size else next(fair, largest)
+
+
+class _View:
+    """Dask copies a NumPy array that it is given, but only slices anything else."""
+
+    def __init__(self, data: Array) -> None:
+        self.data, self.shape, self.dtype, self.ndim = data, data.shape, data.dtype, data.ndim
+
+    def __getitem__(self, region: Region) -> Array:
+        return self.data[region]
+
+
+@dataclass(frozen=True)
+class _Target:
+    folder: Path
+
+    def __setitem__(self, region: Region, block: Array) -> None:
+        # Opened for each block: a worker that cannot see the folder must fail, not make its own.
+        if not is_zarr(self.folder):
+            raise FileNotFoundError("a worker cannot reach this folder")
+        array = zarr.open_array(self.folder, mode="r+").with_config({"write_empty_chunks": True})
+        # Given several pieces, Zarr would go on writing the others after one has failed.
+        for corner in product(*map(partial(range, 0), block.shape, array.chunks)):
+            piece = block[tuple(slice(at, at + n) for at, n in zip(corner, array.chunks))]
+            starts = [part.start + at for part, at in zip(region, corner)]
+            array[tuple(slice(at, at + n) for at, n in zip(starts, piece.shape))] = piece
