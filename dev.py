@@ -43,12 +43,14 @@ def install(*extras):
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
     stamp = VENV / "installed.txt"
     installed = set(stamp.read_text().split()) if stamp.exists() else set()
-    if installed >= {digest, *extras}:
+    # Git for Windows makes plain files of the symlinks that an editable install needs.
+    editable = ["-e"] if (ROOT / "src/napari_reticle/napari.yaml").is_symlink() else []
+    if editable and installed >= {digest, *extras}:
         return
     if not shutil.which("pip", path=SCRIPTS):
         run(sys.executable, "-m", "venv", VENV)
     print("Installing into .venv. The first time takes a few minutes.", flush=True)
-    run(SCRIPTS / "python", "-m", "pip", "install", "--quiet", "-e", f".[{','.join(extras)}]")
+    run(SCRIPTS / "python", "-m", "pip", "install", "-q", *editable, f".[{','.join(extras)}]")
     stamp.write_text(" ".join({digest, *extras} | (installed if digest in installed else set())))
 
 
