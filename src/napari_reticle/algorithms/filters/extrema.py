@@ -72,10 +72,10 @@ def _fold(a: Array, b: Array, largest: bool, out: Array) -> None:
     """`_combine` with `out` as the third input, which as an alias would not vectorise."""
     if largest:
         for x in range(len(out)):
-            out[x] = larger(larger(a[x], b[x]), out[x])
+            out[x] = larger(larger(out[x], a[x]), b[x])
     else:
         for x in range(len(out)):
-            out[x] = smaller(smaller(a[x], b[x]), out[x])
+            out[x] = smaller(smaller(out[x], a[x]), b[x])
 
 
 @hot_loop
