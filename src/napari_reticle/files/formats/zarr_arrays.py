@@ -72,7 +72,7 @@ def save_array(group: zarr.Group, folder: Path, level: Stack) -> None:
         shape=tuple(map(int, data.shape)),
         dtype=data.dtype.name,
         chunks=pieces,
-        compressors=[BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"), Crc32cCodec()],
+        compressors=[BloscCodec(cname="lz4", shuffle="bitshuffle"), Crc32cCodec()],
         dimension_names=list(level.axes.lower()),
         attributes={KEY: _COMPLETE},
     )
