@@ -1,0 +1,93 @@
+"""The range of a frame, with and without its hot pixels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..toolkit import Array, Frame, Summary, Tile
+from .pixels import Region, counted, finite, has_few_levels
+
+PIXELS_PER_OUTLIER = 50_000
+MOST_OUTLIERS = 127
+OUTLIER_GAP = 2.0
+"""How far outliers lie from all other pixels, in multiples of those pixels' span."""
+_KEPT = MOST_OUTLIERS + 1
+_COLUMN = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Tails(Summary):
+    """The few lowest and highest finite values, each from the outermost inwards."""
+
+    count: int
+    lowest: Array
+    highest: Array
+
+    @classmethod
+    def known(cls, tile: Tile) -> Self | None:
+        # `Counts` takes these types level by level, and needs no range beforehand.
+        return cls(0, np.empty(0), np.empty(0)) if has_few_levels(tile.dtype) else None
+
+    @classmethod
+    def of(cls, image: Frame, mask: Region = None) -> Self:
+        values = counted(image, mask)
+        if len(values) <= 4 * _KEPT * _COLUMN:
+            values = finite(values)
+            return cls._among(len(values), values)
+        # The k highest values lie in the k columns with the highest maxima, which NumPy finds fast.
+        rest = len(values) % _COLUMN
+        columns = values[rest:].reshape(_COLUMN, -1)
+        minima, maxima = columns.min(axis=0), columns.max(axis=0)
+        if not all(np.isfinite(part).all() for part in (minima, maxima, values[:rest])):
+            return cls.of(finite(values))
+        outer = np.union1d(minima.argpartition(_KEPT)[:_KEPT], maxima.argpartition(-_KEPT)[-_KEPT:])
+        return cls._among(len(values), np.append(values[:rest], columns[:, outer]))
+
+    @classmethod
+    def _among(cls, count: int, candidates: Array) -> Self:
+        ordered = np.sort(candidates)
+        return cls(count, ordered[:_KEPT].astype(float), ordered[::-1][:_KEPT].astype(float))
+
+    @classmethod
+    def of_levels(cls, levels: Array, counts: Array) -> Self:
+        """From the number of pixels at each of some ascending levels."""
+        running = counts.cumsum()
+        total = int(running[-1])
+        ranks = np.arange(min(total, _KEPT))
+        lowest, highest = (running.searchsorted(r, "right") for r in (ranks, total - 1 - ranks))
+        return cls(total, levels[lowest].astype(float), levels[highest].astype(float))
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        lowest = np.sort(np.concatenate([part.lowest for part in parts]))
+        highest = np.sort(np.concatenate([part.highest for part in parts]))[::-1]
+        return cls(sum(part.count for part in parts), lowest[:_KEPT], highest[:_KEPT])
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        return (float(self.lowest[0]), float(self.highest[0])) if self.count else (0.0, 0.0)
+
+    def bulk(self, whole: bool) -> tuple[float, float]:
+        """The extremes without outliers: a few pixels that lie far beyond all the others.
+
+        Where the others are all alike, the few are the signal. Whole numbers must also lie over
+        255 levels away, so that 8-bit data has no outliers and its thresholds stay Fiji's.
+        """
+        few = min(MOST_OUTLIERS, math.ceil(self.count / PIXELS_PER_OUTLIER))
+        if self.count < 16:
+            return self.extremes
+        lowest, highest = self.lowest[: few + 1], self.highest[: few + 1]
+        with np.errstate(over="ignore"):
+            # Only a gap that is wide beside the innermost span can be wide beside any other.
+            least = max(OUTLIER_GAP * (highest[-1] - lowest[-1]), 255 * whole)
+            cuts = (np.flatnonzero(np.abs(np.diff(end)) > least) + 1 for end in (lowest, highest))
+            low_cuts, high_cuts = ([*reversed(found), 0] for found in cuts)
+            for i, j in ((i, j) for j in high_cuts for i in low_cuts):
+                below = lowest[i] - lowest[i - 1] if i else math.inf
+                above = highest[j - 1] - highest[j] if j else math.inf
+                if 0 < OUTLIER_GAP * (highest[j] - lowest[i]) < min(below, above):
+                    return float(lowest[i]), float(highest[j])
+        return self.extremes

@@ -1,0 +1,1 @@
+"""Masks from grey levels and colours: global, multilevel and local thresholds."""
