@@ -1,8 +1,12 @@
 """One array in a Zarr folder: read with checks, and written a stored piece at a time."""
 
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
+from operator import setitem
 from pathlib import Path
 from typing import Any
 
@@ -55,18 +59,12 @@ class _CheckedStore(LocalStore):
 
 def save_array(group: zarr.Group, folder: Path, level: Stack) -> None:
     """Store a stack's pixels in `folder`, directly inside `group`."""
-    import dask.array as da
-
     data = level.data
     chunks = getattr(data, "chunksize", data.shape)
     pieces = tuple(
         _piece(int(chunk), size, _LARGEST_PIECE.get(letter, 1))
         for letter, chunk, size in zip(level.axes, chunks, data.shape)
     )
-    if level.is_lazy:  # no two tasks may share a stored piece
-        data = data.rechunk([-(-chunk // piece) * piece for chunk, piece in zip(chunks, pieces)])
-    else:  # Ctrl-C must find the writing in threads that `store` waits for
-        data = da.from_array(_View(data), pieces, name=False, fancy=False, meta=data)
     group.create_array(
         folder.name,
         shape=tuple(map(int, data.shape)),
@@ -76,7 +74,13 @@ def save_array(group: zarr.Group, folder: Path, level: Stack) -> None:
         dimension_names=list(level.axes.lower()),
         attributes={KEY: _COMPLETE},
     )
-    store(data, _Target(folder))
+    target = _Target(folder)
+    if level.is_lazy:  # no two tasks may share a stored piece
+        store(data.rechunk([-(-n // piece) * piece for n, piece in zip(chunks, pieces)]), target)
+        return
+    # Zarr writes in a thread of its own, which would outlive a Ctrl-C in the one that waits.
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(lambda part: setitem(target, part, data[part]), _parts(data.shape, pieces)))
 
 
 def _piece(chunk: int, size: int, largest: int) -> int:
@@ -86,14 +90,11 @@ def _piece(chunk: int, size: int, largest: int) -> int:
     return largest if chunk == size else next(fair, largest)
 
 
-class _View:
-    """Dask copies a NumPy array that it is given, but only slices anything else."""
-
-    def __init__(self, data: Array) -> None:
-        self.data, self.shape, self.dtype, self.ndim = data, data.shape, data.dtype, data.ndim
-
-    def __getitem__(self, region: Region) -> Array:
-        return self.data[region]
+def _parts(shape: tuple[int, ...], pieces: tuple[int, ...]) -> Iterator[Region]:
+    spans = [
+        [slice(at, min(at + n, end)) for at in range(0, end, n)] for end, n in zip(shape, pieces)
+    ]
+    return product(*spans)
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,6 @@ class _Target:
             raise FileNotFoundError("a worker cannot reach this folder")
         array = zarr.open_array(self.folder, mode="r+").with_config({"write_empty_chunks": True})
         # Given several pieces, Zarr would go on writing the others after one has failed.
-        for corner in product(*map(partial(range, 0), block.shape, array.chunks)):
-            piece = block[tuple(slice(at, at + n) for at, n in zip(corner, array.chunks))]
-            starts = [part.start + at for part, at in zip(region, corner)]
-            array[tuple(slice(at, at + n) for at, n in zip(starts, piece.shape))] = piece
+        for part in _parts(block.shape, array.chunks):
+            place = (slice(r.start + p.start, r.start + p.stop) for r, p in zip(region, part))
+            array[tuple(place)] = block[part]
