@@ -52,11 +52,13 @@ def could_be_rgb(shape: Sequence[int]) -> bool:
     return len(shape) > 2 and shape[-1] in (3, 4)
 
 
-def name_unnamed(axes: str, letter: str) -> str:
-    """Give `letter` to the only unnamed axis, if no axis has it yet."""
-    if letter in axes or axes.count(UNNAMED) != 1:
-        return axes
-    return axes.replace(UNNAMED, letter)
+def name_unnamed(axes: str, letters: str) -> str:
+    """Give the unnamed axes those of `letters` that no axis has, if they are equally many."""
+    missing = [letter for letter in letters if letter not in axes]
+    if len(missing) == axes.count(UNNAMED):
+        for letter in missing:
+            axes = axes.replace(UNNAMED, letter, 1)
+    return axes
 
 
 def axis_keys(axes: str) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..algorithms.toolkit import Array, Calibration
 from ..errors import ReticleError
-from .axes import checked_axes, guess_axes
+from .axes import axis_keys, checked_axes, guess_axes
 from .units import convert_lengths
 
 
@@ -91,13 +91,9 @@ class Stack:
         return Calibration(matrix, world[:, -1], unit, interval, time_unit)
 
     def with_axes(self, data: Any, axes: str, **changes: Any) -> "Stack":
-        """New data that has lost, gained or reordered axes; those that stay keep their calibration."""
-        unused = list(self.axes)
-        source: list[int | None] = []
-        for letter in axes:
-            source.append(unused.index(letter) if letter in unused else None)
-            if letter in unused:
-                unused[unused.index(letter)] = ""
+        """New data with axes lost, gained or reordered; those that stay keep their calibration."""
+        keys = axis_keys(self.axes)
+        source = [keys.index(key) if key in keys else None for key in axis_keys(axes)]
         transform = None
         if self.transform is not None:
             transform = np.eye(len(axes) + 1)
@@ -119,6 +115,10 @@ class Stack:
             origin=[o + s * span.start for o, s, span in zip(self.origin, self.scale, spans)],
             scale=[s * span.step for s, span in zip(self.scale, spans)],
         )
+
+    def cut_along(self, **parts: slice) -> "Stack":
+        """As `cut`, with a slice for some axes, by their letters or keys."""
+        return self.cut([parts.get(key, slice(None)) for key in axis_keys(self.axes)])
 
 
 def in_memory_or_dask(data: Any) -> Any:

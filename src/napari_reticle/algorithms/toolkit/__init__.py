@@ -1,6 +1,7 @@
 """All that an algorithm needs besides NumPy."""
 
-from .arrays import cast, interior, per_axis
+from .arrays import cast, half_window, interior, look_up, per_axis
+from .colors import hsi_intensity, luma
 from .compiled import BYTE_RUN, byte_gaps, count_bits, hot_loop, inlined, inlined_sum
 from .context import Calibration, Grid, Report, Summary, Tile, TileMap, no_report
 from .hints import (
@@ -18,6 +19,7 @@ from .hints import (
     Sizes,
     Window,
 )
+from .ranges import Extremes, ValueRange
 from .table import Table
 from .threads import bands, checkpoint, spread
 
@@ -25,6 +27,7 @@ __all__ = [
     "BYTE_RUN",
     "Array",
     "Calibration",
+    "Extremes",
     "Frame",
     "Grid",
     "Input",
@@ -42,16 +45,21 @@ __all__ = [
     "Table",
     "Tile",
     "TileMap",
+    "ValueRange",
     "Window",
     "bands",
     "byte_gaps",
     "cast",
     "checkpoint",
     "count_bits",
+    "half_window",
     "hot_loop",
+    "hsi_intensity",
     "inlined",
     "inlined_sum",
     "interior",
+    "look_up",
+    "luma",
     "no_report",
     "per_axis",
     "spread",

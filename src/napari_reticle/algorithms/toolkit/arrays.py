@@ -18,10 +18,29 @@ def per_axis(value: Number | Sequence[Number], ndim: int) -> tuple[Number, ...]:
     return tuple(value) if isinstance(value, Sequence) else (value,) * ndim
 
 
+def half_window(size: int | Sequence[int]) -> Array:
+    """The reach of a window of this size."""
+    return np.asarray(size) // 2
+
+
 def interior(image: Array, reach: int | Sequence[int]) -> Array:
     """A view of the image without a halo of `reach` on each side."""
     margins = per_axis(reach, image.ndim)
     return image[tuple(slice(r, n - r) for r, n in zip(margins, image.shape))]
+
+
+def look_up(table: Array, levels: Array) -> Array:
+    """`table[levels]` for uint8 or uint16 levels. The table has an entry for every level."""
+    out = np.empty(levels.shape, table.dtype)
+    bits = f"u{table.itemsize}"  # one compilation serves all types of a size
+    _look_up(table.view(bits), levels.ravel(), out.ravel().view(bits))
+    return out
+
+
+@hot_loop
+def _look_up(table: Array, levels: Array, out: Array) -> None:
+    for i in range(len(levels)):
+        out[i] = table[levels[i]]
 
 
 def cast(values: Array, dtype: DTypeLike, out: Array | None = None) -> Array:

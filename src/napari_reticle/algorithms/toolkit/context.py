@@ -14,7 +14,7 @@ and further inputs."""
 
 
 class Report(Protocol):
-    """A parameter `report` takes the values that an algorithm found, for the widget and the record."""
+    """A parameter `report` takes the values that were found, for the widget and the record."""
 
     def __call__(self, **found: float) -> None: ...
 

@@ -27,6 +27,8 @@ class Range:
     above: float | None = None
     """A lower bound that is itself refused."""
     odd: bool = False
+    finite: bool = True
+    """Whether NaN and the infinities are refused."""
     unit: str = ""
     slider: tuple[float, float] | None = None
     """The useful part of the range, where that is narrower than the allowed one."""

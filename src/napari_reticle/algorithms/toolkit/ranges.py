@@ -1,0 +1,58 @@
+"""The span of an image's values: as they are, and as its bit depth allows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+
+from .context import Summary, Tile
+from .hints import Frame, Intensity, Show
+
+StatedRange = Annotated[tuple[float, float] | None, Intensity(), Show(advanced=True)]
+
+
+@dataclass(frozen=True)
+class Extremes(Summary):
+    """The lowest and the highest finite value; both 0 if there is none."""
+
+    low: float
+    high: float
+    is_empty: bool = False
+
+    @classmethod
+    def of(cls, image: Frame) -> Self:
+        low, high = image.min(), image.max()
+        if not (np.isfinite(low) and np.isfinite(high)):
+            finite = image[np.isfinite(image)]
+            return cls.of(finite) if finite.size else cls(0.0, 0.0, is_empty=True)
+        return cls(float(low), float(high))
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        filled = [part for part in parts if not part.is_empty]
+        if not filled:
+            return parts[0]
+        return cls(min(part.low for part in filled), max(part.high for part in filled))
+
+
+class ValueRange(Extremes):
+    """`value_range` if it is given, else the range of an 8- or 16-bit type, else the extremes."""
+
+    @classmethod
+    def known(cls, tile: Tile, *, value_range: StatedRange = None) -> Self | None:
+        """The range where it takes no look at the pixels.
+
+        Parameters
+        ----------
+        value_range
+            Black and white, such as (0, 4095) for 12-bit data. By default the bit depth that the
+            file states, else the range of an 8- or 16-bit type, else the data's own extremes.
+        """
+        if value_range is not None:
+            return cls(*value_range)
+        if tile.dtype.kind == "b":
+            return cls(0.0, 1.0)
+        if tile.dtype.kind in "iu" and tile.dtype.itemsize <= 2:
+            return cls(float(np.iinfo(tile.dtype).min), float(np.iinfo(tile.dtype).max))
+        return None

@@ -1,0 +1,257 @@
+"""Run a job on Dask arrays, with the same code on each chunk as on an array in memory."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import accumulate
+from typing import Any
+from uuid import uuid4
+
+import dask.array as da
+import numpy as np
+from dask.array.overlap import ensure_minimum_chunksize
+from dask.delayed import Delayed
+from dask.graph_manipulation import bind
+
+from ..algorithms.toolkit import Array, Summary
+from .block import Block, Found, Grids, Index, summaries_at
+from .frame import evaluate
+from .job import Job
+from .region import merge
+from .scheduling import compute, is_settling
+
+Chunks = tuple[tuple[int, ...], ...]
+LazyGrids = dict[type[Summary], da.Array]
+
+HELD_BYTES = 2**27
+"""An input up to this size stays in memory between passes. A larger one is read again."""
+_SUMMARY = "reticle-summary-"
+
+
+def for_chunks(job: Job, arrays: Mapping[str, Any]) -> Job:
+    """The job in its chunk-by-chunk form, if it has one and its frames are in several chunks."""
+    spatial = _chunks_of(job, arrays)[-len(job.layout.shape) :]
+    is_split = any(len(sizes) > 1 for sizes in spatial)
+    return replace(job, in_chunks=True) if job.operation.in_chunks and is_split else job
+
+
+def map_frames(job: Job, arrays: Mapping[str, Any], keys: list[str]) -> tuple[da.Array, Found]:
+    """The lazy result, with the axes `keys`."""
+    layout = job.layout
+    arrays = _aligned(job, arrays)
+    grids, found = _summaries(job, arrays)
+    chunks = arrays[layout.first].chunks
+    depth, *shape = job.output_shape
+    spatial = [(n,) for n in shape] if job.is_whole else chunks[len(layout.loop) + 1 :]
+    out_chunks = (*chunks[: len(layout.loop)], (depth,), *spatial)
+    name = f"{job.operation.name}-"
+    out = _each_chunk(_write, job, arrays, grids, job.reach, job.border, out_chunks, name)
+    order = [*layout.loop, layout.added, *layout.spatial]
+    out = out[tuple(slice(None) if key else 0 for key in order)]
+    order = [key for key in order if key]
+    return out.transpose([order.index(key) for key in keys]), found
+
+
+def frame_results(job: Job, arrays: Mapping[str, Any]) -> tuple[list[Any], Found]:
+    """What the function returns for each frame, computed at once."""
+    arrays = _aligned(job, arrays)
+    grids, _ = _summaries(job, arrays, settle=True)
+    if job.is_fitted and not any(source.whole for source in job.layout.sources.values()):
+        return _fit_frames(job, dict(zip(grids, compute(*grids.values()))))
+    looped = arrays[job.layout.first].chunks[: len(job.layout.loop)]
+    chunks = (*looped, *[(1,)] * (1 + len(job.layout.shape)))
+    (cells,) = compute(_each_chunk(_results, job, arrays, grids, job.reach, job.border, chunks, ""))
+    found = {index: values for _, at in cells.flat for index, values in at.items()}
+    return [result for result, _ in cells.flat], found
+
+
+def _chunks_of(job: Job, arrays: Mapping[str, Any]) -> Chunks:
+    """Those of the first lazy input that is tiled."""
+    tiled = [array for name, array in arrays.items() if not job.layout.sources[name].whole]
+    lazy = [array for array in tiled if isinstance(array, da.Array)]
+    return lazy[0].chunks if lazy else tuple((n,) for n in tiled[0].shape)
+
+
+def _aligned(job: Job, arrays: Mapping[str, Any]) -> dict[str, da.Array]:
+    """All inputs in the same chunks, none of which is thinner than a halo."""
+    layout, count = job.layout, len(job.layout.loop)
+    chunks = _chunks_of(job, arrays)
+    looped, spatial = chunks[:count], chunks[count + 1 :]
+    least = [max([r, *(summary.reach for summary in job.passes)]) + 1 for r in job.reach]
+    if job.is_whole:
+        least = list(layout.shape)
+        if any(len(sizes) > 1 for sizes in spatial):
+            looped = tuple((1,) * n for n in layout.loop_shape)
+    spatial = tuple(
+        ensure_minimum_chunksize(min(size, sum(sizes)), sizes)
+        for size, sizes in zip(least, spatial)
+    )
+    aligned = {}
+    for name, array in arrays.items():
+        own = (-1,) * len(spatial) if layout.sources[name].whole else spatial
+        target = (*looped, -1, *own)
+        is_lazy = isinstance(array, da.Array)
+        aligned[name] = array.rechunk(target) if is_lazy else da.from_array(array, target, False)
+    return aligned
+
+
+def _summaries(
+    job: Job, arrays: Mapping[str, da.Array], settle: bool = False
+) -> tuple[LazyGrids, Found]:
+    """A pass for each summary. What the function finds from them is known only once settled."""
+    layout, count = job.layout, len(job.layout.loop)
+    looped = arrays[layout.first].chunks[:count]
+    spatial = arrays[layout.first].chunks[count + 1 :]
+    settle = is_settling() or (settle and arrays[layout.first].nbytes > HELD_BYTES)
+    grids: LazyGrids = {}
+    settled: dict[type[Summary], Array] = {}
+    for summary in job.passes:
+        pooled = [shared and summary.poolable for shared in job.pooled]
+        kept = [(1,) * len(sizes) if p else sizes for p, sizes in zip(pooled, looped)]
+        chunks = (*kept, (1,), *((1,) * len(sizes) for sizes in spatial))
+        reach = (summary.reach,) * len(spatial)
+        digest = partial(_summarise, summary)
+        parts = _each_chunk(digest, job, arrays, grids, reach, "constant", chunks, "")
+        axes = [axis for axis in range(parts.ndim) if axis >= count or pooled[axis]]
+        grid = da.reduction(
+            parts,
+            _merged,
+            _merged,
+            axes,
+            keepdims=True,
+            dtype=object,
+            name=_SUMMARY,
+            meta=parts._meta,
+        )
+        if settle:
+            (settled[summary],) = compute(grid)
+            grid = da.from_array(settled[summary], grid.chunks, f"settled-{uuid4().hex}")
+        grids[summary] = grid
+    has_whole = any(source.whole for source in layout.sources.values())
+    reports = settled and job.is_fitted and job.makes_array and not (has_whole or job.in_chunks)
+    return grids, _fit_frames(job, settled)[1] if reports else {}
+
+
+def _fit_frames(job: Job, grids: Grids) -> tuple[list[Any], Found]:
+    layout = job.layout
+    grids = _over_frames(job, grids)
+    found: Found = {index: {} for index in np.ndindex(layout.loop_shape)}
+    results = [
+        evaluate(
+            job,
+            {"tile": job.tile(index, (0,) * len(layout.shape), layout.shape)},
+            summaries_at(grids, index),
+            values,
+        )
+        for index, values in found.items()
+    ]
+    return results, {index: values for index, values in found.items() if values}
+
+
+def _each_chunk(
+    work: Callable[[Block, Grids], Array],
+    job: Job,
+    arrays: Mapping[str, da.Array],
+    grids: LazyGrids,
+    reach: Sequence[int],
+    border: str,
+    chunks: Chunks,
+    name: str,
+) -> da.Array:
+    """`work` on every chunk with its halo. With no name, the results are objects."""
+    layout, count = job.layout, len(job.layout.loop)
+    own = arrays[layout.first].chunks
+    depths = {axis: r for axis, r in enumerate(reach, count + 1) if r and len(own[axis]) > 1}
+    wraps = border == "wrap"
+    inputs = [_read_again(array, grids) for array in arrays.values()]
+    if depths:
+        boundary = "periodic" if wraps else "none"
+        inputs = [
+            array if source.whole else da.overlap.overlap(array, depths, boundary)
+            for array, source in zip(inputs, layout.sources.values())
+        ]
+    edges = tuple(tuple(accumulate(sizes, initial=0)) for sizes in own)
+    dtype = job.output_dtype if name else np.dtype(object)
+    return da.map_blocks(
+        _ChunkTask(work, job, tuple(grids), edges, depths, wraps),
+        *inputs,
+        *grids.values(),
+        name=f"{name or 'reticle-part-'}{uuid4().hex}",
+        chunks=chunks,
+        meta=np.empty((0,) * len(chunks), dtype),
+    )
+
+
+def _read_again(array: da.Array, grids: LazyGrids) -> da.Array:
+    """The array, computed anew after the summaries, so that Dask need not hold all of it."""
+    pending = [grid for grid in grids.values() if grid.name.startswith(_SUMMARY)]
+    if not pending or array.nbytes <= HELD_BYTES:
+        return array
+    graph = array.dask
+    earlier = [Delayed(name, graph, layer=name) for name in graph.layers if _is_summary(name)]
+    return bind(array, pending, omit=earlier)
+
+
+def _is_summary(layer: str) -> bool:
+    return str(layer).startswith(f"{_SUMMARY}-aggregate")
+
+
+@dataclass(frozen=True)
+class _ChunkTask:
+    work: Callable[[Block, Grids], Array]
+    job: Job
+    summaries: tuple[type[Summary], ...]
+    edges: Chunks
+    depths: Mapping[int, int]
+    wraps: bool
+
+    def __call__(self, *chunks: Array, block_id: Index = ()) -> Array:
+        layout, count = self.job.layout, len(self.job.layout.loop)
+        starts = tuple(edges[i] for edges, i in zip(self.edges, block_id))
+        shape = tuple(edges[i + 1] - edges[i] for edges, i in zip(self.edges, block_id))
+        offset = [start - self.depths.get(axis, 0) for axis, start in enumerate(starts)]
+        offset = offset if self.wraps else [max(0, first) for first in offset]
+        arrays = dict(zip(layout.sources, map(np.asarray, chunks)))
+        space = slice(count + 1, None)
+        block = Block(
+            self.job, arrays, starts[:count], starts[space], shape[space], tuple(offset[space])
+        )
+        grids = dict(zip(self.summaries, chunks[len(arrays) :]))
+        return self.work(block, _over_frames(self.job, grids))
+
+
+def _over_frames(job: Job, grids: Grids) -> Grids:
+    """Without the axes of length 1 that give them the rank of the inputs."""
+    return {s: grid.reshape(grid.shape[: len(job.layout.loop)]) for s, grid in grids.items()}
+
+
+def _in_rank(block: Block, cells: Array) -> Array:
+    return cells.reshape(*cells.shape, 1, *[1] * len(block.shape))
+
+
+def _write(block: Block, grids: Grids) -> Array:
+    depth, *shape = block.job.output_shape
+    frame = (depth, *(shape if block.job.is_whole else block.shape))
+    out = np.empty((*block.loop_shape, *frame), block.job.output_dtype)
+    block.write(out, grids)
+    return out
+
+
+def _summarise(summary: type[Summary], block: Block, grids: Grids) -> Array:
+    return _in_rank(block, block.summarise(summary, grids))
+
+
+def _results(block: Block, grids: Grids) -> Array:
+    results, found = block.results(grids)
+    cells = np.empty(block.loop_shape, object)
+    for index, result in zip(np.ndindex(cells.shape), results):
+        cells[index] = (result, found)
+    return _in_rank(block, cells)
+
+
+def _merged(parts: Array, axis: Sequence[int], keepdims: bool) -> Array:
+    merged = np.empty([1 if i in axis else n for i, n in enumerate(parts.shape)], object)
+    for index in np.ndindex(merged.shape):
+        group = parts[tuple(slice(None) if i in axis else at for i, at in enumerate(index))]
+        merged[index] = merge(list(group.flat))
+    return merged

@@ -1,0 +1,43 @@
+"""An operation as a plain Python function."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from ..algorithms.toolkit import Table
+from ..errors import ReticleError
+from .operation import Operation
+from .run import run
+from .stack import Stack
+
+
+def as_function(operation: Operation) -> Callable[..., Any]:
+    """It returns a `Stack` for a `Stack`, an array for an array, and tables as DataFrames."""
+    signature = signature_of(operation)
+    positional = [name for name, p in operation.parameters.items() if not p.keyword_only]
+
+    def function(*args: Any, **keywords: Any) -> Any:
+        arguments = dict(zip(positional, args))
+        if len(args) > len(positional) or arguments.keys() & keywords.keys():
+            raise ReticleError(f"These arguments do not fit {operation.name}{signature}.")
+        arguments |= keywords
+        value = run(operation, arguments).value
+        if isinstance(value, Stack) and not isinstance(arguments.get(positional[0]), Stack):
+            return value.data
+        return value.to_pandas() if isinstance(value, Table) else value
+
+    function.__name__ = function.__qualname__ = operation.name
+    function.__module__ = __name__.partition(".")[0]
+    function.__doc__ = operation.function.__doc__
+    function.__signature__ = signature  # type: ignore[attr-defined]
+    return function
+
+
+def signature_of(operation: Operation) -> inspect.Signature:
+    kinds = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+    return inspect.Signature(
+        [
+            inspect.Parameter(name, kinds[parameter.keyword_only], default=parameter.default)
+            for name, parameter in operation.parameters.items()
+        ]
+    )

@@ -1,0 +1,68 @@
+"""Run a job on NumPy arrays."""
+
+from collections.abc import Mapping, Sequence
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.toolkit import Array, Summary
+from ..errors import size_text
+from .block import Block, Found
+from .job import Job
+from .layout import arrange
+from .memory import require_memory
+
+
+def map_frames(
+    job: Job, arrays: Mapping[str, Array], keys: list[str], window: Sequence[slice]
+) -> tuple[Array, Found]:
+    """The result within `window`, a slice for each looped-over and spatial axis, as `keys`."""
+    layout = job.layout
+    looped, spatial = window[: len(layout.loop)], window[len(layout.loop) :]
+    frames = _block(job, arrays, looped)
+    order = [*layout.loop, layout.added, *layout.spatial]
+    shape = [part.stop - part.start for part in spatial]
+    lengths = dict(zip(order, (*frames.loop_shape, layout.added_length, *shape)))
+    out_shape = [lengths[key] for key in keys]
+    require_memory(
+        prod(out_shape) * job.output_dtype.itemsize,
+        f"The result of {job.operation.name} ({size_text(out_shape)})",
+        "Pass a Dask array, which is worked on in chunks.",
+    )
+    out = np.empty(out_shape, job.output_dtype)
+    grids, passes = _shared_summaries(job, arrays, looped)
+    if job.is_whole or tuple(shape) == layout.shape:
+        return out, frames.write(arrange(out, keys, order), grids, passes)
+    for summary in passes:
+        grids[summary] = frames.summarise(summary, grids)
+    start = tuple(part.start for part in spatial)
+    part = Block(job, frames.arrays, frames.corner, start, tuple(shape), frames.offset)
+    return out, part.write(arrange(out, keys, order), grids)
+
+
+def frame_results(
+    job: Job, arrays: Mapping[str, Array], looped: Sequence[slice]
+) -> tuple[list[Any], Found]:
+    """What the function returns for each frame within `looped`."""
+    return _block(job, arrays, looped).results(*_shared_summaries(job, arrays, looped))
+
+
+def _block(job: Job, arrays: Mapping[str, Array], looped: Sequence[slice]) -> Block:
+    zero = (0,) * len(job.layout.shape)
+    cut = {name: array[tuple(looped)] for name, array in arrays.items()}
+    return Block(job, cut, tuple(part.start for part in looped), zero, job.layout.shape, zero)
+
+
+def _shared_summaries(
+    job: Job, arrays: Mapping[str, Array], looped: Sequence[slice]
+) -> tuple[dict[type[Summary], Array], list[type[Summary]]]:
+    """The summaries that frames share, and those that are left for each frame to take."""
+    shared = [summary for summary in job.passes if summary.poolable and any(job.pooled)]
+    grids: dict[type[Summary], Array] = {}
+    if shared:
+        wide = [slice(0, None) if pooled else part for pooled, part in zip(job.pooled, looped)]
+        everything = _block(job, arrays, wide)
+        for summary in shared:
+            grids[summary] = everything.summarise(summary, grids)
+    return grids, [summary for summary in job.passes if summary not in shared]

@@ -1,0 +1,192 @@
+"""Turn a call's inputs into Stacks whose axes are named, and settle what a frame is."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..errors import ReticleError, ReticleWarning, size_text
+from .axes import SPATIAL, UNNAMED, checked_axes, could_be_rgb, guess_axes, name_unnamed
+from .calling import resolve
+from .operation import Operation
+from .parameters import Parameter
+from .points import holds_points
+from .stack import Stack, in_memory_or_dask
+from .units import unit_symbol
+
+
+def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[dict, int]:
+    """The inputs that hold pixels, the leading one first, and the number of spatial axes."""
+    given = [p for p in operation.inputs if _holds_pixels(p, values, operation.inputs[0])]
+    stacks = {p.name: _as_stack(p, values[p.name]) for p in given}
+    axes = values["axes"]
+    # The axes may describe a further input that has more of them, as channels to measure have.
+    lead = next((p for p in given if len(axes or "") == stacks[p.name].data.ndim), given[0])
+    across = resolve(operation.across, values)
+    stack = stacks[lead.name]
+    is_bare = not isinstance(values[lead.name], Stack)
+    if axes:
+        stack = _renamed(stack, checked_axes(axes, stack.data.shape))
+    elif "S" in across and is_bare and could_be_rgb(stack.data.shape):
+        stack = replace(stack, axes=guess_axes(stack.data.shape, rgb=True))
+    needed = "" if set(across) & set(stack.axes) else across.replace("S", "")[:1]
+    if operation.pairs != "never" and values.get("second") is None:
+        needed = "T"
+    asked = _asked_dims(operation, dict(values) | stacks)
+    is_volume = asked == 3 or np.size(values["spacing"]) == 3
+    stack = replace(stack, axes=name_unnamed(stack.axes, needed + "Z" * is_volume))
+    if across == "S" and "S" not in stack.axes:
+        raise ReticleError(
+            f"{operation.name} needs an RGB image, got {size_text(stack.data.shape)} with axes "
+            f"{stack.axes}. If an axis holds red, green and blue, call it S, as in axes='YXS'."
+        )
+    _require_axes(operation, stack, needed + "Z" * (asked == 3))
+    dims = asked or (3 if operation.volumes and "Z" in stack.axes and across != "Z" else 2)
+    if operation.counts and not asked and _has_unnamed_frames(stack):
+        _warn_of_unnamed(operation, stack)
+    stack = _calibrated(stack, values, dims)
+    return {
+        p.name: stack if p is lead else _matched(p, stacks[p.name], values[p.name], stack, dims)
+        for p in given
+    }, dims
+
+
+def _holds_pixels(parameter: Parameter, values: Mapping[str, Any], first: Parameter) -> bool:
+    assert parameter.input
+    value = values[parameter.name]
+    if value is None or parameter.input.kind in ("points", "vectors"):
+        return False
+    return not (parameter.input.or_points and holds_points(value, values[first.name]))
+
+
+def _as_stack(parameter: Parameter, value: Any) -> Stack:
+    name = parameter.name
+    if isinstance(value, str | os.PathLike):
+        raise ReticleError(f"{name} must be an array, got a path. Open it with rt.read first.")
+    data = value.data if isinstance(value, Stack) else value
+    if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
+        raise ReticleError(f"{name} has masked pixels. Fill them, with NaN if they are missing.")
+    if hasattr(data, "dims") and hasattr(data, "variable"):  # xarray
+        data = data.data
+    try:
+        data = in_memory_or_dask(data) if hasattr(data, "chunks") else np.asarray(data)
+    except ValueError:
+        raise ReticleError(f"{name} must be an array, with rows of equal length.") from None
+    if data.dtype.kind not in "biuf" or data.dtype.itemsize > 8:
+        raise ReticleError(f"{name} must hold real numbers, got {data.dtype}. Convert it to float.")
+    if not data.size > 0:
+        raise ReticleError(f"{name} has no pixels: its shape is {size_text(data.shape)}.")
+    if isinstance(value, Stack):
+        return value if data is value.data else replace(value, data=data)
+    return Stack(data, is_labels=parameter.input is not None and parameter.input.kind == "labels")
+
+
+def _renamed(stack: Stack, axes: str) -> Stack:
+    return stack if axes == stack.axes else replace(stack, axes=axes)
+
+
+def _asked_dims(operation: Operation, values: Mapping[str, Any]) -> int | None:
+    """The number of spatial axes that the arguments call for, if they do."""
+    votes = {
+        name: len(values[name])
+        for name, parameter in operation.parameters.items()
+        if parameter.per_axis and isinstance(values[name], tuple)
+    }
+    for name, count in votes.items():
+        if count not in (2, 3):
+            raise ReticleError(
+                f"{name} takes a number for (y, x) or (z, y, x), got {values[name]}."
+            )
+    votes |= {
+        "dims": values.get("dims"),
+        "the other arguments": resolve(operation.dims_from, values),
+    }
+    voters = {count: name for name, count in votes.items() if count}
+    if len(voters) > 1:
+        (one, first), (other, second) = list(voters.items())[:2]
+        raise ReticleError(
+            f"There are {one} axes by {first}, but {other} by {second}. Make them agree."
+        )
+    if 3 in voters and not operation.volumes:
+        raise ReticleError(
+            f"{operation.name} has no 3-D form, but got 3 axes by {voters[3]}. "
+            "It works plane by plane."
+        )
+    return next(iter(voters), None)
+
+
+def _require_axes(operation: Operation, stack: Stack, letters: str) -> None:
+    for letter in letters:
+        if letter not in stack.axes:
+            raise ReticleError(
+                f"{operation.name} needs a {letter} axis here, but the image "
+                f"({size_text(stack.data.shape)}) has the axes {stack.axes}. "
+                f"If it has one, name it, as in axes='{letter}YX'."
+            )
+
+
+def _has_unnamed_frames(stack: Stack) -> bool:
+    return any(a == UNNAMED and n > 1 for a, n in zip(stack.axes, stack.data.shape))
+
+
+def _warn_of_unnamed(operation: Operation, stack: Stack) -> None:
+    warnings.warn(
+        f"{operation.name} treats each plane of this {size_text(stack.data.shape)} image alone. "
+        "Say axes='ZYX' for a volume, or axes='TYX' for a movie.",
+        ReticleWarning,
+        stacklevel=5,
+    )
+
+
+def _calibrated(stack: Stack, values: Mapping[str, Any], dims: int) -> Stack:
+    """With the calibration that the keywords state."""
+    spatial = [letter for letter in SPATIAL if letter in stack.axes]
+    stated: dict[str, dict[str, Any]] = {"scale": {}, "origin": {}, "units": {}}
+    for keyword, field in (("spacing", "scale"), ("origin", "origin"), ("units", "units")):
+        if (value := values[keyword]) is None:
+            continue
+        entries = value if isinstance(value, tuple) else (value,) * len(spatial)
+        if not dims <= len(entries) <= len(spatial):
+            raise ReticleError(
+                f"{keyword} needs a number for each of the axes {''.join(spatial)}, got {value}."
+            )
+        stated[field] = dict(zip(spatial[-len(entries) :], entries))
+    stated["units"] = {letter: unit_symbol(unit) for letter, unit in stated["units"].items()}
+    if values["interval"] is not None:
+        if "T" not in stack.axes:
+            stack = replace(stack, axes=name_unnamed(stack.axes, "T"))
+        stated["scale"]["T"] = values["interval"]
+        stated["units"]["T"] = dict(zip(stack.axes, stack.units)).get("T") or "s"
+    changes: dict[str, Any] = {
+        field: [new.get(letter, old) for letter, old in zip(stack.axes, getattr(stack, field))]
+        for field, new in stated.items()
+        if new
+    }
+    return replace(stack, **changes) if changes else stack
+
+
+def _matched(parameter: Parameter, stack: Stack, given: Any, lead: Stack, dims: int) -> Stack:
+    """A further input, its unnamed axes named after those of the leading input."""
+    assert parameter.input
+    shape = stack.data.shape
+    named = stack.axes if isinstance(given, Stack) else UNNAMED * len(shape)
+    free = SPATIAL[-dims:] if parameter.input.whole else ""
+    lengths = list(zip(lead.axes, lead.data.shape))
+    candidates = [*combinations(lengths, len(shape))][::-1]
+    if "S" not in lead.axes and could_be_rgb(shape) and not (free or stack.is_labels):
+        candidates.append((*lengths, ("S", shape[-1]))[-len(shape) :])
+    for candidate in candidates:
+        letters = "".join(letter for letter, _ in candidate)
+        fits = len(letters) == len(shape) and all(
+            own in (letter, UNNAMED) and (letter in free or n == length)
+            for own, n, (letter, length) in zip(named, shape, candidate)
+        )
+        if fits and "Y" in letters and "X" in letters:
+            return _renamed(stack, letters)
+    if not isinstance(given, Stack) and shape[-len(lengths) :] == lead.data.shape:
+        return _renamed(stack, lead.axes.rjust(len(shape), UNNAMED))
+    return stack

@@ -1,0 +1,167 @@
+"""An operation: an algorithm, and what the engine must know to run it on any image."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+from ..algorithms.toolkit import Grid, Summary
+from ..errors import ReticleError, suggest
+from .calling import summaries_behind, summary_methods
+from .keywords import common_keywords, keyword_parameters
+from .parameters import Description, Parameter, describe, parameters_of
+from .spelling import find_word
+
+Value = TypeVar("Value")
+Rule = Value | Callable[..., Value]
+"""A value, or a function of the parameters that it names. It may also name `shape` (the frame's),
+`ndim`, `input_dtype`, `calibration`, and `<input>_shape` for an input that is passed whole."""
+
+Kind = Literal["point", "local", "fitted", "whole", "on_stack"]
+Output = Literal[
+    "image",  # in the input's type
+    "float",  # signed or fractional by nature: float32, or float64 for float64
+    "mask",
+    "labels",
+    "arrows",  # like "float", with a component along `adds` for each spatial axis
+    "table",
+    "points",  # a table with a column for each spatial axis
+    "vectors",  # a MotionField
+    "number",
+    "object",  # of a class with `gather`, like Table's
+]
+ARRAY_OUTPUTS = ("image", "float", "mask", "labels", "arrows")
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """Declared through a `Group`, whose methods take these fields as options."""
+
+    function: Callable[..., Any]
+    kind: Kind
+    group: str = ""
+    title: str = ""
+    """In the menu. By default the function's name, in words."""
+    synonyms: Sequence[str] = ()
+    """What else users call it, for the search box."""
+    output: Rule[Output] = "image"
+    output_dtype: Rule[Any] = None
+    """Where the output's kind does not settle it, as for sums."""
+    volumes: bool = False
+    """Whether it has a 3-D form."""
+    dims_from: Rule[int | None] = None
+    """The number of axes that the arguments imply, as a kernel's shape does. Inputs are Stacks."""
+    reach: Rule[Any] = 0
+    """How many pixels it looks to each side: one number, or one for each axis."""
+    linear: Rule[bool] = False
+    """Whether it is a convolution, which permits border="renormalize". It then gets float64."""
+    works_in: Rule[Literal["native", "exact", "float", "any"]] = "native"
+    """The types that the function takes. "native": uint8, uint16, float32, and float64 for the
+    rest. "exact": those, and 64-bit integers as they are. "float": float32 and float64, the
+    latter for all integers. "any": the input's own, in native byte order."""
+    tabulate: Rule[bool] = False
+    """Whether a pixel's value alone decides its result, so that 8- and 16-bit images can go
+    through a look-up table."""
+    skips: Rule[Collection[str]] = ()
+    """The summary parameters that these arguments do not need. They arrive as None."""
+    grid: Rule[Grid | None] = None
+    """The output's pixels, where they are not the input's. Only for `whole`."""
+    across: Rule[str] = ""
+    """The first of these axes that the image has leads each tile, and the result lacks it."""
+    adds: Rule[tuple[str, int] | None] = None
+    """The letter and length of an axis that leads each result."""
+    pairs: Literal["never", "optional", "always"] = "never"
+    """Whether `first` and `second` are consecutive frames of one movie: where `second` is left
+    out, or always, and then the operation takes `movie` in their place."""
+    color: Rule[Literal["apart", "all", "luma", "intensity"] | None] = None
+    """What becomes of RGB. "apart": each colour alone, with alpha untouched; the default for
+    images. "all": alpha too. "luma": one grey image; the default for other outputs. "intensity":
+    the HSI intensity is mapped and the hue kept, unless the caller asks for channels."""
+    counts: bool = False
+    """Whether looping over an unnamed axis changes a count, and so deserves a warning."""
+    keeps_labels: bool = False
+    """Whether labels that go in are still labels when they come out."""
+    keeps_range: bool = True
+    """Whether the input's bit depth still describes an output of the same type."""
+    in_chunks: Callable[..., Any] | None = None
+    """For `whole`: a fitted function with the same result, for a Dask frame in several chunks.
+    Each chunk is one tile."""
+    order: Sequence[str] = ()
+    """The parameters that follow the first input, where summaries bring them in another order."""
+    prefill: Mapping[str, Rule[Any]] = field(default_factory=dict)
+    """What the widget starts with, for parameters with no default or none that suits the data.
+    These rules may name `low` and `high` (the data's extremes), `shape`, `ndim` and `channels`."""
+
+    def __post_init__(self) -> None:
+        if not self.title:
+            object.__setattr__(self, "title", self.name.replace("_", " ").capitalize())
+
+    def __repr__(self) -> str:
+        return f"<Operation {self.name}>"
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    @cached_property
+    def summaries(self) -> list[type[Summary]]:
+        """All that it may need, each after those that it needs in turn."""
+        return summaries_behind(self.function)
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """The public signature: the function's own, its summaries', then the common keywords."""
+        own = self._paired(parameters_of(self.function))
+        joined = {
+            name: parameter
+            for summary in self.summaries
+            for method in summary_methods(summary)
+            for name, parameter in parameters_of(method).items()
+            if name not in own and not (parameter.input and parameter.required and self._led(own))
+        }
+        inputs = [name for name, parameter in joined.items() if parameter.input]
+        first = [] if self._led(own) else inputs[:1]
+        named = own | joined
+        lead = first or list(own)[:1]
+        ordered = {name: named[name] for name in (*lead, *self.order, *own, *inputs, *joined)}
+        common = common_keywords(self, ordered)
+        every = ordered | {name: common[name] for name in common if name not in ordered}
+        return dict(sorted(every.items(), key=lambda item: item[1].keyword_only))
+
+    @cached_property
+    def inputs(self) -> list[Parameter]:
+        """The parameters that take data. The first is the image that the result lies on."""
+        return [parameter for parameter in self.parameters.values() if parameter.input]
+
+    def parameter(self, name: str) -> Parameter:
+        """By its name, in any letter case and in British spelling too."""
+        if (found := find_word(name, self.parameters)) is None:
+            raise ReticleError(
+                f"{self.name} has no parameter {name!r}. {suggest(name, self.parameters)}"
+            )
+        return self.parameters[found]
+
+    @property
+    def description(self) -> Description:
+        return describe(self.function)
+
+    def help(self, name: str) -> str:
+        """What the docstrings say of a parameter."""
+        documented = "first" if name == "movie" and self.pairs == "always" else name
+        sources = [self.function, self.parameters[name].source]
+        texts = [describe(f).parameters.get(key) for f in sources for key in (name, documented)]
+        common = describe(keyword_parameters()["axes"].source).parameters
+        return next(filter(None, texts), common.get(name, ""))
+
+    def _led(self, own: Mapping[str, Parameter]) -> bool:
+        """Whether the function's own first parameter is the image."""
+        first = next(iter(own.values()), None)
+        return first is not None and first.input is not None and first.required
+
+    def _paired(self, own: dict[str, Parameter]) -> dict[str, Parameter]:
+        if self.pairs == "optional":
+            return own | {"second": own["second"].changed(default=None, optional=True)}
+        if self.pairs == "always":
+            rest = {name: p for name, p in own.items() if name not in ("first", "second")}
+            return {"movie": own["first"].changed(name="movie")} | rest
+        return own

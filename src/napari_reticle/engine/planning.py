@@ -1,0 +1,97 @@
+"""From a call's checked arguments to a `Job` and its arrays."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..algorithms.toolkit import Input
+from ..errors import ReticleError
+from .axes import SPATIAL, axis_keys
+from .calling import names_of, resolve, summary_methods
+from .dtypes import native
+from .job import Job
+from .layout import Source, lay_out
+from .operation import ARRAY_OUTPUTS, Operation
+from .points import checked_points
+from .stack import Stack
+
+
+def plan(
+    operation: Operation, values: Mapping[str, Any], stacks: Mapping[str, Stack], dims: int
+) -> tuple[Job, dict[str, Any]]:
+    """The job, and each input in the order of its layout."""
+    marks = {p.name: p.input for p in operation.inputs if p.input}
+    if operation.pairs != "never" and "second" not in stacks:
+        stacks = _pairs(operation, stacks)
+        marks |= dict.fromkeys(("first", "second"), next(iter(marks.values())))
+    lead, spatial = next(iter(stacks.values())), SPATIAL[-dims:]
+    values = {name: value for name, value in values.items() if name not in (*stacks, "movie")}
+    values |= _facts(operation, stacks, marks, spatial)
+    if "value_range" in values and values["value_range"] is None:
+        values["value_range"] = lead.value_range
+    output, across = resolve(operation.output, values), resolve(operation.across, values)
+    color = resolve(operation.color, values) or (
+        "apart" if output in ("image", "float") else "luma"
+    )
+    if color == "intensity" and values.get("color") == "channels":
+        color = "apart"
+    if color == "apart" and output not in ARRAY_OUTPUTS:
+        stacks = {name: _without_alpha(stack) for name, stack in stacks.items()}
+    sources = {name: _source(name, marks[name], stacks[name], across, color) for name in stacks}
+    layout = lay_out(stacks, sources, spatial, resolve(operation.adds, values), color != "all")
+    points = {
+        name: checked_points(name, values.pop(name), axis_keys(lead.axes), spatial)
+        for name, mark in marks.items()
+        if values.get(name) is not None and mark.kind != "vectors"
+    }
+    job = Job(operation, values, layout, native(lead.data.dtype), lead.is_labels, points)
+    return job, {name: layout.arranged(name, stack) for name, stack in stacks.items()}
+
+
+def _pairs(operation: Operation, stacks: Mapping[str, Stack]) -> dict[str, Stack]:
+    """The movie without its last frame, and without its first."""
+    (_, movie), *others = stacks.items()
+    if movie.length("T") < 2:
+        raise ReticleError(f"{operation.name} needs at least two frames along T, got one.")
+    return {
+        "first": movie.cut_along(T=slice(-1)),
+        "second": movie.cut_along(T=slice(1, None)),
+        **dict(others),
+    }
+
+
+def _facts(
+    operation: Operation, stacks: Mapping[str, Stack], marks: Mapping[str, Input], spatial: str
+) -> dict[str, Any]:
+    """What rules and algorithms may name besides the parameters."""
+    lead = next(iter(stacks.values()))
+    facts: dict[str, Any] = {
+        "shape": tuple(map(lead.length, spatial)),
+        "ndim": len(spatial),
+        "input_dtype": native(lead.data.dtype),
+    }
+    for name, stack in stacks.items():
+        if marks[name].whole:
+            facts[f"{name}_shape"] = tuple(map(stack.length, spatial))
+    # Only on request, since axes in units that cannot be compared have no calibration.
+    methods = [method for summary in operation.summaries for method in summary_methods(summary)]
+    askers = [operation.function, operation.grid, operation.reach, *methods]
+    if any(callable(asker) and "calibration" in names_of(asker) for asker in askers):
+        facts["calibration"] = lead.calibration(spatial)
+    return {name: fact for name, fact in facts.items() if name not in operation.parameters}
+
+
+def _without_alpha(stack: Stack) -> Stack:
+    return stack.cut_along(S=slice(3)) if stack.length("S") == 4 else stack
+
+
+def _source(name: str, mark: Input, stack: Stack, across: str, color: str) -> Source:
+    source = Source(mark.kind, mark.whole, "", "")
+    leading = next((letter for letter in across if letter in stack.axes), "")
+    if leading or "S" not in stack.axes:
+        return replace(source, leading=leading)
+    if mark.kind == "labels":
+        raise ReticleError(f"{name} is RGB, but labels have one number for each pixel.")
+    if mark.kind == "mask" or color in ("luma", "intensity"):
+        return replace(source, leading="S", to_grey="intensity" if color == "intensity" else "luma")
+    return source

@@ -1,0 +1,185 @@
+"""Run an operation on any image."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.toolkit import per_axis
+from ..errors import ReticleError, size_text
+from . import in_memory
+from .axes import SPATIAL
+from .block import Found
+from .calling import call, resolve
+from .checking import checked_arguments
+from .inputs import described_inputs
+from .job import Job
+from .memory import require_room_for_frame
+from .operation import Operation, Output
+from .planning import plan
+from .stack import Stack
+
+
+@dataclass(frozen=True)
+class Result:
+    value: Any
+    """A `Stack`, a `Table`, a number or an array of them, or an object of the algorithm's own."""
+    output: Output
+    parameters: dict[str, Any]
+    """All but the inputs, checked, with `dims` as it was settled."""
+    source: Stack | None = None
+    """The first input, with its axes as they were understood."""
+    spatial: str = ""
+    found: list[dict[str, float]] = field(default_factory=list)
+    """For each frame that reported values, its position and those values."""
+
+
+def run(
+    operation: Operation, arguments: Mapping[str, Any], only: Mapping[str, slice] | None = None
+) -> Result:
+    """The result for these arguments, by parameter name. It is lazy if an input is.
+
+    `only` asks for a part of it, by axis key, as a preview does: the same values at less cost. It
+    does not cut a table within a frame, or spatial axes whose grid changes.
+    """
+    values = checked_arguments(operation, arguments)
+    parameters = {k: v for k, v in values.items() if not operation.parameters[k].input}
+    if not operation.inputs:
+        return Result(
+            call(operation.function, values), resolve(operation.output, values), parameters
+        )
+    stacks, dims = described_inputs(operation, values)
+    source, spatial = next(iter(stacks.values())), SPATIAL[-dims:]
+    if "dims" in parameters:
+        parameters["dims"] = dims
+    if operation.kind == "on_stack":
+        value = call(operation.function, values | parameters | stacks)
+        return Result(value, resolve(operation.output, values), parameters, source, spatial)
+    job, arrays = plan(operation, values, stacks, dims)
+    is_lazy = not all(isinstance(array, np.ndarray) for array in arrays.values())
+    if is_lazy:
+        from . import chunked
+
+        job = chunked.for_chunks(job, arrays)
+    require_room_for_frame(job, arrays[job.layout.first].shape[len(job.layout.loop)])
+    work = _stack if job.makes_array else _gathered
+    value, found = work(job, arrays, source, is_lazy, only or {})
+    rows = [job.position(index) | reported for index, reported in found.items()]
+    return Result(value, job.output, parameters, source, spatial, rows)
+
+
+def apply(operation: Operation, image: Any, /, **arguments: Any) -> Any:
+    """The value of an operation on `image`, for operations that are built from others."""
+    return run(operation, {operation.inputs[0].name: image, **arguments}).value
+
+
+def _span(part: slice | None, length: int) -> slice:
+    start, stop, _ = (part or slice(None)).indices(length)
+    return slice(min(start, length - 1), max(stop, min(start, length - 1) + 1))
+
+
+def _stack(
+    job: Job, arrays: dict[str, Any], source: Stack, is_lazy: bool, only: Mapping[str, slice]
+) -> tuple[Stack, Found]:
+    layout = job.layout
+    keys = layout.output_keys(source)
+    lengths = dict(
+        zip((*layout.loop, *layout.spatial), (*layout.loop_shape, *job.output_shape[1:]))
+    )
+    if min(lengths.values()) < 1:
+        raise ReticleError(
+            f"{job.operation.name} would leave no pixels of this image ({size_text(layout.shape)})."
+        )
+    wanted = {key: _span(only.get(key), length) for key, length in lengths.items()}
+    for letter, reach in zip(layout.spatial, job.reach):
+        if job.grid:
+            wanted[letter] = slice(0, lengths[letter])
+        if job.border == "crop":
+            wanted[letter] = _without_rim(job, wanted[letter], reach, lengths[letter])
+    made = {key: slice(0, length) for key, length in lengths.items()}
+    if is_lazy:
+        from . import chunked
+
+        data, found = chunked.map_frames(job, arrays, keys)
+    else:
+        made |= {key: wanted[key] for key in (layout.loop if job.is_whole else wanted)}
+        data, found = in_memory.map_frames(job, arrays, keys, list(made.values()))
+    if made != wanted:
+        cuts = {
+            k: slice(v.start - made[k].start, v.stop - made[k].start) for k, v in wanted.items()
+        }
+        data = data[tuple(cuts.get(key, slice(None)) for key in keys)]
+        data = data if is_lazy else np.ascontiguousarray(data)
+    return _placed(job, source, data, keys, wanted), found
+
+
+def _without_rim(job: Job, part: slice, reach: int, length: int) -> slice:
+    if length <= 2 * reach:
+        raise ReticleError(
+            f"border='crop' leaves nothing of this image ({size_text(job.layout.shape)}) with a "
+            f"window of {size_text(2 * r + 1 for r in job.reach)}. Use another border."
+        )
+    start = min(max(part.start, reach), length - reach - 1)
+    return slice(start, max(start + 1, min(part.stop, length - reach)))
+
+
+def _placed(
+    job: Job, source: Stack, data: Any, keys: list[str], window: Mapping[str, slice]
+) -> Stack:
+    """The result's pixels, at their place in the world."""
+    operation, spatial = job.operation, job.layout.spatial
+    is_alike = job.output == "image" and job.output_dtype == job.dtype
+    takes_labels = job.layout.sources[job.layout.first].kind == "labels"
+    keeps_labels = is_alike and (takes_labels or (operation.keeps_labels and source.is_labels))
+    stack = source.with_axes(
+        data,
+        "".join(key[0] for key in keys),
+        value_range=source.value_range if is_alike and operation.keeps_range else None,
+        is_labels=job.output == "labels" or keeps_labels,
+        provenance=None,
+    )
+    steps = dict(zip(spatial, per_axis(job.grid.step, len(spatial)))) if job.grid else {}
+    firsts: dict[str, float] = {key: part.start for key, part in window.items()}
+    if job.grid:
+        offsets = per_axis(job.grid.offset, len(spatial))
+        firsts |= {a: offset + steps[a] * firsts[a] for a, offset in zip(spatial, offsets)}
+    if not (steps or any(firsts.values())):
+        return stack
+    return replace(
+        stack,
+        origin=[o + s * firsts.get(k, 0) for k, o, s in zip(keys, stack.origin, stack.scale)],
+        scale=[s * steps.get(key, 1) for key, s in zip(keys, stack.scale)],
+    )
+
+
+def _gathered(
+    job: Job, arrays: dict[str, Any], source: Stack, is_lazy: bool, only: Mapping[str, slice]
+) -> tuple[Any, Found]:
+    layout = job.layout
+    # Frames that share all their summaries have one result between them.
+    alike = job.is_fitted and all(summary.poolable for summary in job.passes)
+    once = [pooled and alike for pooled in job.pooled]
+    looped = [
+        slice(0, 1) if single else _span(only.get(key), length)
+        for key, length, single in zip(layout.loop, layout.loop_shape, once)
+    ]
+    indices = list(product(*(range(part.start, part.stop) for part in looped)))
+    if is_lazy:
+        from . import chunked
+
+        every, found = chunked.frame_results(job, arrays)
+        parts = [
+            every[int(np.ravel_multi_index(i, layout.loop_shape)) if i else 0] for i in indices
+        ]
+    else:
+        parts, found = in_memory.frame_results(job, arrays, looped)
+    if job.output == "number":
+        shape = [part.stop - part.start for part, single in zip(looped, once) if not single]
+        return np.reshape(parts, shape) if shape else parts[0], found
+    positions = [
+        {column: i for (column, i), single in zip(job.position(index).items(), once) if not single}
+        for index in indices
+    ]
+    return type(parts[0]).gather(parts, positions), found

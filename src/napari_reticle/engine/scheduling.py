@@ -1,0 +1,45 @@
+"""When and how Dask graphs are computed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from ..algorithms.toolkit.threads import Cancelled, current_watch
+
+_settling = ContextVar("settling", default=False)
+
+
+@contextmanager
+def settling() -> Iterator[None]:
+    """Take the summaries of lazy images at once, instead of whenever a part is computed.
+
+    It suits a result that will be read in many pieces, as a viewer does.
+    """
+    token = _settling.set(True)
+    try:
+        yield
+    finally:
+        _settling.reset(token)
+
+
+def is_settling() -> bool:
+    return _settling.get()
+
+
+def compute(*collections: Any) -> tuple[Any, ...]:
+    """`dask.compute`, with progress and cancellation through the current `Watch`."""
+    import dask
+
+    if (watch := current_watch()) is None:
+        return dask.compute(*collections)
+
+    def before_task(_key: Any, _graph: Any, state: dict[str, Any]) -> None:
+        if watch.cancelled:
+            raise Cancelled
+        watch.done = len(state["finished"])
+        watch.total = sum(
+            len(state[stage]) for stage in ("finished", "running", "ready", "waiting")
+        )
+
+    return dask.compute(*collections, callbacks=[(None, None, before_task, None, None)])

@@ -1,0 +1,5 @@
+"""Linear filters."""
+
+from ..engine.group import Group
+
+group = Group("Filter", menu="filter")

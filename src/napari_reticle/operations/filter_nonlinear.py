@@ -1,0 +1,5 @@
+"""Rank filters, morphology and denoising."""
+
+from ..engine.group import Group
+
+group = Group("Filter", menu="filter")

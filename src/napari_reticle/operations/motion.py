@@ -1,0 +1,5 @@
+"""Templates, motion and drift."""
+
+from ..engine.group import Group
+
+group = Group("Match and motion", menu="track")

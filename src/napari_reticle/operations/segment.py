@@ -1,0 +1,5 @@
+"""Finding objects, and measuring them."""
+
+from ..engine.group import Group
+
+group = Group("Segment", menu="segment")

@@ -1,0 +1,5 @@
+"""From an image to a mask."""
+
+from ..engine.group import Group
+
+group = Group("Threshold", menu="segment")
