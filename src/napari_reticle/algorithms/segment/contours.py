@@ -6,9 +6,10 @@ import numpy as np
 
 from ...errors import ReticleError
 from ..toolkit import Array, Frame, Intensity, Labels, Pixels, Range, Show, checkpoint
+from .cleaning import normalized
 from .flooding import flood
 from .objects import label
-from .scaled import blur, normalized
+from .scaled import blur
 
 _STEP = 0.5
 """The farthest that a point of an outline moves at a time, in pixels."""

@@ -2,24 +2,36 @@
 
 import numpy as np
 
+from ..filters.extrema import running_max, running_min
+from ..filters.linear import gaussian, gaussian_reach
 from ..toolkit import Array
 
 
 def blur(image: Array, sigma: float, spacing: Array) -> Array:
-    from scipy import ndimage
-
-    return ndimage.gaussian_filter(image, sigma / spacing)
+    """The Gaussian of a float32 frame."""
+    sigmas = np.minimum(sigma / spacing, image.shape).tolist()
+    halo = [(reach, reach) for reach in gaussian_reach(sigmas, image.ndim)]
+    return gaussian(np.pad(image, halo, "symmetric"), sigmas)
 
 
 def brightest(image: Array, width: float, spacing: Array) -> Array:
     """The maximum in a box of about this width."""
-    from scipy import ndimage
-
-    return ndimage.maximum_filter(image, 2 * (width / spacing / 2).astype(int) + 1)
+    return running_max(*_boxed(image, width, spacing))
 
 
 def darkest(image: Array, width: float, spacing: Array) -> Array:
-    return -brightest(-image, width, spacing)
+    """The minimum in a box of about this width."""
+    return running_min(*_boxed(image, width, spacing))
+
+
+def _boxed(image: Array, width: float, spacing: Array) -> tuple[Array, list[int]]:
+    radii = np.minimum(width / spacing / 2, image.shape).astype(int).tolist()
+    return np.pad(image, [(r, r) for r in radii], "edge"), [2 * r + 1 for r in radii]
+
+
+def opened(image: Array, width: float, spacing: Array) -> Array:
+    """Without the bright things that are narrower than this."""
+    return brightest(darkest(image, width, spacing), width, spacing)
 
 
 def shrink(image: Array, length: float, spacing: Array) -> tuple[Array, Array]:
@@ -46,12 +58,7 @@ def enlarge(image: Array, factors: Array, shape: tuple[int, ...]) -> Array:
     return image
 
 
-def normalized(image: Array, known: Array) -> tuple[Array, float]:
-    """The image from 0 to 1 in float32, and the span that was. Missing pixels become background."""
-    if not known.all():
-        background = np.quantile(image[known], 0.25, method="lower") if known.any() else 0
-        image = np.where(known, image, background)
-    halves = image / np.result_type(image, np.float32).type(2)  # the full range may overflow
-    low, high = halves.min(), halves.max()
-    half_span = high - low or 1
-    return ((halves - low) / half_span).astype(np.float32, copy=False), 2 * float(half_span)
+def sample(image: Array, count: int = 15_000) -> Array:
+    """About `count` pixels on an even grid: enough for a quantile."""
+    step = max(1, round((image.size / count) ** (1 / image.ndim)))
+    return image[(slice(None, None, step),) * image.ndim].ravel()
