@@ -174,3 +174,10 @@ def test_cancelled_work_stops(wrap):
 def test_bad_calls_name_their_cause(call, message):
     with pytest.raises(rt.ReticleError, match=message):
         call()
+
+
+@pytest.mark.parametrize("image", [STACK, RGBA], ids=["contiguous", "strided"])
+@pytest.mark.parametrize("border", ["reflect", "keep", "crop", "renormalize"])
+def test_a_function_may_write_straight_into_the_result(image, border, wrap):
+    result = toys.box_in_place(wrap(image), border=border, dtype="float32")
+    assert_array_equal(result, toys.box(image, border=border, dtype="float32"), strict=True)

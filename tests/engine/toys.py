@@ -19,6 +19,7 @@ from napari_reticle.algorithms.toolkit import (
     Table,
     ValueRange,
     Window,
+    cast,
     half_window,
     per_axis,
 )
@@ -52,6 +53,15 @@ def minus(image: Frame, other: Frame):
 def box(image: Frame, size: Window = 3):
     windows = sliding_window_view(image, per_axis(size, image.ndim))
     return windows.mean(axis=tuple(range(image.ndim, windows.ndim)), dtype=float)
+
+
+@toy(group.local, reach=1, linear=True)
+def box_in_place(image: Frame, out=None):
+    means = box.operation.function(image)
+    if out is None:
+        return means
+    assert out.flags.c_contiguous
+    return cast(means, out.dtype, out)
 
 
 @toy(group.local, reach=1, linear=True, output="float")

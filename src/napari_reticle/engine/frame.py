@@ -31,6 +31,9 @@ class FrameWork:
         self.region, self.job, self.summaries = region, region.job, summaries
         self.found: dict[str, float] = {}
         self._first = self.job.layout.first
+        self._takes_out = self.job.operation.kind == "local" and "out" in names_of(
+            self.job.function
+        )
 
     def result(self) -> Any:
         """What the function makes of the region in one piece: a table, say, or a map of tiles."""
@@ -72,10 +75,11 @@ class FrameWork:
         names = names_of(fitted)[1:] if fitted else names_of(job.function)
         further = [name for name in names if name != first]
 
-        def compute(tile: Tile, pixels: Array | None = None) -> Array:
+        def compute(tile: Tile, pixels: Array | None = None, out: Array | None = None) -> Array:
             if pixels is None:
                 pixels = self._pixels(tile, job.works_in)
-            given = self.region.inputs(further, tile, job.reach, job.works_in) | {"tile": tile}
+            given = self.region.inputs(further, tile, job.reach, job.works_in)
+            given |= {"tile": tile, "out": out}
             if fitted:
                 return fitted(pixels, **{name: given[name] for name in names if name in given})
             return evaluate(job, given | {first: pixels}, self.summaries, self.found)
@@ -113,6 +117,9 @@ class FrameWork:
                 result = renormalized(
                     lambda data: _centre(compute(tile, data), shape), pixels, tile, job.reach
                 )
+            elif self._takes_out and len(out) == 1:
+                place = out[0] if out[0].flags.c_contiguous else np.empty(shape, out.dtype)
+                result = _centre(compute(tile, out=place), shape)
             else:
                 result = _centre(compute(tile), shape)
             if layout.sources[self._first].to_grey == "intensity":
@@ -120,7 +127,8 @@ class FrameWork:
             if layout.keeps_alpha and layout.added == "S":
                 cast(self.region.view(self._first, tile)[3], out.dtype, out[3])
                 out = out[:3]
-            cast(result.reshape(out.shape), out.dtype, out)
+            if not np.may_share_memory(result, out):
+                cast(result.reshape(out.shape), out.dtype, out)
             if job.border in ("zero", "keep"):
                 kept = self._kept(tile) if job.border == "keep" else None
                 paint_rim(out, kept, tile, job.reach)
