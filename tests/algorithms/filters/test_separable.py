@@ -23,5 +23,5 @@ def test_equals_correlation_with_the_outer_product(lengths):
 def test_own_type_is_rounded_half_to_even_and_saturated(dtype):
     high = np.iinfo(dtype).max
     image = np.array([[1, 0, 1, 0, 0, high]], dtype)
-    result = correlate_separable(image, [[1], [-0.5, 1.5]], dtype)
+    result = correlate_separable(image, [[1], [-0.5, 1.5]], np.empty((1, 5), dtype))
     assert_array_equal(result, np.array([[0, 2, 0, 0, high]], dtype), strict=True)

@@ -1,58 +1,117 @@
-"""Sums over a sliding box, at a cost that does not depend on its size."""
+"""Sums and means over a sliding box, at a cost that does not depend on its size."""
+
+from math import prod
 
 import numpy as np
 
 from ..toolkit import Array, Sizes, hot_loop, per_axis
+from .rows import as_volume, result_rows, store, valid_shape, weighted_sum
+
+_WIDEST_DIRECT = 15
+"""Up to this width, adding shifted rows as vectors beats walking along one."""
 
 
 def box_sum(padded: Array, size: Sizes) -> Array:
     """The float64 sum of every box that lies wholly inside a plane or volume.
 
-    Each axis is cut into blocks as long as the box, which then covers the tail of one block and
-    the head of the next. Nothing is subtracted, so a NaN, an infinity or a huge value leaves no
-    trace outside its boxes.
+    A NaN, an infinity or a huge value leaves no trace outside its boxes.
     """
-    *depth, height, width = per_axis(size, padded.ndim)
-    planes = np.ascontiguousarray(padded).reshape(-1, *padded.shape[-2:])
-    if depth and depth[0] > 1:
+    sizes = per_axis(size, padded.ndim)
+    return _scaled_sums(padded, sizes, 1.0, np.empty(valid_shape(padded, sizes)), 0)
+
+
+def box_mean(padded: Array, size: Sizes, out: Array | None = None) -> Array:
+    """Like `box_sum`, for the mean; typed as `correlate_separable`'s result."""
+    sizes = per_axis(size, padded.ndim)
+    out, high = result_rows(padded, valid_shape(padded, sizes), out)
+    return _scaled_sums(padded, sizes, 1 / prod(sizes), out, high)
+
+
+def _scaled_sums(
+    padded: Array, sizes: tuple[int, ...], scale: float, out: Array, high: int
+) -> Array:
+    depth, height, width = (1, *sizes)[-3:]
+    planes = as_volume(padded)
+    if depth > 1:
         lines = planes.reshape(len(planes), -1)
-        summed = np.empty((len(planes) - depth[0] + 1, lines.shape[1]))
-        _sum_blocks(lines, depth[0], 1, summed)
+        summed = np.empty((len(out), lines.shape[1]))
+        _sum_blocks(lines, depth, 1, 1.0, 0, summed)
         planes = summed.reshape(-1, *padded.shape[-2:])
-    out = np.empty((len(planes), planes.shape[1] - height + 1, planes.shape[2] - width + 1))
-    for plane, sums in zip(planes, out):
-        _sum_blocks(plane, height, width, sums)
-    return out if depth else out[0]
+    is_small = planes.dtype.kind == "u" and np.iinfo(planes.dtype).max * height * width < 2**31
+    for plane, sums in zip(planes, as_volume(out)):
+        (_sum_running if is_small else _sum_blocks)(plane, height, width, scale, high, sums)
+    return out
 
 
 @hot_loop
-def _sum_blocks(plane: Array, height: int, width: int, out: Array) -> None:
+def _sum_running(
+    plane: Array, height: int, width: int, scale: float, high: int, out: Array
+) -> None:
+    """Add what enters the box and subtract what leaves it, which is exact for integers."""
+    columns, sums = np.empty(plane.shape[1], np.int32), np.empty(out.shape[1], np.int32)
+    entering, row = columns[width - 1 :], np.empty(len(sums))
+    for x in range(len(columns)):
+        columns[x] = 0
+    for y in range(len(plane)):
+        source = plane[y]
+        for x in range(len(columns)):
+            columns[x] += np.int32(source[x])
+        if y < height - 1:
+            continue
+        total = 0
+        for x in range(width - 1):
+            total += columns[x]
+        for x in range(len(sums)):
+            sums[x] = total + entering[x]
+            total += entering[x] - columns[x]
+        for x in range(len(sums)):
+            row[x] = sums[x] * scale
+        store(row, high, out[y - height + 1])
+        source = plane[y - height + 1]
+        for x in range(len(columns)):
+            columns[x] -= np.int32(source[x])
+
+
+@hot_loop
+def _sum_blocks(plane: Array, height: int, width: int, scale: float, high: int, out: Array) -> None:
+    """Cut each axis into blocks as long as the box, which then covers the tail of one block and
+    the head of the next. Nothing is subtracted."""
     length = plane.shape[1]
-    tails = np.zeros((height + 1, length))
-    head, columns, scratch = np.empty(length), np.empty(length), np.empty(length)
-    for top in range(0, len(out), height):
-        for k in range(height - 1, -1, -1):
-            source, below, tail = plane[top + k], tails[k + 1], tails[k]
+    tails, head = np.empty((height + 1, length)), np.empty(length)
+    columns, row, scratch = np.empty(length), np.empty(out.shape[1]), np.empty(width)
+    shifts, scales = np.empty(width, np.uint64), np.empty(width)
+    for k in range(width):
+        shifts[k], scales[k] = k, scale
+    for y in range(len(out)):
+        if y % height == 0:
             for x in range(length):
-                tail[x] = below[x] + np.float64(source[x])
-        head[:] = 0.0
-        _sum_along(tails[0], width, scratch, out[top])
-        for k in range(1, min(height, len(out) - top)):
-            source, tail = plane[top + height + k - 1], tails[k]
+                head[x] = tails[height, x] = 0.0
+            for k in range(height - 1, -1, -1):
+                source, below, tail = plane[y + k], tails[k + 1], tails[k]
+                for x in range(length):
+                    tail[x] = below[x] + np.float64(source[x])
+            sums = tails[0]
+        else:
+            source, tail, sums = plane[y + height - 1], tails[y % height], columns
             for x in range(length):
                 head[x] += np.float64(source[x])
                 columns[x] = tail[x] + head[x]
-            _sum_along(columns, width, scratch, out[top + k])
+        if width <= _WIDEST_DIRECT:
+            weighted_sum(sums, shifts, scales, row)
+        else:
+            _sum_along(sums, scale, scratch, row)
+        store(row, high, out[y])
 
 
 @hot_loop
-def _sum_along(row: Array, width: int, tails: Array, out: Array) -> None:
+def _sum_along(row: Array, scale: float, tails: Array, out: Array) -> None:
+    width = len(tails)
     for left in range(0, len(out), width):
         total = 0.0
         for k in range(width - 1, -1, -1):
             total += row[np.uint64(left + k)]
             tails[np.uint64(k)] = total
-        out[left], total = total, 0.0
+        out[left], total = total * scale, 0.0
         for k in range(1, min(width, len(out) - left)):
             total += row[np.uint64(left + width + k - 1)]
-            out[np.uint64(left + k)] = tails[np.uint64(k)] + total
+            out[np.uint64(left + k)] = (tails[np.uint64(k)] + total) * scale

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Lengths, Pixels, per_axis
+from ..toolkit import Array, Frame, Lengths, Pixels, Range, Window, per_axis
+from .boxes import box_mean
 from .separable import correlate_separable
 
 Sigma = Annotated[Lengths, Pixels(min=0, max=250, slider=(0, 20))]
@@ -24,7 +25,7 @@ def gaussian_kernels(sigma: Lengths, ndim: int) -> list[Array]:
     return kernels
 
 
-def gaussian(image: Frame, sigma: Sigma = 1.0) -> Array:
+def gaussian(image: Frame, sigma: Sigma = 1.0, out: Array | None = None) -> Array:
     """Blur with a Gaussian bell, the usual first step against noise.
 
     The bell is cut off at 4σ, as in SciPy.
@@ -34,4 +35,36 @@ def gaussian(image: Frame, sigma: Sigma = 1.0) -> Array:
     sigma
         The bell's standard deviation. 0 leaves an axis as it is.
     """
-    return correlate_separable(image, gaussian_kernels(sigma, image.ndim))
+    return correlate_separable(image, gaussian_kernels(sigma, image.ndim), out)
+
+
+def mean(image: Frame, size: Window = 3, out: Array | None = None) -> Array:
+    """Replace each pixel by the mean of a box around it, as quickly for any size.
+
+    Parameters
+    ----------
+    size
+        The side of the box.
+    """
+    return box_mean(image, size, out)
+
+
+def weighted_mean(
+    image: Frame,
+    center_weight: Annotated[float, Range(min=0, max=1000, slider=(0, 10))] = 2,
+    out: Array | None = None,
+) -> Array:
+    """Smooth gently with the 3×3 mask [1 n 1]ᵀ[1 n 1] / (n + 2)².
+
+    Parameters
+    ----------
+    center_weight
+        n. 1 gives the plain mean and 2 the binomial mask; more smooths less.
+    """
+    line, total = np.array([1, center_weight, 1], float), center_weight + 2
+    if image.dtype == np.float32 or np.log2(total).is_integer():
+        return correlate_separable(image, [line / total] * 2, out)
+    # Dividing last keeps an exact half exact, so that it rounds to even.
+    unit = 2.0 ** -np.ceil(np.log2(total))
+    sums = correlate_separable(image, [line * unit] * 2)
+    return np.divide(sums, (total * unit) ** 2, out=sums)

@@ -1,21 +1,57 @@
 """The row loops that the linear filters share. A row stays in cache from one to the next."""
 
+from collections.abc import Iterable, Sequence
+from math import prod
+
 import numpy as np
-from numpy.typing import DTypeLike
 
 from ..toolkit import Array, hot_loop
 
-
-def working_type(image: Array) -> np.dtype:
-    """What sums are taken in: float64 for integers, so that they round as exact ones would."""
-    return np.dtype(np.float32 if image.dtype == np.float32 else np.float64)
+_UNSIGNED = (np.uint8, np.uint16)
 
 
-def result_rows(image: Array, shape: tuple[int, ...], dtype: DTypeLike | None) -> tuple[Array, int]:
-    """An array for `store`, and its `high`: in `dtype` if that is the image's, else in floats."""
-    if dtype is not None and image.dtype == dtype and image.dtype in (np.uint8, np.uint16):
-        return np.empty(shape, image.dtype), int(np.iinfo(image.dtype).max)
+def working_type(image: Array, kernels: Sequence[Array] = ()) -> np.dtype:
+    """What sums are taken in. Integers need float64 to round as exact sums would, unless every
+    sum with these kernels fits into float32's 24 bits."""
+    if kernels and image.dtype in _UNSIGNED:
+        is_short = np.iinfo(image.dtype).max * prod(map(_growth, kernels)) < 2**24
+    else:
+        is_short = image.dtype == np.float32
+    return np.dtype(np.float32 if is_short else np.float64)
+
+
+def _growth(kernel: Array) -> float:
+    """The most that a sum can be, as a multiple of its last binary place and the top pixel."""
+    steps = np.abs(kernel).ravel() * 256
+    if steps.max() > 2**32 or (steps % 1).any():
+        return np.inf
+    bits = np.bitwise_or.reduce(steps.astype(np.int64)) | 256
+    return steps.sum() / (bits & -bits)
+
+
+def valid_shape(padded: Array, window: Iterable[int]) -> tuple[int, ...]:
+    """The number of places along each axis where a window lies wholly inside."""
+    return tuple(n - side + 1 for n, side in zip(padded.shape, window))
+
+
+def result_rows(image: Array, shape: Sequence[int], out: Array | None) -> tuple[Array, int]:
+    """An array for `store`, and its `high`: `out` where its type suits, else one of floats."""
+    if out is not None and out.dtype == image.dtype:
+        return out, int(np.iinfo(out.dtype).max) if out.dtype in _UNSIGNED else 0
+    if out is not None and image.dtype in _UNSIGNED and out.dtype == np.float32:
+        return out, 0
     return np.empty(shape, working_type(image)), 0
+
+
+def as_volume(image: Array) -> Array:
+    """A plane as a volume one deep, so that one loop serves both."""
+    return np.ascontiguousarray(image).reshape(-1, *image.shape[-2:])
+
+
+def flat_offsets(places: Array, volume: Array) -> Array:
+    """Where (y, x) or (z, y, x) places lie in the flattened volume."""
+    steps = np.array([volume[0].size, volume.shape[2], 1])
+    return (places @ steps[-places.shape[-1] :]).astype(np.uint64)
 
 
 @hot_loop
@@ -52,9 +88,10 @@ def weighted_sum(flat: Array, offsets: Array, weights: Array, out: Array) -> Non
 def store(row: Array, high: int, out: Array) -> None:
     """Copy a row of floats; or, where `high` is not 0, round it into 0..high."""
     if high:
+        zero, top = row.dtype.type(0), row.dtype.type(high)
         for x in range(len(out)):
-            value = row[x] if row[x] > 0 else 0.0
-            out[x] = np.int32(np.rint(value if value < high else high))
+            value = row[x] if row[x] > zero else zero
+            out[x] = np.int32(np.rint(value if value < top else top))
     else:
         for x in range(len(out)):
             out[x] = row[x]

@@ -3,26 +3,25 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 
 from ..toolkit import Array, hot_loop
-from .rows import result_rows, store, weighted_sum, working_type
+from .rows import as_volume, result_rows, store, valid_shape, weighted_sum, working_type
 
 
 def correlate_separable(
-    padded: Array, kernels: Sequence[ArrayLike], dtype: DTypeLike | None = None
+    padded: Array, kernels: Sequence[ArrayLike], out: Array | None = None
 ) -> Array:
     """The correlation wherever the kernels lie wholly inside a plane or volume.
 
-    The result is float32 for float32, else float64. Give the image's own `dtype` to have 8- and
-    16-bit results rounded on the way out.
+    The result is float32 for float32, else float64. It goes into `out` instead, rounded and
+    saturated, where that has the image's type, or float32 for an 8- or 16-bit image.
     """
-    weights = [np.array(kernel, working_type(padded)) for kernel in kernels]
-    shape = tuple(n - len(w) + 1 for n, w in zip(padded.shape, weights))
-    out, high = result_rows(padded, shape, dtype)
-    volume = np.ascontiguousarray(padded).reshape(-1, *padded.shape[-2:])
-    along_z = weights[0] if padded.ndim == 3 else np.ones(1, weights[0].dtype)
-    _correlate(volume, along_z, weights[-2], weights[-1], high, out.reshape(-1, *shape[-2:]))
+    real = working_type(padded, [np.asarray(kernel, float) for kernel in kernels])
+    weights = [np.array(kernel, real) for kernel in kernels]
+    out, high = result_rows(padded, valid_shape(padded, map(len, weights)), out)
+    along_z = weights[0] if padded.ndim == 3 else np.ones(1, real)
+    _correlate(as_volume(padded), along_z, weights[-2], weights[-1], high, as_volume(out))
     return out
 
 

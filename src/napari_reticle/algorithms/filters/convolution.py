@@ -1,0 +1,169 @@
+"""Convolution with any kernel, by whichever of three routes is quickest."""
+
+from functools import reduce
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import ReticleError
+from ..toolkit import Array, Frame, Show, checkpoint, hot_loop
+from .rows import (
+    as_volume,
+    flat_offsets,
+    result_rows,
+    store,
+    valid_shape,
+    weighted_sum,
+    working_type,
+)
+from .separable import correlate_separable
+
+_MOST_DIRECT_TAPS = 400
+_MOST_FOURIER_CONTRAST = 1e7
+"""The FFT's rounding errors go with the tile's largest value, and reach every pixel."""
+
+
+def convolve(
+    image: Frame,
+    kernel: Array,
+    normalize: Annotated[bool, Show(label="Divide by the sum")] = False,
+    out: Array | None = None,
+) -> Array:
+    """Convolve with a kernel of your own.
+
+    This is true convolution: the kernel is turned by 180°, so a single bright pixel becomes a
+    copy of it. The separable, direct or FFT route is chosen from the kernel.
+
+    Parameters
+    ----------
+    kernel
+        The weights: a row, a grid, or a stack of grids for a volume. On a side of even length n,
+        the centre is weight n / 2, counted from 0, as in SciPy.
+    normalize
+        Divide the weights by their sum, which keeps the image's brightness.
+    """
+    weights = _weights(kernel, normalize, image.ndim)
+    # A side of even length looks one pixel less far back than the halo reaches.
+    needed = image[tuple(slice(1 - n % 2, None) for n in weights.shape)]
+    return correlate(needed, np.flip(weights), out)
+
+
+def kernel_reach(kernel: Array, normalize: bool, ndim: int) -> list[int]:
+    """The halo that `convolve` needs. A bad kernel is refused here, before any pixel is read."""
+    return [side // 2 for side in _weights(kernel, normalize, ndim).shape]
+
+
+def compose_kernels(a: ArrayLike, b: ArrayLike) -> Array:
+    """The kernel that does in one convolution what `a` and then `b` do: their full convolution.
+
+    Examples
+    --------
+    >>> compose_kernels([1, 0, -1], [[1], [2], [1]])
+    array([[ 1.,  0., -1.],
+           [ 2.,  0., -2.],
+           [ 1.,  0., -1.]])
+    """
+    from scipy import signal
+
+    first, second = _checked(a, "a"), _checked(b, "b")
+    ndim = max(first.ndim, second.ndim)
+    return signal.convolve(
+        np.array(first, ndmin=ndim), np.array(second, ndmin=ndim), method="direct"
+    )
+
+
+def correlate(padded: Array, kernel: Array, out: Array | None = None) -> Array:
+    """The correlation wherever the kernel lies wholly inside; typed as `correlate_separable`'s."""
+    taps = np.count_nonzero(kernel)
+    if taps > 1.5 * sum(kernel.shape) and (factors := _factors(kernel)):
+        return correlate_separable(padded, factors, out)
+    if taps > _MOST_DIRECT_TAPS and (result := _by_fourier(padded, kernel)) is not None:
+        return result
+    return _directly(padded, kernel, out)
+
+
+def _weights(kernel: Array, normalize: bool, ndim: int) -> Array:
+    """The kernel, checked, with an axis for each of the frame's."""
+    weights = np.array(_checked(kernel, "kernel"), ndmin=ndim)
+    if normalize and abs(weights.sum()) <= 1e-12 * np.abs(weights).sum():
+        raise ReticleError("The kernel sums to 0, so it cannot be normalized. Turn normalize off.")
+    return weights / weights.sum() if normalize else weights
+
+
+def _checked(kernel: ArrayLike, name: str) -> Array:
+    try:
+        weights = np.atleast_1d(kernel).astype(np.float64, casting="same_kind")
+    except (TypeError, ValueError):
+        raise ReticleError(
+            f"{name} must be a grid of real numbers, with rows of one length."
+        ) from None
+    if not weights.size or weights.ndim > 3:
+        raise ReticleError(
+            f"{name} has the shape {weights.shape}. Give a row, a grid or a stack of grids."
+        )
+    if not (usable := np.abs(weights) <= 1e30).all():
+        raise ReticleError(f"{name} holds {weights[~usable][0]}. Use weights within ±1e30.")
+    return weights
+
+
+def _factors(kernel: Array) -> list[Array] | None:
+    """A vector for each axis whose product is the kernel, if there are such."""
+    peak = np.unravel_index(np.abs(kernel).argmax(), kernel.shape)
+    lines = [kernel[(*peak[:axis], slice(None), *peak[axis + 1 :])] for axis in range(kernel.ndim)]
+    if np.array_equal(kernel, np.rint(kernel)) and abs(kernel[peak]) < 2**53:
+        # Whole factors keep sums of integers exact.
+        lines = [line / np.gcd.reduce(line.astype(np.int64)) for line in lines]
+    else:
+        lines = [line / kernel[peak] for line in lines]
+    lines[0] = lines[0] * (kernel[peak] / np.prod([line[i] for line, i in zip(lines, peak)]))
+    product = reduce(np.multiply.outer, lines)
+    return lines if np.allclose(product, kernel, rtol=1e-13, atol=0) else None
+
+
+def _directly(padded: Array, kernel: Array, out: Array | None) -> Array:
+    shape = valid_shape(padded, kernel.shape)
+    if not kernel.any():
+        return np.zeros(shape, working_type(padded))
+    real = working_type(padded, [kernel])
+    out, high = result_rows(padded, shape, out)
+    volume, planes = as_volume(padded), as_volume(out)
+    offsets, weights = flat_offsets(np.argwhere(kernel), volume), kernel[kernel != 0].astype(real)
+    for source, plane in enumerate(planes):
+        checkpoint()
+        _correlate_plane(volume[source:], offsets, weights, high, plane)
+    return out
+
+
+@hot_loop
+def _correlate_plane(volume: Array, offsets: Array, weights: Array, high: int, out: Array) -> None:
+    flat, row = volume.reshape(-1), np.empty(out.shape[1], weights.dtype)
+    for y in range(len(out)):
+        weighted_sum(flat[y * volume.shape[2] :], offsets, weights, row)
+        store(row, high, out[y])
+
+
+def _by_fourier(padded: Array, kernel: Array) -> Array | None:
+    """None where a few huge values would drown the rest."""
+    from scipy.signal import fftconvolve
+
+    def slide(values: Array, weights: Array) -> Array:
+        return fftconvolve(values.astype(float), np.flip(weights).astype(float), "valid")
+
+    if padded.dtype.kind != "f":
+        result = slide(padded, kernel)
+        return np.rint(result) if np.array_equal(kernel, np.rint(kernel)) else result
+    finite = np.isfinite(padded)
+    values = np.where(finite, padded, 0)
+    sizes = np.abs(values[values != 0], dtype=float)
+    peak = sizes.max(initial=0)
+    if peak > 1e200 or 2 * np.sum(sizes < peak / _MOST_FOURIER_CONTRAST) > len(sizes):
+        return None
+    result = slide(values, kernel)
+    if not finite.all():
+        # An infinity counts towards one of these sums, and a NaN towards both.
+        high, low = ~finite & ~(padded < 0), ~finite & ~(padded > 0)
+        rises = slide(high, kernel > 0) + slide(low, kernel < 0) > 0.5
+        falls = slide(low, kernel > 0) + slide(high, kernel < 0) > 0.5
+        result[rises], result[falls], result[rises & falls] = np.inf, -np.inf, np.nan
+    return result
