@@ -1,5 +1,46 @@
 """Derivatives and edge detectors."""
 
+from ..algorithms.edges import canny, gradient, laplacian, masks
+from ..algorithms.filters.linear import gaussian_reach
 from ..engine.group import Group
 
 group = Group("Edges", menu="filter")
+
+group.local(
+    gradient.gradient,
+    reach=1,
+    output=lambda result: "arrows" if result == "vectors" else "float",
+    adds=lambda result, ndim: ("C", ndim) if result == "vectors" else None,
+    volumes=True,
+    linear=lambda result: result in ("z", "y", "x"),
+    synonyms=("find edges", "Sobel", "Prewitt", "Roberts", "Scharr", "derivative", "orientation"),
+)
+group.whole(
+    canny.canny, reach=canny.canny_reach, output="mask", synonyms=("find edges", "hysteresis")
+)
+group.local(
+    laplacian.laplace,
+    reach=1,
+    output="float",
+    volumes=True,
+    linear=True,
+    synonyms=("Laplacian", "second derivative"),
+)
+group.local(
+    laplacian.laplacian_of_gaussian,
+    reach=gaussian_reach,
+    title="Laplacian of Gaussian",
+    output="float",
+    volumes=True,
+    linear=True,
+    synonyms=("LoG", "Mexican hat", "blobs", "spots"),
+)
+group.local(
+    laplacian.zero_crossings,
+    reach=laplacian.crossings_reach,
+    output="mask",
+    synonyms=("Marr-Hildreth", "contours"),
+)
+group.local(masks.kirsch, reach=1, output="float", synonyms=("compass",))
+group.local(masks.frei_chen, reach=1, title="Frei-Chen", output="float", synonyms=("subspace",))
+group.local(masks.gabor_edges, reach=1, output="float", synonyms=("adaptive kernel",))
