@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import dask.array as da
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from scipy import ndimage
 
 import napari_reticle as rt
 from napari_reticle.algorithms.toolkit.threads import Cancelled, Watch, watched
+from napari_reticle.engine.operation import Operation
 from napari_reticle.engine.run import run
 from tests.engine import toys
 
@@ -181,3 +184,15 @@ def test_bad_calls_name_their_cause(call, message):
 def test_a_function_may_write_straight_into_the_result(image, border, wrap):
     result = toys.box_in_place(wrap(image), border=border, dtype="float32")
     assert_array_equal(result, toys.box(image, border=border, dtype="float32"), strict=True)
+
+
+def test_a_rule_may_name_the_type_of_a_further_input():
+    operation = replace(toys.minus.operation, output_dtype=lambda other_dtype: other_dtype)
+    result = run(operation, {"image": np.ones((2, 2)), "other": np.ones((2, 2), ">i2")})
+    assert result.value.data.dtype == np.int16
+
+
+@pytest.mark.parametrize(("across", "shape"), [("SC", (2, 5)), ("CS", (5, 3))])
+def test_a_small_array_is_rgb_only_for_an_operation_that_prefers_it(across, shape):
+    operation = Operation(toys.brightest.operation.function, "point", across=across)
+    assert run(operation, {"image": np.ones((2, 5, 3))}).value.data.shape == shape

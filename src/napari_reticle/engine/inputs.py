@@ -31,7 +31,7 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
     is_bare = not isinstance(values[lead.name], Stack)
     if axes:
         stack = _renamed(stack, checked_axes(axes, stack.data.shape))
-    elif "S" in across and is_bare and could_be_rgb(stack.data.shape):
+    elif across.startswith("S") and is_bare and could_be_rgb(stack.data.shape):
         stack = replace(stack, axes=guess_axes(stack.data.shape, rgb=True))
     needed = "" if set(across) & set(stack.axes) else across.replace("S", "")[:1]
     if operation.pairs != "never" and values.get("second") is None:

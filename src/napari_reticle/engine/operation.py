@@ -15,7 +15,8 @@ from .spelling import find_word
 Value = TypeVar("Value")
 Rule = Value | Callable[..., Value]
 """A value, or a function of the parameters that it names. It may also name `shape` (the frame's),
-`ndim`, `input_dtype`, `calibration`, and `<input>_shape` for an input that is passed whole."""
+`ndim`, `input_dtype`, `calibration`, `<input>_dtype` for any input that was given, and
+`<input>_shape` for one that is passed whole."""
 
 Kind = Literal["point", "local", "fitted", "whole", "on_stack"]
 Output = Literal[
@@ -67,7 +68,8 @@ class Operation:
     grid: Rule[Grid | None] = None
     """The output's pixels, where they are not the input's. Only for `whole`."""
     across: Rule[str] = ""
-    """The first of these axes that the image has leads each tile, and the result lacks it."""
+    """The first of these axes that the image has leads each tile, and the result lacks it.
+    With S first, a bare array is RGB if it can be, however small."""
     adds: Rule[tuple[str, int] | None] = None
     """The letter and length of an axis that leads each result."""
     pairs: Literal["never", "optional", "always"] = "never"

@@ -71,6 +71,7 @@ def _facts(
         "input_dtype": native(lead.data.dtype),
     }
     for name, stack in stacks.items():
+        facts[f"{name}_dtype"] = native(stack.data.dtype)
         if marks[name].whole:
             facts[f"{name}_shape"] = tuple(map(stack.length, spatial))
     # Only on request, since axes in units that cannot be compared have no calibration.
