@@ -1,5 +1,135 @@
 """Maps of each pixel's value, and arithmetic."""
 
+from typing import Annotated, Any
+
+import numpy as np
+
+from ..algorithms.intensity import arithmetic, contrast, curves, projection
+from ..algorithms.toolkit import Input, Range
 from ..engine.group import Group
+from ..engine.stack import Stack
+from ..errors import ReticleError
 
 group = Group("Intensity", menu="data")
+
+
+def select(
+    image: Annotated[Stack, Input()],
+    along: projection.Along = "C",
+    index: Annotated[int, Range(slider=(0, 15))] = 0,
+) -> Stack:
+    """Take one channel, slice or time point.
+
+    With it, a recipe can segment one channel and measure another.
+
+    Parameters
+    ----------
+    along
+        The axis to choose along. In an RGB image, C stands for the colours.
+    index
+        Which one, from 0. From the end, −1 is the last.
+    """
+    letter = along if along in image.axes else "S"
+    length = image.length(letter)
+    if not -length <= index < length:
+        raise ReticleError(
+            f"index {index} is beyond the {length} positions along {along}. Use 0 to {length - 1}."
+        )
+    data = image.data[(slice(None),) * image.axes.index(letter) + (index,)]
+    data = data.astype(data.dtype.newbyteorder("="))
+    return image.with_axes(data, image.axes.replace(letter, ""), provenance=None)
+
+
+def _axis(along: str) -> str:
+    return "CS" if along == "C" else along
+
+
+def _stretch_skips(in_range: Any, out_range: Any, saturate: float, mask_dtype: Any = None) -> list:
+    counted = bool(saturate) or mask_dtype is not None
+    unneeded = {"counts": in_range or not counted, "extremes": in_range or counted}
+    return [name for name, skip in (unneeded | {"limits": out_range}).items() if skip]
+
+
+def _sum_type(method: str, input_dtype: np.dtype) -> str | None:
+    return None if method != "sum" else "float64" if input_dtype.kind == "f" else "int64"
+
+
+group.point(
+    contrast.linear,
+    title="Brightness and contrast",
+    synonyms=("gain", "offset", "multiply", "add", "scale"),
+    tabulate=True,
+)
+group.point(
+    contrast.invert,
+    synonyms=("negative", "complement"),
+    works_in="native",
+    tabulate=lambda input_dtype: input_dtype.kind == "i",
+)
+group.fitted(
+    contrast.stretch,
+    synonyms=("enhance contrast", "normalise", "rescale intensity", "levels", "shrink"),
+    works_in="float",
+    tabulate=True,
+    skips=_stretch_skips,
+    prefill={"saturate": 0.2},
+)
+group.point(
+    curves.gamma,
+    synonyms=("power law", "gamma correction"),
+    tabulate=True,
+    prefill={"gamma": 0.5},
+)
+group.point(curves.log_transform, synonyms=("logarithm", "exponential"), tabulate=True)
+group.fitted(
+    contrast.set_mean_std,
+    title="Set mean and deviation",
+    synonyms=("standardise", "z-score", "normalise"),
+    works_in="float",
+    tabulate=True,
+    prefill={
+        "mean": lambda low, high: low / 2 + high / 2,
+        "std": lambda low, high: high / 6 - low / 6,
+    },
+)
+group.point(
+    curves.slice_intensity,
+    synonyms=("density slice", "highlight a band", "window"),
+    tabulate=True,
+    prefill={
+        "low": lambda low, high: low * 0.75 + high * 0.25,
+        "high": lambda low, high: low * 0.25 + high * 0.75,
+    },
+)
+group.point(curves.sawtooth, synonyms=("contour bands", "wrap"), tabulate=True)
+group.point(
+    contrast.convert,
+    title="Convert type",
+    synonyms=("bit depth", "8-bit", "16-bit", "32-bit", "dtype", "astype"),
+    works_in=lambda rescale: "float" if rescale else "any",
+    tabulate=lambda rescale: rescale,
+    skips=lambda rescale: () if rescale else ("limits",),
+    keeps_range=False,
+    prefill={"dtype": "uint8"},
+)
+group.point(
+    arithmetic.calculate,
+    title="Image calculator",
+    synonyms=("add", "subtract", "multiply", "divide", "difference", "ratio", "mask", "flat field"),
+    # Floats are float64 for integers, so a wider result type gets all its digits.
+    works_in=lambda dtype: "any" if dtype is None else "float",
+    output_dtype=arithmetic.result_type,
+)
+group.on_stack(
+    select, synonyms=("split channels", "extract", "slice", "frame", "duplicate"), across=_axis
+)
+group.point(
+    projection.project,
+    synonyms=("z project", "maximum intensity projection", "MIP", "average", "sum slices"),
+    across=_axis,
+    output=lambda method: "image" if method in ("max", "min") else "float",
+    output_dtype=_sum_type,
+    works_in="exact",
+    color="all",
+    keeps_labels=True,
+)

@@ -1,0 +1,64 @@
+"""Pixel-by-pixel arithmetic on two images."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from ..toolkit import Array, Frame, Show
+
+Arithmetic = Literal[
+    "add", "subtract", "multiply", "divide", "abs_difference", "min", "max", "mask"
+]
+_UFUNCS: dict[str, np.ufunc] = {
+    "add": np.add,
+    "subtract": np.subtract,
+    "abs_difference": np.subtract,
+    "multiply": np.multiply,
+    "divide": np.divide,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+
+
+def calculate(
+    image: Frame,
+    other: Annotated[Frame, Show("Other image")],
+    operation: Arithmetic = "subtract",
+) -> Array:
+    """Combine two images, pixel by pixel.
+
+    Nothing wraps around: a result that may leave the image's type is float32, or float64 where
+    an input is. x / 0 is infinite, and 0 / 0 is NaN.
+
+    Parameters
+    ----------
+    other
+        The second image. One plane repeats over all time points and channels.
+    operation
+        What to compute of image and other. "mask" keeps the image where the other is neither 0
+        nor NaN, and is 0 elsewhere.
+    """
+    if operation == "mask":
+        return np.where((other != 0) & (other == other), image, image.dtype.type(0))
+    if operation in ("min", "max"):
+        return _UFUNCS[operation](image, other)
+    common = np.result_type(image, other)
+    if operation == "abs_difference" and common.kind == "u":
+        larger = np.maximum(image, other)
+        return np.subtract(larger, np.minimum(image, other), out=larger)
+    ufunc = _UFUNCS[operation]
+    result = ufunc(image, other, dtype=np.result_type(common, np.float32))
+    if common.kind in "iu" and common.itemsize == 8 and operation != "divide":
+        # float64 drops the low bits of such integers, which are all that a difference has.
+        exact = ufunc(image, other).view(np.int64)
+        result = np.where(np.abs(result) < 2.0**62, exact, result)
+    return np.abs(result, out=result) if operation == "abs_difference" else result
+
+
+def result_type(operation: str, input_dtype: np.dtype[Any], other_dtype: np.dtype[Any]) -> Any:
+    """The image's own type where it holds every possible result, else a float."""
+    holds_other = np.can_cast(other_dtype, input_dtype)
+    stays = ("min", "max", "abs_difference") if input_dtype.kind in "ub" else ("min", "max")
+    if operation == "mask" or (operation in stays and holds_other):
+        return input_dtype
+    return np.float64 if np.float64 in (input_dtype.type, other_dtype.type) else np.float32

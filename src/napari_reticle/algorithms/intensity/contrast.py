@@ -1,0 +1,144 @@
+"""Linear changes of brightness and contrast."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..histogram.counts import Counts
+from ..histogram.histogram import quantile
+from ..histogram.moments import Moments
+from ..toolkit import (
+    Array,
+    Extremes,
+    Frame,
+    Intensity,
+    Range,
+    Report,
+    Show,
+    TileMap,
+    ValueRange,
+    no_report,
+)
+from .lines import line, mirrored, ramp
+from .spans import InRange, OutRange, input_span
+
+PixelType = Literal[
+    "uint8",
+    "uint16",
+    "uint32",
+    "uint64",
+    "int8",
+    "int16",
+    "int32",
+    "int64",
+    "float16",
+    "float32",
+    "float64",
+]
+
+
+def linear(
+    image: Frame,
+    gain: Annotated[float, Range(slider=(0, 4)), Show("Contrast (gain)")] = 1.0,
+    offset: Annotated[float, Intensity(), Show("Brightness (offset)")] = 0.0,
+) -> Array:
+    """Change contrast and brightness: gain · x + offset.
+
+    Parameters
+    ----------
+    gain
+        The factor. Above 1 it raises the contrast, and below 1 it lowers it.
+    offset
+        What is added afterwards. Above 0 it brightens.
+    """
+    return line(image, 0, gain, 1, offset)
+
+
+def invert(image: Frame, limits: ValueRange) -> Array:
+    """The negative: lo + hi − x, where lo and hi are the ends of the value range."""
+    return mirrored(image, limits.low, limits.high)
+
+
+def stretch(
+    extremes: Extremes,
+    counts: Counts,
+    limits: ValueRange,
+    in_range: InRange = None,
+    out_range: OutRange = None,
+    saturate: Annotated[float, Range(min=0, max=49.9, unit="%", slider=(0, 5))] = 0.0,
+    report: Report = no_report,
+) -> TileMap:
+    """Spread a range of values evenly over another, wider or narrower.
+
+    Values beyond the input range take its ends' results. An image of one value has no range to
+    spread, and is only clipped to the output range. The value range of a float image is its own
+    minimum to maximum, so give it an `out_range` or a `saturate`.
+
+    Parameters
+    ----------
+    in_range
+        The values to spread. By default, the image's minimum to maximum.
+    out_range
+        Where they go; descending for a negative. By default, the value range.
+    saturate
+        The share of the pixels at each end that an automatic input range leaves out.
+    """
+    if in_range is None and counts is not None:
+        # The middle of the first pixel that is kept, so that both ends lose as many.
+        share = (counts.total * saturate // 100 + 0.5) / max(counts.total, 1) if saturate else 0
+        low, high = quantile(counts.finest, share), quantile(counts.finest, 1 - share)
+    else:
+        low, high = input_span(in_range, extremes)
+    report(low=low, high=high)
+    target = out_range or (limits.low, limits.high)
+    if low < high:
+        return lambda image: ramp(image, (low, high), target)
+    return lambda image: ramp(image, sorted(target), sorted(target))
+
+
+def set_mean_std(
+    moments: Moments,
+    mean: Annotated[float, Intensity()],
+    std: Annotated[float, Intensity(min=0), Show("Standard deviation")],
+    report: Report = no_report,
+) -> TileMap:
+    """Scale and shift the values so that they have this mean and standard deviation.
+
+    Integers are then rounded and saturated, which can move both; `dtype="float32"` avoids that.
+    An image of one value takes the mean.
+
+    Parameters
+    ----------
+    mean
+        The result's mean.
+    std
+        The result's standard deviation, as a population's.
+    """
+    gain = std / moments.std if moments.std > 0 else 0
+    origin = moments.mean if moments.count else 0
+    report(gain=gain, offset=mean - gain * origin)
+    return lambda image: line(image, origin, gain, 1, mean)
+
+
+def convert(
+    image: Frame,
+    limits: ValueRange,
+    dtype: Annotated[PixelType, Show("Type")],
+    rescale: bool = True,
+) -> Array:
+    """Change the pixels' type, and with it the bit depth.
+
+    Parameters
+    ----------
+    dtype
+        The new type.
+    rescale
+        Map the value range onto all of the new type's range, or onto 0..1 for floats. Otherwise
+        the values stay, rounded and saturated.
+    """
+    if not rescale:
+        return image
+    source, target = (limits.low, limits.high), np.dtype(dtype)
+    if target.kind == "f":
+        return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64)
+    return ramp(image, source, (np.iinfo(target).min, np.iinfo(target).max), np.float64)

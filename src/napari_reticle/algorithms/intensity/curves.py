@@ -1,0 +1,122 @@
+"""Transfer curves that are not straight."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from ...errors import ReticleError
+from ..toolkit import Array, Frame, Intensity, Range, Show, ValueRange
+from .lines import float_type, ramp
+from .spans import InRange, OutRange, input_span
+
+
+def gamma(
+    image: Frame,
+    limits: ValueRange,
+    gamma: Annotated[float, Range(min=0.001, max=1000, slider=(0.1, 4))] = 1.0,
+    in_range: InRange = None,
+    out_range: OutRange = None,
+    correct: bool = False,
+) -> Array:
+    """A power law: the input range is scaled to 0..1, raised to γ, and scaled to the output range.
+
+    Parameters
+    ----------
+    gamma
+        The exponent. Below 1 it brings out the dark parts, and above 1 the bright ones.
+    in_range
+        Values are clipped to this first. By default, the value range.
+    out_range
+        Where they go. By default, the value range.
+    correct
+        Use 1/γ, to undo a device that has this gamma.
+    """
+    source, target = input_span(in_range, limits), out_range or (limits.low, limits.high)
+    if gamma == 1:
+        return ramp(image, source, target)
+    share = ramp(image, source, (0, 1))
+    exponent = 1 / gamma if correct else gamma
+    if share.dtype == np.float32:  # NumPy vectorises these two on more processors than its power
+        np.exp(np.multiply(np.log(share, out=share), exponent, out=share), out=share)
+    else:
+        share **= exponent
+    return ramp(share, (0, 1), target)
+
+
+def log_transform(image: Frame, limits: ValueRange, inverse: bool = False) -> Array:
+    """Bring out the dark parts: log(1 + x − lo), scaled so that lo and hi stay where they are.
+
+    lo and hi are the ends of the value range, and values are clipped to it first. The wider it
+    is, the more the curve bends: on floats within 0..1 it is nearly straight.
+
+    Parameters
+    ----------
+    inverse
+        Apply the exponential that undoes it.
+    """
+    ends, span = (limits.low, limits.high), float(limits.high) - float(limits.low)
+    if math.isinf(span):
+        raise ReticleError(
+            f"The values from {limits.low:g} to {limits.high:g} span more than a float can hold. "
+            "Give a narrower value_range."
+        )
+    dtype = float_type(image) if span < 1e38 else np.float64
+    plain, logarithmic = dtype(span), np.log1p(dtype(span))
+    if inverse:
+        values = ramp(image, ends, (0, logarithmic), dtype)
+        return ramp(np.expm1(values, out=values), (0, min(np.expm1(logarithmic), plain)), ends)
+    values = ramp(image, ends, (0, plain), dtype)
+    return ramp(np.log1p(values, out=values), (0, logarithmic), ends)
+
+
+def slice_intensity(
+    image: Frame,
+    limits: ValueRange,
+    low: Annotated[float, Intensity()],
+    high: Annotated[float, Intensity()],
+    keep_rest: Annotated[bool, Show("Keep the rest")] = False,
+) -> Array:
+    """Light up a band of values: where low < x < high, the top of the value range.
+
+    Parameters
+    ----------
+    low
+        The value just below the band.
+    high
+        The value just above the band.
+    keep_rest
+        Leave the other pixels as they are. Otherwise they take the bottom of the value range.
+    """
+    if low > high:
+        raise ReticleError(f"low ({low:g}) is above high ({high:g}). Swap them.")
+    inside = (image > np.float64(low)) & (image < np.float64(high))
+    rest = image if keep_rest else np.where(np.isnan(image), image, limits.low)
+    return np.where(inside, limits.high, rest)
+
+
+def sawtooth(
+    image: Frame,
+    limits: ValueRange,
+    teeth: Annotated[int, Range(min=1, max=65536, slider=(1, 16))] = 4,
+    in_range: InRange = None,
+) -> Array:
+    """Give each of several bands of values the whole value range, to show faint detail in all.
+
+    A value on the line between two bands starts the upper one. Values outside the input range
+    take the bottom of the value range.
+
+    Parameters
+    ----------
+    teeth
+        The number of equal bands.
+    in_range
+        The values to divide. By default, the value range.
+    """
+    start, stop = input_span(in_range, limits)
+    # Measured in a tooth's width times `teeth`, the ramps of an image of integers stay exact.
+    width = stop - start if 1 <= stop - start < 2**32 else 1
+    along = ramp(image, (start, stop), (0, teeth * width), np.float64)
+    along -= np.minimum(np.floor(along / width), teeth - 1) * width
+    along[image > np.float64(stop)] = 0
+    return ramp(along, (0, width), (limits.low, limits.high), float_type(image))
