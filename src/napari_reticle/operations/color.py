@@ -1,5 +1,45 @@
 """Colour spaces and palettes."""
 
+import numpy as np
+
+from ..algorithms.color import palette, spaces, spectrum
 from ..engine.group import Group
 
 group = Group("Colour", menu="data")
+
+group.point(
+    spaces.to_gray,
+    title="To grey",
+    synonyms=("greyscale", "grayscale", "luminance", "monochrome", "desaturate"),
+    across="SC",
+    works_in="native",
+)
+group.point(
+    spaces.convert_color,
+    title="Convert colour space",
+    synonyms=("hsi", "hsb", "hsv", "hue", "saturation", "cmy", "split channels"),
+    across="SC",
+    adds=("S", 3),
+    output=lambda source, target: "float" if "hsi" in (source, target) else "image",
+    skips=lambda source, target: () if "cmy" in (source, target) else ("limits",),
+    works_in="native",
+)
+group.fitted(
+    palette.reduce_colors,
+    title="Reduce colours",
+    synonyms=("palette", "indexed colour", "8-bit colour", "k-means", "posterise"),
+    across="SC",
+    adds=lambda result: ("S", 3) if result == "image" else None,
+    output=lambda result: "image" if result == "image" else "labels",
+    prefill={"colors": 16},
+)
+group.point(
+    spectrum.spectrum_to_rgb,
+    title="Spectrum to RGB",
+    synonyms=("hyperspectral", "lambda stack", "true colour", "CIE"),
+    across="C",
+    adds=("S", 3),
+    output="float",
+    works_in="native",
+    prefill={"wavelengths": lambda channels: np.linspace(450, 620, channels).round().tolist()},
+)

@@ -1,0 +1,1 @@
+"""Colour spaces, palettes and spectra. The colour axis leads every array."""

@@ -1,0 +1,53 @@
+"""An image in few colours."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..toolkit import Array, Range, Show, Tile, TileMap, cast, luma
+from .census import ColorCensus
+from .clusters import NearestCenter, cluster_centers
+
+ColorCount = Annotated[int, Range(min=1, max=1024, slider=(2, 256)), Show("Colours")]
+
+
+def reduce_colors(
+    census: ColorCensus,
+    tile: Tile,
+    colors: ColorCount = 256,
+    result: Literal["image", "indices"] = "image",
+) -> TileMap:
+    """Give each pixel the nearest colour of a palette that is fitted to the image.
+
+    The palette comes from cutting colour space where that saves the most squared error, and then
+    from k-means. There is no dithering. An image with no more colours than the palette keeps
+    them: exactly up to 16 bits, and else to a millionth of its range.
+
+    Parameters
+    ----------
+    colors
+        The most colours that the palette may have.
+    result
+        The image in those colours, or each pixel's place in the palette, from 0 for the darkest.
+        A pixel with NaN keeps its values, and has the place 0.
+    """
+    palette = best_palette(census, colors, tile.dtype)
+    nearest_to = NearestCenter(census.encoded(palette))
+
+    def recolor(image: Array) -> Array:
+        pixels = image.reshape(3, -1)
+        nearest = nearest_to(census.encoded(pixels).T)
+        if result == "indices":
+            return nearest.clip(0).reshape(image.shape[1:])
+        return np.where(nearest < 0, pixels, palette.T.take(nearest, axis=1)).reshape(image.shape)
+
+    return recolor
+
+
+def best_palette(census: ColorCensus, colors: int, dtype: np.dtype) -> Array:
+    """(count, 3): distinct colours of this type, from the darkest to the lightest."""
+    if not len(census.counts):
+        return np.zeros((1, 3), dtype)
+    centers = cluster_centers(census.codes, census.counts.astype(np.float64), colors)
+    palette = np.unique(cast(census.decoded(centers), dtype), axis=0)
+    return palette[np.argsort(luma(palette.T.astype(np.float64)), kind="stable")]
