@@ -76,6 +76,11 @@ def keyword_parameters() -> dict[str, Parameter]:
     return parameters_of(_keywords)
 
 
+def is_keyword(parameter: Parameter) -> bool:
+    """Whether it is a common keyword, and not a function's own parameter of the same name."""
+    return parameter.source is _keywords
+
+
 def common_keywords(operation: "Operation", own: Mapping[str, Parameter]) -> dict[str, Parameter]:
     """Those that mean something for this operation."""
     if not any(parameter.input for parameter in own.values()):

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 from ..algorithms.toolkit import Grid, Summary
 from ..errors import ReticleError, suggest
-from .calling import summaries_behind, summary_methods
+from .calling import resolve, summaries_behind, summary_methods
 from .keywords import common_keywords, keyword_parameters
 from .parameters import Description, Parameter, describe, parameters_of
 from .spelling import find_word
@@ -154,6 +154,10 @@ class Operation:
         texts = [describe(f).parameters.get(key) for f in sources for key in (name, documented)]
         common = describe(keyword_parameters()["axes"].source).parameters
         return next(filter(None, texts), common.get(name, ""))
+
+    def prefilled(self, **facts: Any) -> dict[str, Any]:
+        """The starting values for an image with these facts: see `prefill`."""
+        return {name: resolve(rule, facts) for name, rule in self.prefill.items()}
 
     def _led(self, own: Mapping[str, Parameter]) -> bool:
         """Whether the function's own first parameter is the image."""

@@ -1,0 +1,556 @@
+# Made by `python dev.py generate`. Do not edit.
+from collections.abc import Sequence
+from typing import Any, Literal, TypeVar
+
+import dask.array as da
+from numpy.typing import ArrayLike, NDArray
+from pandas import DataFrame
+
+from .algorithms.filters.convolution import compose_kernels as compose_kernels
+from .engine.stack import Stack as Stack
+from .errors import ReticleError as ReticleError
+from .errors import ReticleWarning as ReticleWarning
+from .files import read as read
+from .files import write as write
+from .files import write_table as write_table
+
+__version__: str
+_Image = TypeVar("_Image", NDArray[Any], da.Array, Stack)
+
+def linear(
+    image: _Image,
+    gain: float = 1.0,
+    offset: float = 0.0,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Change contrast and brightness: gain · x + offset."""
+
+def invert(
+    image: _Image,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """The negative: lo + hi − x, where lo and hi are the ends of the value range."""
+
+def stretch(
+    image: _Image,
+    in_range: Sequence[float] | None = None,
+    out_range: Sequence[float] | None = None,
+    saturate: float = 0.0,
+    mask: ArrayLike | Stack | None = None,
+    bins: int | None = None,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Spread a range of values evenly over another, wider or narrower."""
+
+def gamma(
+    image: _Image,
+    gamma: float = 1.0,
+    in_range: Sequence[float] | None = None,
+    out_range: Sequence[float] | None = None,
+    correct: bool = False,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """A power law: the input range is scaled to 0..1, raised to γ, and scaled to the output range."""
+
+def log_transform(
+    image: _Image,
+    inverse: bool = False,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Bring out the dark parts: log(1 + x − lo), scaled so that lo and hi stay where they are."""
+
+def set_mean_std(
+    image: _Image,
+    mean: float,
+    std: float,
+    mask: ArrayLike | Stack | None = None,
+    *,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Scale and shift the values so that they have this mean and standard deviation."""
+
+def slice_intensity(
+    image: _Image,
+    low: float,
+    high: float,
+    keep_rest: bool = False,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Light up a band of values: where low < x < high, the top of the value range."""
+
+def sawtooth(
+    image: _Image,
+    teeth: int = 4,
+    in_range: Sequence[float] | None = None,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Give each of several bands of values the whole value range, to show faint detail in all."""
+
+def convert(
+    image: _Image,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64'] | type,
+    rescale: bool = True,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Change the pixels' type, and with it the bit depth."""
+
+def calculate(
+    image: _Image,
+    other: ArrayLike | Stack,
+    operation: Literal['add', 'subtract', 'multiply', 'divide', 'abs_difference', 'min', 'max', 'mask'] = 'subtract',
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Combine two images, pixel by pixel."""
+
+def select(
+    image: _Image,
+    along: Literal['Z', 'T', 'C'] = 'C',
+    index: int = 0,
+    *,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Take one channel, slice or time point."""
+
+def project(
+    image: ArrayLike | Stack,
+    along: Literal['Z', 'T', 'C'] = 'Z',
+    method: Literal['max', 'min', 'mean', 'sum', 'median', 'std'] = 'max',
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> Any:
+    """Collapse the slices, time points or channels into one image."""
+
+def gaussian(
+    image: _Image,
+    sigma: float | Sequence[float] = 1.0,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Blur with a Gaussian bell, the usual first step against noise."""
+
+def mean(
+    image: _Image,
+    size: int | Sequence[int] = 3,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Replace each pixel by the mean of a box around it, as quickly for any size."""
+
+def weighted_mean(
+    image: _Image,
+    center_weight: float = 2,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Smooth gently with the 3×3 mask [1 n 1]ᵀ[1 n 1] / (n + 2)²."""
+
+def convolve(
+    image: _Image,
+    kernel: ArrayLike,
+    normalize: bool = False,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Convolve with a kernel of your own."""
+
+def sharpen(
+    image: _Image,
+    kernel: Literal['cross', 'square', 'separable'] = 'cross',
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Steepen edges with a 3×3 mask that sums to 1, and so keeps the brightness."""
+
+def unsharp(
+    image: _Image,
+    weight: float = 0.7,
+    size: int | Sequence[int] = 3,
+    sigma: float | Sequence[float] | None = None,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Sharpen by taking away part of a blurred copy: (c·image − (1 − c)·blurred) / (2c − 1)."""
+
+def high_pass(
+    image: _Image,
+    sigma: float | Sequence[float] = 2.0,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Take away the Gaussian blur, which leaves the fine detail around 0."""
+
+def frequency_filter(
+    image: _Image,
+    low: float | None = None,
+    high: float | None = None,
+    profile: Literal['butterworth', 'ideal', 'gaussian'] = 'butterworth',
+    order: int = 2,
+    border: Literal['reflect', 'wrap'] = 'reflect',
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Keep a band of spatial frequencies: a low-pass, high-pass or band-pass filter."""
+
+def power_spectrum(
+    image: _Image,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Show how strong each spatial frequency is: ln(1 + |F|²) of the Fourier transform F."""
+
+def gradient(
+    image: ArrayLike | Stack,
+    operator: Literal['pixel_difference', 'central_difference', 'roberts', 'prewitt', 'sobel', 'frei_chen', 'scharr'] = 'sobel',
+    result: Literal['magnitude', 'direction', 'y', 'x', 'z', 'vectors'] = 'magnitude',
+    gain: float = 1.0,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> Any:
+    """Measure how steeply, and which way, the intensity changes."""
+
+def canny(
+    image: _Image,
+    sigma: float | Sequence[float] = 1.0,
+    low: float | None = None,
+    high: float | None = None,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Find thin, connected edges."""
+
+def laplace(
+    image: _Image,
+    neighbors: Literal[4, 8] = 4,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Sum the differences between each pixel's neighbours and itself."""
+
+def laplacian_of_gaussian(
+    image: _Image,
+    sigma: float | Sequence[float] = 2.0,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop', 'renormalize'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Take the Laplacian of the blurred image: negative on bright blobs of radius near σ√2."""
+
+def zero_crossings(
+    image: _Image,
+    sigma: float | Sequence[float] = 2.0,
+    min_slope: float = 0.0,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Mark where the Laplacian of Gaussian changes sign: thin, closed contours."""
+
+def kirsch(
+    image: _Image,
+    variant: Literal['compass', 'four_masks'] = 'compass',
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Take the strongest response of masks that face different ways."""
+
+def frei_chen(
+    image: _Image,
+    normalize: bool = True,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Measure how much of each 3×3 window is an edge, from 0 to 1, whatever its brightness."""
+
+def gabor_edges(
+    image: _Image,
+    sigma: float = 0.66,
+    omega: float = 1.5,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Apply an odd 3×3 Gabor kernel that is turned to face each pixel's Prewitt gradient."""
+
+def to_gray(
+    image: _Image,
+    method: Literal['luma', 'mean'] = 'luma',
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Make one grey image of red, green and blue. Alpha is dropped."""
+
+def convert_color(
+    image: ArrayLike | Stack,
+    source: Literal['rgb', 'hsi', 'cmy'] = 'rgb',
+    target: Literal['rgb', 'hsi', 'cmy'] = 'hsi',
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> Any:
+    """Convert between RGB, HSI (hue, saturation, intensity) and CMY (cyan, magenta, yellow)."""
+
+def reduce_colors(
+    image: ArrayLike | Stack,
+    colors: int = 256,
+    result: Literal['image', 'indices'] = 'image',
+    *,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> Any:
+    """Give each pixel the nearest colour of a palette that is fitted to the image."""
+
+def spectrum_to_rgb(
+    image: _Image,
+    wavelengths: ArrayLike,
+    illuminant: ArrayLike | None = None,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Show a spectral stack as the CIE 1931 standard observer would see it, in sRGB within 0..1."""

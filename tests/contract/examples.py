@@ -1,0 +1,103 @@
+"""Small valid arguments for any operation, derived from its declaration."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+import napari_reticle as rt
+from napari_reticle.engine.calling import resolve
+from napari_reticle.engine.keywords import is_keyword
+from napari_reticle.engine.run import run
+from napari_reticle.operations import OPERATIONS
+
+SHAPE = {"T": 3, "Z": 18, "C": 4, "Y": 36, "X": 40, "S": 3, "Q": 2}
+HIGH = 120
+"""The pixels are whole numbers up to this, which every type can hold."""
+
+# Arguments that the examples cannot derive, or whose defaults are too large for so small an image.
+ARGUMENTS = {}
+
+
+def each_operation(where=lambda operation: True):
+    chosen = [op for op in OPERATIONS.values() if op.inputs and where(op)]
+    return pytest.mark.parametrize("operation", chosen, ids=lambda operation: operation.name)
+
+
+def own_axes(operation):
+    """The fewest axes that the operation needs."""
+    defaults = {name: parameter.default for name, parameter in operation.parameters.items()}
+    letter = "T" if operation.pairs == "always" else resolve(operation.across, defaults)[:1]
+    return "YXS" if letter == "S" else f"{letter}YX"
+
+
+def scene(axes, seed=0, shift=0, **lengths):
+    """Bright blobs with some noise, a little different in every frame."""
+    shape = [(SHAPE | lengths)[letter] for letter in axes]
+    sigma = [2.5 if letter in "ZYX" else 0.8 for letter in axes]
+    blobs = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), sigma)
+    noise = np.random.default_rng(seed + shift + 1).normal(size=shape)
+    pixels = 60 + 40 * np.tanh(2 * blobs / (blobs.std() or 1) - 1) + 4 * noise
+    return np.roll(np.rint(pixels).clip(1, HIGH), shift, axes.index("X"))
+
+
+def example(operation, dtype="uint16", axes=None, **lengths):
+    """Every input as a `Stack`, and the parameters that have no default."""
+    axes = axes or own_axes(operation)
+    arguments = {}
+    for order, parameter in enumerate(operation.inputs):
+        is_needed = parameter.required or parameter.name in ("second", "intensity")
+        if is_needed and parameter.name not in ARGUMENTS.get(operation.name, {}):
+            arguments[parameter.name] = _input(parameter.input, order, dtype, axes, lengths)
+    sizes = SHAPE | lengths
+    spatial = "ZYX" if "Z" in axes and operation.volumes else "YX"
+    prefilled = operation.prefilled(
+        low=1,
+        high=HIGH,
+        shape=tuple(sizes[letter] for letter in spatial),
+        ndim=len(spatial),
+        channels=sizes["S"] if "S" in axes else sizes["C"] if "C" in axes else 1,
+    )
+    return arguments | prefilled | ARGUMENTS.get(operation.name, {})
+
+
+def _input(mark, order, dtype, axes, lengths):
+    pixels = scene(axes, shift=order, **lengths)
+    if mark.kind == "points" or mark.or_points:
+        shares = (
+            np.array([(2, 2, 2), (5, 2, 7), (7, 8, 3), (4, 7, 8)])[:, -2 - ("Z" in axes) :] / 10
+        )
+        return np.floor(shares * [n for a, n in zip(axes, pixels.shape) if a in "ZYX"]) + order // 2
+    if mark.kind == "vectors":
+        plane = scene("YX", **lengths)
+        return rt.block_matching(plane, np.roll(plane, 1, 1), block_size=1 + min(plane.shape) // 5)
+    if mark.whole:
+        parts = [slice(n // 4, n // 2 + 1) for n in pixels.shape]
+        pixels = pixels[tuple(part if a in "ZYX" else slice(None) for a, part in zip(axes, parts))]
+    elif mark.kind == "mask":
+        pixels = pixels > 60
+    elif mark.kind == "labels":
+        pixels = ndimage.label(pixels > 60)[0].clip(max=HIGH)
+    pixels = pixels > 60 if np.dtype(dtype).kind == "b" and mark.kind == "image" else pixels
+    return rt.Stack(pixels.astype(dtype), axes, is_labels=mark.kind == "labels")
+
+
+def variants(operation):
+    """No change to the example, then each other choice of each of its own parameters."""
+    yield {}
+    for name, parameter in operation.parameters.items():
+        if not (is_keyword(parameter) or name == "along"):
+            options = [True, False] if parameter.scalar is bool else parameter.choices
+            yield from ({name: option} for option in options if option != parameter.default)
+
+
+def with_images(arguments, change):
+    """The arguments with `change` applied to every Stack."""
+    return {k: change(v) if isinstance(v, rt.Stack) else v for k, v in arguments.items()}
+
+
+def outcome(operation, arguments):
+    """The result's value; or the refusal, since a variant may not suit the example."""
+    try:
+        return run(operation, arguments).value
+    except rt.ReticleError as error:
+        return error

@@ -1,0 +1,35 @@
+"""Every operation says enough of itself for its widget, its help and its reference."""
+
+import subprocess
+import sys
+
+import pytest
+
+import napari_reticle as rt
+from napari_reticle.engine.checking import checked, form_text
+from napari_reticle.operations import OPERATIONS
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_it_is_documented_and_its_defaults_are_valid(name):
+    operation = OPERATIONS[name]
+    assert getattr(rt, name).__name__ == name
+    assert operation.description.summary.endswith(".")
+    assert not {"op", "name"} & operation.parameters.keys()
+    for parameter in list(operation.parameters.values())[bool(operation.inputs) :]:
+        assert operation.help(parameter.name), f"{parameter.name} is not in the docstring"
+        if not parameter.input:
+            assert form_text(parameter), f"{parameter.name} has a type that the engine cannot check"
+            if parameter.required:
+                assert parameter.name in operation.prefill, f"{parameter.name} needs a prefill"
+            else:
+                assert checked(parameter, parameter.default) == parameter.default
+
+
+def test_the_operations_load_nothing_heavy():
+    heavy = "{'dask', 'napari', 'pandas', 'qtpy', 'skimage', 'scipy.ndimage', 'scipy.fft'}"
+    script = (
+        "import sys, napari_reticle as rt; assert 'numpy' not in sys.modules; "
+        f"import napari_reticle.operations; print(*sys.modules.keys() & {heavy})"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []

@@ -1,0 +1,65 @@
+"""napari.yaml: what the plugin contributes to napari."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import yaml
+
+from napari_reticle.operations import GROUPS
+
+PLUGIN = "napari-reticle"
+VIEWER = "napari_reticle.viewer"
+
+
+class Panel(NamedTuple):
+    """A dock that is not one operation's."""
+
+    id: str
+    title: str
+    python_name: str
+    menu: str
+
+
+PANELS: list[Panel] = []
+
+
+def manifest_text() -> str:
+    contributions: dict[str, Any] = defaultdict(list, menus=defaultdict(list))
+    _add_widgets(contributions)
+    contributions["menus"] = dict(contributions["menus"])
+    manifest = {
+        "name": PLUGIN,
+        "display_name": "Reticle",
+        "visibility": "public",
+        "categories": ["Image Processing", "Measurement", "Segmentation", "Transformations"],
+        "contributions": dict(sorted(contributions.items())),
+    }
+    body = yaml.safe_dump(manifest, sort_keys=False, default_flow_style=None, width=1000)
+    return f"# Made by `python dev.py generate`. Do not edit.\n{body}"
+
+
+def _add_command(contributions: dict[str, Any], name: str, title: str, python_name: str) -> str:
+    command = f"{PLUGIN}.{name}"
+    contributions["commands"].append({"id": command, "title": title, "python_name": python_name})
+    return command
+
+
+def _add_widgets(contributions: dict[str, Any]) -> None:
+    menus = contributions["menus"]
+    for panel in PANELS:
+        title = f"Reticle {panel.title}"
+        command = _add_command(contributions, panel.id, title, f"{VIEWER}.{panel.python_name}")
+        contributions["widgets"].append({"command": command, "display_name": panel.title})
+        menus[f"napari/layers/{panel.menu}"].append({"command": command})
+    for group in GROUPS:
+        submenu = f"reticle_{group.title.lower().replace(' ', '_')}"
+        for operation in group.operations:
+            if submenu not in menus:
+                label = f"{group.title} (Reticle)"
+                contributions["submenus"].append({"id": submenu, "label": label})
+                menus[f"napari/layers/{group.menu}"].append({"submenu": submenu})
+            python_name = f"{VIEWER}.widgets:{operation.name}"
+            command = _add_command(contributions, operation.name, operation.title, python_name)
+            display_name = f"{group.title}: {operation.title}"
+            contributions["widgets"].append({"command": command, "display_name": display_name})
+            menus[submenu].append({"command": command, "group": f"a@{len(menus[submenu]) + 1}"})

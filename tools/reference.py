@@ -1,0 +1,91 @@
+"""docs/reference: a page for each menu group, and one for the common keywords."""
+
+import inspect
+from itertools import groupby
+from pathlib import Path
+
+from napari_reticle.engine.checking import form_text, range_text
+from napari_reticle.engine.keywords import is_keyword, keyword_parameters
+from napari_reticle.engine.operation import Operation
+from napari_reticle.engine.parameters import Parameter, describe
+from napari_reticle.operations import GROUPS
+
+PICTURES = Path(__file__).resolve().parents[1] / "docs" / "reference" / "pictures"
+_NOTICE = "<!-- Made by `python dev.py generate`. Do not edit. -->"
+_HEADER = "| Parameter | Takes | Meaning |\n|---|---|---|"
+_ON_DASK = {
+    "point": "chunk by chunk",
+    "local": "chunk by chunk, with a halo",
+    "fitted": "chunk by chunk, after a pass for its statistics",
+    "whole": "a whole frame at a time",
+    "on_stack": "as the steps that it is made of",
+}
+
+
+def reference_pages() -> dict[str, str]:
+    pages, index = {}, [_NOTICE, "# Operations", ""]
+    for title, groups in groupby(GROUPS, lambda group: group.title):
+        name = f"{title.lower().replace(' ', '-')}.md"
+        sections, links = [f"{_NOTICE}\n# {title}"], []
+        for group in groups:
+            sections += [*map(_operation, group.operations), *map(_export, group.exports)]
+            links += [f"[`{each.name}`]({name}#{each.name})" for each in group.operations]
+        pages[name] = "\n\n".join(sections) + "\n"
+        index.append(f"- **{title}:** {', '.join(links)}")
+    rows = [_row(p, describe(p.source).parameters[p.name]) for p in keyword_parameters().values()]
+    index += ["", "## Common keywords", "", _HEADER, *rows]
+    return pages | {"index.md": "\n".join(index) + "\n"}
+
+
+def _operation(operation: Operation) -> str:
+    keywords = [name for name, p in operation.parameters.items() if is_keyword(p)]
+    own = [p for name, p in operation.parameters.items() if name not in keywords]
+    call = ", ".join(p.name if p.required else f"{p.name}={p.default!r}" for p in own)
+    facts = [f"In the menu: **{operation.group}: {operation.title}**."]
+    if operation.inputs:
+        on_dask = _ON_DASK["fitted" if operation.in_chunks else operation.kind]
+        facts += [
+            "Works on planes and volumes." if operation.volumes else "Works plane by plane.",
+            f"Large images go {on_dask}.",
+            f"[Common keywords](index.md#common-keywords): {', '.join(map(_code, keywords))}.",
+        ]
+    rows = [_row(p, operation.help(p.name)) for p in own if operation.help(p.name)]
+    picture = f"![{operation.title}, before and after](pictures/{operation.name}.webp)"
+    parts = [
+        f"## {operation.name}",
+        operation.description.summary,
+        f"```\nrt.{operation.name}({call})\n```",
+        picture if (PICTURES / f"{operation.name}.webp").exists() else "",
+        operation.description.details,
+        "\n".join([_HEADER, *rows]) if rows else "",
+        " ".join(facts),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _export(member: type) -> str:
+    description = describe(member)
+    call = ", ".join(inspect.signature(member).parameters)
+    parts = [
+        f"## {member.__name__}",
+        description.summary,
+        "" if inspect.isclass(member) else f"```\nrt.{member.__name__}({call})\n```",
+        description.details,
+        "\n".join(f"- `{name}`: {text}" for name, text in description.parameters.items()),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _row(parameter: Parameter, meaning: str) -> str:
+    if parameter.input:
+        takes = parameter.input.kind + " or points" * parameter.input.or_points
+    else:
+        limits = parameter.range
+        notes = [form_text(parameter), "odd" * limits.odd, range_text(limits), limits.unit]
+        takes = "; ".join(filter(None, notes))
+    escaped = meaning.replace("|", "\\|")
+    return f"| {_code(parameter.name)} | {takes} | {escaped} |"
+
+
+def _code(name: str) -> str:
+    return f"`{name}`"
