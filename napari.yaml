@@ -38,6 +38,17 @@ contributions:
   - {id: napari-reticle.convert_color, title: Convert colour space, python_name: 'napari_reticle.viewer.widgets:convert_color'}
   - {id: napari-reticle.reduce_colors, title: Reduce colours, python_name: 'napari_reticle.viewer.widgets:reduce_colors'}
   - {id: napari-reticle.spectrum_to_rgb, title: Spectrum to RGB, python_name: 'napari_reticle.viewer.widgets:spectrum_to_rgb'}
+  - {id: napari-reticle.segment_nuclei, title: Nuclei, python_name: 'napari_reticle.viewer.widgets:segment_nuclei'}
+  - {id: napari-reticle.label, title: Label, python_name: 'napari_reticle.viewer.widgets:label'}
+  - {id: napari-reticle.measure, title: Measure, python_name: 'napari_reticle.viewer.widgets:measure'}
+  - {id: napari-reticle.filter_objects, title: Filter objects, python_name: 'napari_reticle.viewer.widgets:filter_objects'}
+  - {id: napari-reticle.fill_holes, title: Fill holes, python_name: 'napari_reticle.viewer.widgets:fill_holes'}
+  - {id: napari-reticle.split_objects, title: Split objects, python_name: 'napari_reticle.viewer.widgets:split_objects'}
+  - {id: napari-reticle.distance, title: Distance map, python_name: 'napari_reticle.viewer.widgets:distance'}
+  - {id: napari-reticle.grow_region, title: Grow region, python_name: 'napari_reticle.viewer.widgets:grow_region'}
+  - {id: napari-reticle.watershed, title: Watershed, python_name: 'napari_reticle.viewer.widgets:watershed'}
+  - {id: napari-reticle.active_contour, title: Active contour, python_name: 'napari_reticle.viewer.widgets:active_contour'}
+  - {id: napari-reticle.split_merge, title: Split and merge, python_name: 'napari_reticle.viewer.widgets:split_merge'}
   menus:
     napari/layers/data:
     - {submenu: reticle_intensity}
@@ -82,11 +93,26 @@ contributions:
     - {command: napari-reticle.convert_color, group: a@2}
     - {command: napari-reticle.reduce_colors, group: a@3}
     - {command: napari-reticle.spectrum_to_rgb, group: a@4}
+    napari/layers/segment:
+    - {submenu: reticle_segment}
+    reticle_segment:
+    - {command: napari-reticle.segment_nuclei, group: a@1}
+    - {command: napari-reticle.label, group: a@2}
+    - {command: napari-reticle.measure, group: a@3}
+    - {command: napari-reticle.filter_objects, group: a@4}
+    - {command: napari-reticle.fill_holes, group: a@5}
+    - {command: napari-reticle.split_objects, group: a@6}
+    - {command: napari-reticle.distance, group: a@7}
+    - {command: napari-reticle.grow_region, group: a@8}
+    - {command: napari-reticle.watershed, group: a@9}
+    - {command: napari-reticle.active_contour, group: a@10}
+    - {command: napari-reticle.split_merge, group: a@11}
   submenus:
   - {id: reticle_intensity, label: Intensity (Reticle)}
   - {id: reticle_filter, label: Filter (Reticle)}
   - {id: reticle_edges, label: Edges (Reticle)}
   - {id: reticle_colour, label: Colour (Reticle)}
+  - {id: reticle_segment, label: Segment (Reticle)}
   widgets:
   - {command: napari-reticle.linear, display_name: 'Intensity: Brightness and contrast'}
   - {command: napari-reticle.invert, display_name: 'Intensity: Invert'}
@@ -121,3 +147,14 @@ contributions:
   - {command: napari-reticle.convert_color, display_name: 'Colour: Convert colour space'}
   - {command: napari-reticle.reduce_colors, display_name: 'Colour: Reduce colours'}
   - {command: napari-reticle.spectrum_to_rgb, display_name: 'Colour: Spectrum to RGB'}
+  - {command: napari-reticle.segment_nuclei, display_name: 'Segment: Nuclei'}
+  - {command: napari-reticle.label, display_name: 'Segment: Label'}
+  - {command: napari-reticle.measure, display_name: 'Segment: Measure'}
+  - {command: napari-reticle.filter_objects, display_name: 'Segment: Filter objects'}
+  - {command: napari-reticle.fill_holes, display_name: 'Segment: Fill holes'}
+  - {command: napari-reticle.split_objects, display_name: 'Segment: Split objects'}
+  - {command: napari-reticle.distance, display_name: 'Segment: Distance map'}
+  - {command: napari-reticle.grow_region, display_name: 'Segment: Grow region'}
+  - {command: napari-reticle.watershed, display_name: 'Segment: Watershed'}
+  - {command: napari-reticle.active_contour, display_name: 'Segment: Active contour'}
+  - {command: napari-reticle.split_merge, display_name: 'Segment: Split and merge'}

@@ -554,3 +554,160 @@ def spectrum_to_rgb(
     interval: float | None = None,
 ) -> _Image:
     """Show a spectral stack as the CIE 1931 standard observer would see it, in sRGB within 0..1."""
+
+def segment_nuclei(
+    image: _Image,
+    diameter: float | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Find and number the nuclei of a fluorescence image, in one step."""
+
+def label(
+    mask: _Image,
+    connectivity: int = 1,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Give each connected object of a mask its own number."""
+
+def measure(
+    labels: ArrayLike | Stack,
+    intensity: ArrayLike | Stack | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> DataFrame:
+    """Measure the size, place, shape and brightness of every object."""
+
+def filter_objects(
+    labels: _Image,
+    min_size: int = 0,
+    max_size: int | None = None,
+    drop_border: bool = False,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Remove objects that are too small, too large or cut by the border."""
+
+def fill_holes(
+    mask: _Image,
+    max_size: int | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Fill the background that objects enclose."""
+
+def split_objects(
+    mask: _Image,
+    min_distance: float | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Part round objects that touch, at the necks between them."""
+
+def distance(
+    mask: _Image,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Find how far each object pixel lies from the nearest background pixel."""
+
+def grow_region(
+    image: _Image,
+    seeds: ArrayLike | Stack,
+    tolerance: float = 10.0,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Grow a region from each seed, over the pixels that are like it."""
+
+def watershed(
+    image: _Image,
+    markers: ArrayLike | Stack,
+    mask: ArrayLike | Stack | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Flood the image from markers, so that regions meet on its ridges."""
+
+def active_contour(
+    image: _Image,
+    initial: ArrayLike | Stack,
+    method: Literal['snake', 'balloon', 'chan_vese'] = 'snake',
+    sigma: float = 2.0,
+    smoothness: float = 1.0,
+    min_edge: float | None = None,
+    iterations: int = 1000,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Move roughly drawn outlines onto the edges of objects."""
+
+def split_merge(
+    image: _Image,
+    split_threshold: float,
+    merge_tolerance: float,
+    block_size: int = 16,
+    min_block: int = 2,
+    criterion: Literal['mean', 'range'] = 'mean',
+    min_size: int = 0,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Cut the image into even blocks, and join those that are alike into regions."""

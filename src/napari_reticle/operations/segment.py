@@ -1,5 +1,87 @@
 """Finding objects, and measuring them."""
 
+from ..algorithms.segment import (
+    blocks,
+    contours,
+    distance,
+    flooding,
+    measure,
+    nuclei,
+    objects,
+    peaks,
+    seams,
+)
 from ..engine.group import Group
 
 group = Group("Segment", menu="segment")
+
+
+def _tenth_of_range(low: float, high: float) -> float:
+    return (high - low) / 10
+
+
+group.whole(
+    nuclei.segment_nuclei,
+    title="Nuclei",
+    output="labels",
+    volumes=True,
+    counts=True,
+    synonyms=("count cells", "DAPI", "Hoechst", "blobs"),
+)
+group.whole(
+    objects.label,
+    output="labels",
+    volumes=True,
+    counts=True,
+    in_chunks=seams.label_in_chunks,
+    synonyms=("connected components", "count"),
+)
+group.fitted(
+    measure.measure,
+    output="table",
+    counts=True,
+    color="apart",
+    synonyms=("regionprops", "analyze particles", "area", "volume", "features"),
+)
+group.whole(
+    objects.filter_objects,
+    output="labels",
+    volumes=True,
+    synonyms=("remove small objects", "size filter", "clear border"),
+)
+group.whole(objects.fill_holes, output="mask", volumes=True)
+group.whole(
+    peaks.split_objects,
+    output="labels",
+    volumes=True,
+    counts=True,
+    synonyms=("binary watershed", "declump", "separate touching"),
+)
+group.whole(
+    distance.distance,
+    title="Distance map",
+    output="float",
+    output_dtype="float32",
+    volumes=True,
+    synonyms=("EDT", "Euclidean distance transform"),
+)
+group.whole(
+    flooding.grow_region,
+    output="labels",
+    volumes=True,
+    prefill={"tolerance": _tenth_of_range},
+    synonyms=("magic wand", "flood fill", "region growing"),
+)
+group.whole(flooding.watershed, output="labels", volumes=True, synonyms=("seeded", "membranes"))
+group.whole(
+    contours.active_contour,
+    output="labels",
+    synonyms=("snake", "balloon", "Chan-Vese", "level set"),
+)
+group.whole(
+    blocks.split_merge,
+    title="Split and merge",
+    output="labels",
+    prefill={"split_threshold": _tenth_of_range, "merge_tolerance": _tenth_of_range},
+    synonyms=("quadtree", "superpixels"),
+)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from skimage.measure import label
@@ -36,7 +36,6 @@ def test_a_small_region_dissolves_into_the_nearest_mean():
     assert_array_equal(split_merge(image, 0, 0, 1, min_size=2), [[1, 1, 1, 2, 2, 2, 2]])
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.integers(0, 255), st.integers(1, 9), st.integers(0, 40))
 def test_regions_are_connected_and_large_enough(tolerance, block_size, min_size):
     image = np.random.default_rng(tolerance).integers(0, 256, (13, 17), np.uint8)

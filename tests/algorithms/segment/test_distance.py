@@ -7,7 +7,7 @@ from scipy import ndimage
 from napari_reticle.algorithms.segment.distance import distance_map
 
 
-@settings(max_examples=50, deadline=None, derandomize=True)
+@settings(max_examples=50)
 @given(
     st.lists(st.integers(1, 14), min_size=2, max_size=3),
     st.sampled_from([(1, 1, 1), (3, 0.3, 0.3), (0.2, 2.5, 1), (4e-30, 1e-30, 2e-30)]),

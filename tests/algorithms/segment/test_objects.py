@@ -9,7 +9,7 @@ from scipy import ndimage
 from napari_reticle.algorithms.segment.objects import fill_holes, filter_objects, label, renumber
 from napari_reticle.errors import ReticleError
 
-quick = settings(max_examples=60, deadline=None, derandomize=True)
+quick = settings(max_examples=60)
 shapes = array_shapes(min_dims=2, max_dims=3, max_side=9)
 masks = arrays(bool, shapes, fill=st.nothing())
 
@@ -43,7 +43,7 @@ def test_only_small_holes_are_filled():
 
 
 @quick
-@given(arrays(np.int32, shapes, elements=st.integers(-2, 9)), st.integers(0, 4), st.booleans())
+@given(arrays(np.int32, shapes, elements=st.integers(0, 9)), st.integers(0, 4), st.booleans())
 def test_filter_objects_follows_its_definition(labels, min_size, drop_border):
     rim = labels.copy()
     rim[(slice(1, -1),) * labels.ndim] = 0

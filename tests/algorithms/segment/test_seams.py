@@ -30,7 +30,7 @@ def test_a_diagonal_through_chunk_corners_is_one_object():
     assert_array_equal(chunked_label(np.eye(4, dtype=bool), (2, 2), 2), np.eye(4))
 
 
-@settings(max_examples=80, deadline=None, derandomize=True)
+@settings(max_examples=80)
 @given(
     st.lists(st.integers(1, 10), min_size=2, max_size=3),
     st.integers(1, 3),

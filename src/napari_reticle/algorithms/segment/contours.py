@@ -8,7 +8,7 @@ from ...errors import ReticleError
 from ..toolkit import Array, Frame, Intensity, Labels, Pixels, Range, Show, checkpoint
 from .cleaning import normalized
 from .flooding import flood
-from .objects import label
+from .objects import check_numbers, label
 from .scaled import blur
 
 _STEP = 0.5
@@ -51,16 +51,14 @@ def active_contour(
     """
     known = np.isfinite(image)
     values, span = normalized(image, known)
-    if initial.min() < 0 or initial.max() >= 2**31 - initial.size:
-        raise ReticleError(
-            f"initial has labels in {initial.min()}..{initial.max()}, which is out of range. "
-            "Number them anew with label."
-        )
+    check_numbers("initial", initial)
     if method == "chan_vese":
         mask = _two_phases(values, initial > 0, sigma, smoothness, iterations) & known
         labels = flood(np.zeros(mask.shape, np.uint8), initial, mask)
         others = label(mask & (labels == 0))
-        return np.where(others > 0, others + np.int32(initial.max()), labels)
+        labels = np.where(others > 0, others + np.int64(initial.max()), labels)
+        check_numbers("initial, with those of the other objects,", labels)
+        return labels
     if min(image.shape) < 2:
         raise ReticleError(f"An outline needs at least 2 × 2 pixels, got {image.shape}.")
     level = None if min_edge is None else min_edge / span

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
-from ...errors import ReticleError
 from ..toolkit import Array, Frame, Input, Intensity, Mask, checkpoint, hot_loop, inlined, interior
+from .objects import check_numbers
 
 Markers = Annotated[Array, Input("labels", or_points=True)]
 
@@ -30,6 +30,7 @@ def watershed(image: Frame, markers: Markers, mask: Mask | None = None) -> Array
     mask
         Flood only these pixels.
     """
+    check_numbers("markers", markers)
     allowed = image == image if mask is None else (image == image) & mask
     if image.dtype.kind == "u":
         return flood(image, markers, allowed)
@@ -58,12 +59,6 @@ def face_offsets(shape: tuple[int, ...]) -> tuple[int, ...]:
 
 def _fenced(markers: Array, allowed: Array) -> Array:
     """The markers in a frame one pixel wider, `BARRED` there and wherever not allowed."""
-    for extreme in (markers.min(), markers.max()):
-        if not 0 <= extreme < 2**31:
-            raise ReticleError(
-                f"Labels to start from must lie in 0..{2**31 - 1}, got {extreme}. "
-                "Number them anew with label."
-            )
     regions = np.full([length + 2 for length in markers.shape], BARRED, np.int32)
     np.copyto(interior(regions, 1), markers, where=allowed, casting="unsafe")
     return regions
@@ -113,6 +108,7 @@ def grow_region(
     tolerance
         How far a pixel may lie from the region's mean, either way, and still join.
     """
+    check_numbers("seeds", seeds)
     regions = _fenced(seeds, np.isfinite(image))
     values, flat = np.pad(image, 1).ravel(), regions.ravel()
     starts = np.flatnonzero(regions > 0)

@@ -86,8 +86,8 @@ class Fragments:
         depth = self.face_depth[between]
         neck = np.zeros(len(pairs), depth.dtype)
         np.maximum.at(neck, pair_of_face, depth)
-        seam = np.bincount(pair_of_face, depth * self.face_brightness[between])
-        seam = seam / np.bincount(pair_of_face, depth)
+        along_seam = np.bincount(pair_of_face, depth * self.face_brightness[between])
+        seam = along_seam / np.bincount(pair_of_face, depth)
 
         a, b = self.sums[:, first], self.sums[:, second]
         dimmer, brighter = np.sort([_brightness(a), _brightness(b)], axis=0).clip(1e-9)

@@ -77,6 +77,7 @@ def filter_objects(
             f"max_size ({max_size}) is below min_size ({min_size}), so no object would stay. "
             "Are the two swapped?"
         )
+    check_numbers("labels", labels)
     runs, values = labelled_runs(labels)
     objects = np.unique(values, return_inverse=True)[1]
     sizes = np.bincount(objects, runs[:, 1] - runs[:, 0])
@@ -84,6 +85,16 @@ def filter_objects(
     if drop_border:
         keep[objects[on_faces(runs, labels.shape)]] = False
     return paint_runs(runs, values * keep[objects], labels.shape)
+
+
+def check_numbers(name: str, labels: Array) -> None:
+    """Refuse labels that an int32 result could not keep."""
+    for extreme in (labels.min(), labels.max()):
+        if not 0 <= extreme < 2**31:
+            raise ReticleError(
+                f"The numbers in {name} must lie in 0..{2**31 - 1}, got {extreme}. "
+                "Number them anew with label."
+            )
 
 
 def labelled_runs(labels: Array) -> tuple[Array, Array]:

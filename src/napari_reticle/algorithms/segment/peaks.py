@@ -66,7 +66,7 @@ def _descend(pixels: Array, ranks: Array, offsets: Array, ends: Array) -> None:
     for rank in range(len(pixels)):
         hill = rank
         for offset in offsets:
-            other = np.int64(ranks[pixels[rank] + offset])
+            other = int(ranks[pixels[rank] + offset])
             if other < rank and hills[other] != hill:
                 other = root_of(hills, other)
                 if other != hill:

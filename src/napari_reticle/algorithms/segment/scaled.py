@@ -1,5 +1,7 @@
 """Filters whose sizes are lengths, for frames whose pixels need not be square."""
 
+from functools import reduce
+
 import numpy as np
 
 from ..filters.extrema import running_max, running_min
@@ -41,7 +43,7 @@ def shrink(image: Array, length: float, spacing: Array) -> tuple[Array, Array]:
         if factor > 1:
             lines = np.moveaxis(image, axis, 0)
             whole = len(lines) // factor * factor
-            total = sum(lines[first:whole:factor] for first in range(factor))
+            total = reduce(np.add, (lines[first:whole:factor] for first in range(factor)))
             image = np.moveaxis(total / np.float32(factor), 0, axis)
     return np.ascontiguousarray(image), factors
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -36,6 +37,7 @@ class Seams(Summary):
 
     chunks: dict[tuple[int, ...], Pieces]
     frame_shape: tuple[int, ...]
+    connectivity: int
 
     poolable = False
 
@@ -47,15 +49,16 @@ class Seams(Summary):
         first = run_corners(first_runs, mask.shape)[0] + np.array(tile.start)[:, None]
         faces = [_face_runs(mask, tile, axis, runs, pieces) for axis in range(mask.ndim)]
         found = Pieces(_positions(first, tile.frame_shape), faces)
-        return cls({tuple(tile.start): found}, tile.frame_shape)
+        return cls({tuple(tile.start): found}, tile.frame_shape, connectivity)
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:
         chunks = {start: pieces for part in parts for start, pieces in part.chunks.items()}
-        return cls(chunks, parts[0].frame_shape)
+        return cls(chunks, parts[0].frame_shape, parts[0].connectivity)
 
-    def numbers(self, connectivity: int) -> dict[tuple[int, ...], Array]:
-        """For each chunk, the object that each of its pieces is part of."""
+    @cached_property
+    def numbers(self) -> dict[tuple[int, ...], Array]:
+        """For each chunk, the object that each of its pieces is part of. Every chunk asks."""
         chunks = self.chunks.values()
         ends = np.cumsum([len(chunk.first_pixels) for chunk in chunks])
         first_pixels = np.concatenate([chunk.first_pixels for chunk in chunks])
@@ -67,7 +70,7 @@ class Seams(Summary):
             pieces = np.concatenate([rank[face[:, 2]] for rank, face in zip(ranks, faces)])
             order = np.argsort(runs[:, 0])
             shape = [self.frame_shape[i] for i in _leading(axis, len(self.frame_shape))]
-            join_runs(runs[order], pieces[order], shape, connectivity, parents)
+            join_runs(runs[order], pieces[order], shape, self.connectivity, parents)
         numbers = number_trees(parents)
         return {start: numbers[rank] for start, rank in zip(self.chunks, ranks)}
 
@@ -95,7 +98,7 @@ def _face_runs(mask: Array, tile: Tile, axis: int, runs: Array, pieces: Array) -
 
 def label_in_chunks(seams: Seams, connectivity: Connectivity = 1) -> TileMap:
     """`label` for a frame that arrives in chunks."""
-    numbers = seams.numbers(connectivity)
+    numbers = seams.numbers
 
     def relabel(mask: Array, tile: Tile) -> Array:
         runs = find_runs(mask)
