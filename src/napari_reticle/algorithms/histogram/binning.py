@@ -8,7 +8,8 @@ from ..toolkit import Array, bands, hot_loop, inlined
 
 FLOAT_BINS = 4096
 MOST_BINS = 65536
-_LARGEST = float(np.finfo(np.float64).max)
+LARGEST = float(np.finfo(np.float64).max)
+SearchAids = tuple[Array, float, float]
 
 
 def equal_edges(low: float, high: float, bins: int | None, whole: bool) -> Array:
@@ -53,17 +54,21 @@ def _count_levels(values: Array, counts: Array) -> None:
         counts[values[i]] += one
 
 
-def count_bins(values: Array, edges: Array) -> Array:
-    """The number of finite values below the first edge, in each bin, and beyond the last edge."""
+def count_bins(values: Array, edges: Array) -> tuple[Array, Array, Array]:
+    """The number, the lowest and the highest of the finite values in each bin.
+
+    The first entry is for those below the first edge, and the last for those beyond the last.
+    """
     counts = np.zeros(len(edges) + 1, np.int64)
-    _count_bins(values, *search_aids(edges), counts)
-    return counts
+    lowest, highest = np.full(len(counts), np.inf), np.full(len(counts), -np.inf)
+    _count_bins(values, search_aids(edges), counts, lowest, highest)
+    return counts, lowest, highest
 
 
-def search_aids(edges: Array) -> tuple[Array, float, float]:
+def search_aids(edges: Array) -> SearchAids:
     """What `find_bin` takes: the edges with a bin added at each end, a scale and an origin."""
     fences = np.concatenate([[-np.inf], edges, [np.inf]])
-    start, stop = float(edges[0]), min(float(edges[-1]), _LARGEST)
+    start, stop = float(edges[0]), min(float(edges[-1]), LARGEST)
     scale = (len(edges) - 1) / 2 / max(stop / 2 - start / 2, 1e-300)
     return fences, scale, start
 
@@ -83,8 +88,14 @@ def find_bin(value: float, fences: Array, scale: float, origin: float) -> np.uin
 
 
 @hot_loop
-def _count_bins(values: Array, fences: Array, scale: float, origin: float, counts: Array) -> None:
+def _count_bins(
+    values: Array, aids: SearchAids, counts: Array, lowest: Array, highest: Array
+) -> None:
+    fences, scale, origin = aids
     for i in range(len(values)):
         value = float(np.float64(values[i]))
-        if abs(value) <= _LARGEST:
-            counts[find_bin(value, fences, scale, origin)] += 1
+        if abs(value) <= LARGEST:
+            index = find_bin(value, fences, scale, origin)
+            counts[index] += 1
+            lowest[index] = min(lowest[index], value)
+            highest[index] = max(highest[index], value)

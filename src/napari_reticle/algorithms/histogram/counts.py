@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Self
 
@@ -29,10 +29,11 @@ class Counts(Summary):
     counts: Array
     """By level from `first`; or, with `edges`, below them, in each bin and beyond them."""
     first: int = 0
-    edges: Array | None = None
-    extremes: tuple[float, float] = (0.0, 0.0)
-    """How far the pixels outside `edges` reach."""
     bins: int | None = None
+    edges: Array | None = None
+    lowest: Array = field(default_factory=lambda: np.empty(0))
+    highest: Array = field(default_factory=lambda: np.empty(0))
+    """With `edges`, the extremes of the pixels behind each count."""
 
     @classmethod
     def of(
@@ -51,8 +52,7 @@ class Counts(Summary):
         if has_few_levels(tile.dtype):
             return cls.by_level(image, mask, tile, bins)
         whole = tile.dtype.kind != "f"
-        edges = equal_edges(*tails.bulk(whole), bins, whole)
-        return cls.by_bin(image, mask, edges, tails.extremes)
+        return cls.by_bin(image, mask, equal_edges(*tails.bulk(whole), bins, whole))
 
     @classmethod
     def by_level(cls, image: Array, mask: Array | None, tile: Tile, bins: int | None) -> Self:
@@ -60,31 +60,47 @@ class Counts(Summary):
         first = int(np.iinfo(levels.dtype).min) if levels.dtype.kind == "i" else 0
         if first:
             levels = (levels ^ first).view(f"u{levels.itemsize}")
-        return cls(count_levels(counted(levels, mask)), first, bins=bins)
+        # Like the entry beyond the edges, an empty last one stands for all higher levels.
+        return cls(np.append(count_levels(counted(levels, mask)), 0), first, bins)
 
     @classmethod
-    def by_bin(
-        cls, image: Array, mask: Array | None, edges: Array, extremes: tuple[float, float]
-    ) -> Self:
-        return cls(count_bins(counted(image, mask), edges), edges=edges, extremes=extremes)
+    def by_bin(cls, image: Array, mask: Array | None, edges: Array) -> Self:
+        counts, lowest, highest = count_bins(counted(image, mask), edges)
+        return cls(counts, edges=edges, lowest=lowest, highest=highest)
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:
         counts = np.zeros(max(len(part.counts) for part in parts), np.int64)
         for part in parts:
             counts[: len(part.counts)] += part.counts
-        return replace(parts[0], counts=counts)
+        lowest = np.min([part.lowest for part in parts], axis=0)
+        highest = np.max([part.highest for part in parts], axis=0)
+        return replace(parts[0], counts=counts, lowest=lowest, highest=highest)
 
     @property
     def total(self) -> int:
         return int(self.counts.sum())
+
+    def binned(self) -> Array:
+        """For each entry of `counts`, the number of pixels in its bin of `histogram`."""
+        if self.edges is not None or self.bins is None:
+            return self.counts
+        levels = self.first + np.arange(len(self.counts))
+        return np.pad(self.histogram.counts, 1)[self.histogram.edges.searchsorted(levels, "right")]
+
+    def filled(self) -> tuple[Array, Array, Array]:
+        """For each of the finest bins that holds pixels: their number, lowest and highest."""
+        used = np.flatnonzero(self.counts)
+        if self.edges is None:
+            return self.counts[used], *[self.first + used.astype(float)] * 2
+        return self.counts[used], self.lowest[used], self.highest[used]
 
     @cached_property
     def finest(self) -> Histogram:
         """Every pixel, from the lowest to the highest; 8- and 16-bit data by level."""
         if self.edges is None:
             return trimmed(Histogram(self.first + np.arange(len(self.counts) + 1), self.counts))
-        return _with_ends(self.edges, self.counts, self.extremes)
+        return _with_ends(self.edges, self.counts, (self.lowest[0], self.highest[-1]))
 
     @cached_property
     def histogram(self) -> Histogram:
@@ -114,8 +130,11 @@ class Counts(Summary):
 
 def _with_ends(edges: Array, counts: Array, extremes: tuple[float, float]) -> Histogram:
     """The bins between `edges`, and those that reach out to the extremes unless they are empty."""
-    low, high = extremes
-    whole = edges.dtype.kind == "i" and max(abs(low), abs(high)) < 2**62
-    start, stop = (int(low), int(high) + 1) if whole else (low, math.nextafter(high, math.inf))
+    whole = edges.dtype.kind == "i"
+    low, high = extremes[0] if counts[0] else edges[0], extremes[1] if counts[-1] else edges[0]
+    if whole and max(abs(low), abs(high)) < 2**62:
+        outer = np.concatenate([[int(low)], edges, [int(high) + 1]])
+    else:
+        outer = np.concatenate([[low], edges, [math.nextafter(high, math.inf)]])
     first, last = int(not counts[0]), len(counts) - int(not counts[-1])
-    return Histogram(np.concatenate([[start], edges, [stop]])[first : last + 1], counts[first:last])
+    return Histogram(outer[first : last + 1], counts[first:last])

@@ -1,0 +1,142 @@
+"""Contrast-limited adaptive histogram equalisation."""
+
+from functools import partial
+from typing import Annotated, Self
+
+import numpy as np
+
+from ..toolkit import (
+    Array,
+    Frame,
+    Pixels,
+    Range,
+    Show,
+    Sizes,
+    Tile,
+    TileMap,
+    ValueRange,
+    hot_loop,
+)
+from .binning import MOST_BINS
+from .patches import PatchCounts, Scale, bin_scale, neighbours, place
+
+TileSize = Annotated[Sizes, Pixels(min=1, slider=(8, 256))]
+PatchBins = Annotated[int, Range(min=2, max=MOST_BINS, slider=(16, 1024)), Show(advanced=True)]
+
+
+class ClaheCounts(PatchCounts):
+    @classmethod
+    def of(
+        cls,
+        image: Frame,
+        tile: Tile,
+        limits: ValueRange,
+        tile_size: TileSize = 64,
+        bins: PatchBins = 256,
+    ) -> Self:
+        """Count one part of the frame.
+
+        Parameters
+        ----------
+        tile_size
+            The side of the tiles that each get a curve: one number, or one for each axis. It is
+            adjusted so that a whole number of tiles fits.
+        bins
+            The number of bins across the value range. A curve is linear within each, so no
+            precision is lost.
+        """
+        scale = bin_scale(limits.low, limits.high, bins, tile.dtype.kind != "f")
+        return cls.count(image, tile, tile_size, scale)
+
+
+def clahe(
+    patches: ClaheCounts,
+    limits: ValueRange,
+    clip_limit: Annotated[float, Range(above=0, slider=(1, 10))] = 2.0,
+) -> TileMap:
+    """Raise the contrast locally, but only so far: contrast-limited adaptive equalisation.
+
+    Each tile's histogram is clipped, what was cut off is shared among all its bins, and its cdf
+    becomes the tile's curve. Each pixel blends the curves of the tiles around it.
+
+    Parameters
+    ----------
+    clip_limit
+        The height at which a histogram is clipped, as a multiple of its mean bin height. Higher
+        gives more contrast, and more noise.
+    """
+    *grid, bins = patches.counts.shape
+    curves = np.empty((*grid, bins + 1), np.float32)
+    _clipped_cdfs(patches.counts.reshape(-1, bins), float(clip_limit), curves.reshape(-1, bins + 1))
+    return partial(_apply, curves=curves, scale=patches.scale, limits=limits)
+
+
+@hot_loop
+def _clipped_cdfs(counts: Array, clip_limit: float, curves: Array) -> None:
+    """The cdf at each edge of each histogram. An empty one gets a straight line."""
+    bins = counts.shape[1]
+    for patch in range(len(counts)):
+        heights, curve = counts[patch], curves[patch]
+        total = max(float(heights.sum()), 1.0)
+        limit, kept = clip_limit * total / bins, 0.0
+        for i in range(bins):
+            kept += min(float(heights[i]), limit)
+        shared, running = (total - kept) / bins, 0.0
+        curve[0] = 0.0
+        for i in range(bins):
+            running += min(float(heights[i]), limit) + shared
+            curve[i + 1] = running / total
+
+
+def _apply(image: Frame, tile: Tile, *, curves: Array, scale: Scale, limits: ValueRange) -> Array:
+    *depth, down, (left, right, weights) = neighbours(tile, curves.shape[:-1])
+    bands, stride = curves.reshape(*curves.shape[:-2], -1), curves.shape[-1]
+    across = (*(np.uint32(stride) * side.astype(np.uint32) for side in (left, right)), weights)
+    out = np.empty(image.shape, np.result_type(image, np.float32))
+    ends = float(limits.low), float(limits.high)
+    if not depth:
+        _blend(image, scale, bands, down, across, ends, out)
+        return out
+    rows = slice(down[0][0], down[1][-1] + 1)
+    down = (down[0] - rows.start, down[1] - rows.start, down[2])
+    for plane, before, after, weight, result in zip(image, *depth[0], out):
+        near, far = bands[before, rows], bands[after, rows]
+        _blend(plane, scale, near + np.float32(weight) * (far - near), down, across, ends, result)
+    return out
+
+
+@hot_loop
+def _blend(
+    plane: Array,
+    scale: Scale,
+    bands: Array,
+    down: tuple[Array, Array, Array],
+    across: tuple[Array, Array, Array],
+    ends: tuple[float, float],
+    out: Array,
+) -> None:
+    """A row at a time: first its curves, between the bands above and below, then its pixels."""
+    (left, right, weights), (low, high) = across, ends
+    width, one = plane.shape[1], np.uint32(1)
+    start, stop = np.intp(left[0]), np.intp(right[-1]) + np.intp(scale[2]) + 1
+    curves = np.empty(bands.shape[1], np.float32)
+    bins, fractions = np.empty(width, np.uint32), np.empty(width, np.float32)
+    on_left, on_right = np.empty(width, np.float32), np.empty(width, np.float32)
+    for y in range(len(plane)):
+        row, result, weight = plane[y], out[y], np.float32(down[2][y])
+        above, below = bands[down[0][y], start:stop], bands[down[1][y], start:stop]
+        blended = curves[start:stop]
+        for i in range(len(blended)):
+            blended[i] = above[i] + weight * (below[i] - above[i])
+        for x in range(width):
+            position = place(row[x], scale)
+            edge = np.ceil(position) - 1
+            bins[x], fractions[x] = np.int32(edge), position - edge
+        for x in range(width):
+            i, j, fraction = left[x] + bins[x], right[x] + bins[x], fractions[x]
+            on_left[x] = curves[i] + fraction * (curves[i + one] - curves[i])
+            on_right[x] = curves[j] + fraction * (curves[j + one] - curves[j])
+        for x in range(width):
+            share = np.float64(on_left[x]) + weights[x] * np.float64(on_right[x] - on_left[x])
+            value = min(max(low * (1 - share) + high * share, low), high)
+            result[x] = value if row[x] == row[x] else np.nan

@@ -1,0 +1,139 @@
+"""Maps that give a frame's histogram another shape."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from ...errors import ReticleError
+from ..toolkit import Array, Input, Range, Show, Tile, TileMap, ValueRange
+from .binning import MOST_BINS, count_levels
+from .counts import Counts
+from .curve import curve
+from .pixels import finite
+
+Rounding = Annotated[Literal["round", "floor"], Show(advanced=True)]
+Shape = Literal["uniform", "gaussian", "parabola"]
+_GAUSSIAN = Show(when={"target": ("gaussian",)})
+
+
+def spread_ranks(
+    ranks: Array, total: Array | int, limits: ValueRange, rounding: str, dtype: np.dtype[Any]
+) -> Array:
+    """lo + (hi − lo) · ranks / total; in whole steps for an image of integers."""
+    if dtype.kind == "f":
+        share = ranks / total
+        return np.clip(limits.low * (1 - share) + limits.high * share, limits.low, limits.high)
+    # Dividing last keeps a result that should be whole exactly so.
+    steps = ranks * float(limits.high - limits.low) / total
+    return limits.low + (np.floor(steps) if rounding == "floor" else np.rint(steps))
+
+
+def equalize(
+    counts: Counts, limits: ValueRange, tile: Tile, rounding: Rounding = "round"
+) -> TileMap:
+    """Spread the pixels evenly over the value range: lo + (hi − lo) · cdf(x).
+
+    For floats the cdf is exact at the highest value in each bin and linear within the bin, so
+    different values stay different.
+
+    Parameters
+    ----------
+    rounding
+        How integer results are rounded: to the nearest level, or down.
+    """
+    starts, ends = (
+        spread_ranks(ranks, max(counts.total, 1), limits, rounding, tile.dtype)
+        for ranks in _ranks(counts)
+    )
+    return curve(counts, starts, ends)
+
+
+def _ranks(counts: Counts) -> tuple[Array, Array]:
+    """For each entry, the number of pixels up to its first pixel and up to its last."""
+    running = counts.counts.cumsum()
+    return running - np.maximum(counts.counts - 1, 0), running
+
+
+def match_histogram(
+    counts: Counts,
+    limits: ValueRange,
+    tile: Tile,
+    reference: Annotated[Array | None, Input("image", whole=True)] = None,
+    target: Shape | Array | None = None,
+    rule: Annotated[Literal["nearest", "smallest"], Show(advanced=True)] = "nearest",
+    mean: Annotated[float, Range(min=0, max=1), _GAUSSIAN] = 0.5,
+    std: Annotated[float, Range(above=0, slider=(0.01, 0.5)), _GAUSSIAN] = 0.15,
+) -> TileMap:
+    """Give the image the histogram of another, or one of a chosen shape.
+
+    Each level goes to a level that the reference or target has. The result keeps the image's type,
+    unless the reference's is wider.
+
+    Parameters
+    ----------
+    reference
+        The image whose histogram to take on. It overrides `target`.
+    target
+        A shape, or weights for equally spaced levels from one end of the value range to the other.
+        The parabola is 0 in the middle, and so raises the contrast.
+    rule
+        Which level to take: the one whose cdf is nearest to the pixel's own, or the smallest whose
+        cdf is at least as large.
+    mean
+        The Gaussian's centre, as a fraction of the value range.
+    std
+        The Gaussian's standard deviation, as a fraction of the value range.
+    """
+    if reference is not None:
+        levels, weights = _levels_of(reference)
+    elif target is not None:
+        weights = _weights(target, limits, tile.dtype, mean, std)
+        levels = spread_ranks(
+            np.arange(len(weights)), len(weights) - 1, limits, "round", tile.dtype
+        )
+    else:
+        raise ReticleError(
+            "match_histogram has nothing to match. Give a reference image, or a target such as "
+            "'gaussian'."
+        )
+    levels, cdf = levels[weights > 0].astype(float), weights[weights > 0].cumsum(dtype=float)
+    cdf /= cdf[-1]
+    # The largest share that still goes to each level. Sums of weights such as 0.1 are inexact.
+    reaches = (cdf[:-1] if rule == "smallest" else (cdf[:-1] + cdf[1:]) / 2) + 1e-12
+    starts, ends = (
+        levels[reaches.searchsorted(ranks / max(counts.total, 1))] for ranks in _ranks(counts)
+    )
+    return curve(counts, starts, ends)
+
+
+def matched_type(input_dtype: np.dtype[Any], reference_dtype: np.dtype[Any] | None = None) -> Any:
+    """The input's type, widened where it could not hold the reference's values."""
+    return input_dtype if reference_dtype is None else np.result_type(input_dtype, reference_dtype)
+
+
+def _levels_of(reference: Array) -> tuple[Array, Array]:
+    if reference.dtype in (np.uint8, np.uint16):
+        weights = count_levels(reference.ravel())
+        return np.arange(len(weights)), weights
+    if not len(values := finite(reference)):
+        raise ReticleError("The reference has no finite pixels. Use another image.")
+    return np.unique(values, return_counts=True)
+
+
+def _weights(
+    target: str | Array, limits: ValueRange, dtype: np.dtype[Any], mean: float, std: float
+) -> Array:
+    if isinstance(target, str):
+        levels = MOST_BINS if dtype.kind == "f" else limits.high - limits.low + 1
+        steps = np.arange(int(np.clip(levels, 2, MOST_BINS)), dtype=float)
+        if target == "gaussian":
+            squares = ((steps / steps[-1] - mean) / max(std, 1e-100)) ** 2
+            return np.exp((squares.min() - squares) / 2)
+        return (steps - len(steps) / 2) ** 2 if target == "parabola" else np.ones(len(steps))
+    weights = np.squeeze(target)
+    if weights.ndim != 1 or not (np.isfinite(weights).all() and weights.min() >= 0 < weights.max()):
+        raise ReticleError(
+            "target must be a row of two or more weights, none negative and not all 0, got "
+            f"{np.array2string(np.asarray(target), threshold=8)}. Give one weight for each level."
+        )
+    return weights / weights.max()
