@@ -17,6 +17,21 @@ contributions:
   - {id: napari-reticle.calculate, title: Image calculator, python_name: 'napari_reticle.viewer.widgets:calculate'}
   - {id: napari-reticle.select, title: Select, python_name: 'napari_reticle.viewer.widgets:select'}
   - {id: napari-reticle.project, title: Project, python_name: 'napari_reticle.viewer.widgets:project'}
+  - {id: napari-reticle.histogram, title: Histogram, python_name: 'napari_reticle.viewer.widgets:histogram'}
+  - {id: napari-reticle.statistics, title: Statistics, python_name: 'napari_reticle.viewer.widgets:statistics'}
+  - {id: napari-reticle.self_information, title: Self-information, python_name: 'napari_reticle.viewer.widgets:self_information'}
+  - {id: napari-reticle.equalize, title: Equalize, python_name: 'napari_reticle.viewer.widgets:equalize'}
+  - {id: napari-reticle.equalize_local, title: Equalize locally, python_name: 'napari_reticle.viewer.widgets:equalize_local'}
+  - {id: napari-reticle.clahe, title: CLAHE, python_name: 'napari_reticle.viewer.widgets:clahe'}
+  - {id: napari-reticle.match_histogram, title: Match histogram, python_name: 'napari_reticle.viewer.widgets:match_histogram'}
+  - {id: napari-reticle.threshold, title: Threshold, python_name: 'napari_reticle.viewer.widgets:threshold'}
+  - {id: napari-reticle.threshold_value, title: Threshold value, python_name: 'napari_reticle.viewer.widgets:threshold_value'}
+  - {id: napari-reticle.try_thresholds, title: Try all thresholds, python_name: 'napari_reticle.viewer.widgets:try_thresholds'}
+  - {id: napari-reticle.threshold_multilevel, title: Multilevel threshold, python_name: 'napari_reticle.viewer.widgets:threshold_multilevel'}
+  - {id: napari-reticle.threshold_gaussians, title: Two-Gaussian threshold, python_name: 'napari_reticle.viewer.widgets:threshold_gaussians'}
+  - {id: napari-reticle.threshold_local, title: Local threshold, python_name: 'napari_reticle.viewer.widgets:threshold_local'}
+  - {id: napari-reticle.threshold_color, title: Colour threshold, python_name: 'napari_reticle.viewer.widgets:threshold_color'}
+  - {id: napari-reticle.threshold_hue, title: Hue threshold, python_name: 'napari_reticle.viewer.widgets:threshold_hue'}
   - {id: napari-reticle.gaussian, title: Gaussian, python_name: 'napari_reticle.viewer.widgets:gaussian'}
   - {id: napari-reticle.mean, title: Mean, python_name: 'napari_reticle.viewer.widgets:mean'}
   - {id: napari-reticle.weighted_mean, title: Weighted mean, python_name: 'napari_reticle.viewer.widgets:weighted_mean'}
@@ -52,6 +67,7 @@ contributions:
   menus:
     napari/layers/data:
     - {submenu: reticle_intensity}
+    - {submenu: reticle_histogram}
     - {submenu: reticle_colour}
     reticle_intensity:
     - {command: napari-reticle.linear, group: a@1}
@@ -66,6 +82,26 @@ contributions:
     - {command: napari-reticle.calculate, group: a@10}
     - {command: napari-reticle.select, group: a@11}
     - {command: napari-reticle.project, group: a@12}
+    reticle_histogram:
+    - {command: napari-reticle.histogram, group: a@1}
+    - {command: napari-reticle.statistics, group: a@2}
+    - {command: napari-reticle.self_information, group: a@3}
+    - {command: napari-reticle.equalize, group: a@4}
+    - {command: napari-reticle.equalize_local, group: a@5}
+    - {command: napari-reticle.clahe, group: a@6}
+    - {command: napari-reticle.match_histogram, group: a@7}
+    napari/layers/segment:
+    - {submenu: reticle_threshold}
+    - {submenu: reticle_segment}
+    reticle_threshold:
+    - {command: napari-reticle.threshold, group: a@1}
+    - {command: napari-reticle.threshold_value, group: a@2}
+    - {command: napari-reticle.try_thresholds, group: a@3}
+    - {command: napari-reticle.threshold_multilevel, group: a@4}
+    - {command: napari-reticle.threshold_gaussians, group: a@5}
+    - {command: napari-reticle.threshold_local, group: a@6}
+    - {command: napari-reticle.threshold_color, group: a@7}
+    - {command: napari-reticle.threshold_hue, group: a@8}
     napari/layers/filter:
     - {submenu: reticle_filter}
     - {submenu: reticle_edges}
@@ -93,8 +129,6 @@ contributions:
     - {command: napari-reticle.convert_color, group: a@2}
     - {command: napari-reticle.reduce_colors, group: a@3}
     - {command: napari-reticle.spectrum_to_rgb, group: a@4}
-    napari/layers/segment:
-    - {submenu: reticle_segment}
     reticle_segment:
     - {command: napari-reticle.segment_nuclei, group: a@1}
     - {command: napari-reticle.label, group: a@2}
@@ -109,6 +143,8 @@ contributions:
     - {command: napari-reticle.split_merge, group: a@11}
   submenus:
   - {id: reticle_intensity, label: Intensity (Reticle)}
+  - {id: reticle_histogram, label: Histogram (Reticle)}
+  - {id: reticle_threshold, label: Threshold (Reticle)}
   - {id: reticle_filter, label: Filter (Reticle)}
   - {id: reticle_edges, label: Edges (Reticle)}
   - {id: reticle_colour, label: Colour (Reticle)}
@@ -126,6 +162,21 @@ contributions:
   - {command: napari-reticle.calculate, display_name: 'Intensity: Image calculator'}
   - {command: napari-reticle.select, display_name: 'Intensity: Select'}
   - {command: napari-reticle.project, display_name: 'Intensity: Project'}
+  - {command: napari-reticle.histogram, display_name: 'Histogram: Histogram'}
+  - {command: napari-reticle.statistics, display_name: 'Histogram: Statistics'}
+  - {command: napari-reticle.self_information, display_name: 'Histogram: Self-information'}
+  - {command: napari-reticle.equalize, display_name: 'Histogram: Equalize'}
+  - {command: napari-reticle.equalize_local, display_name: 'Histogram: Equalize locally'}
+  - {command: napari-reticle.clahe, display_name: 'Histogram: CLAHE'}
+  - {command: napari-reticle.match_histogram, display_name: 'Histogram: Match histogram'}
+  - {command: napari-reticle.threshold, display_name: 'Threshold: Threshold'}
+  - {command: napari-reticle.threshold_value, display_name: 'Threshold: Threshold value'}
+  - {command: napari-reticle.try_thresholds, display_name: 'Threshold: Try all thresholds'}
+  - {command: napari-reticle.threshold_multilevel, display_name: 'Threshold: Multilevel threshold'}
+  - {command: napari-reticle.threshold_gaussians, display_name: 'Threshold: Two-Gaussian threshold'}
+  - {command: napari-reticle.threshold_local, display_name: 'Threshold: Local threshold'}
+  - {command: napari-reticle.threshold_color, display_name: 'Threshold: Colour threshold'}
+  - {command: napari-reticle.threshold_hue, display_name: 'Threshold: Hue threshold'}
   - {command: napari-reticle.gaussian, display_name: 'Filter: Gaussian'}
   - {command: napari-reticle.mean, display_name: 'Filter: Mean'}
   - {command: napari-reticle.weighted_mean, display_name: 'Filter: Weighted mean'}

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 from pandas import DataFrame
 
 from .algorithms.filters.convolution import compose_kernels as compose_kernels
+from .algorithms.histogram.histogram import Histogram as Histogram
+from .algorithms.threshold.normal import gaussian_crossings as gaussian_crossings
 from .engine.stack import Stack as Stack
 from .errors import ReticleError as ReticleError
 from .errors import ReticleWarning as ReticleWarning
@@ -212,6 +214,290 @@ def project(
     interval: float | None = None,
 ) -> Any:
     """Collapse the slices, time points or channels into one image."""
+
+def histogram(
+    image: ArrayLike | Stack,
+    bins: int | None = None,
+    mask: ArrayLike | Stack | None = None,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> Any:
+    """Count the pixels at each level, or in each bin."""
+
+def statistics(
+    image: ArrayLike | Stack,
+    mask: ArrayLike | Stack | None = None,
+    bins: int | None = None,
+    *,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> DataFrame:
+    """Tabulate the count, extremes, mean, variance, std, median, entropy and energy."""
+
+def self_information(
+    image: _Image,
+    mask: ArrayLike | Stack | None = None,
+    bins: int | None = None,
+    *,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Show how rare each pixel's value is: −log₂ p bits, for p its bin's share of the pixels."""
+
+def equalize(
+    image: _Image,
+    rounding: Literal['round', 'floor'] = 'round',
+    mask: ArrayLike | Stack | None = None,
+    bins: int | None = None,
+    *,
+    value_range: Sequence[float] | None = None,
+    color: Literal['intensity', 'channels'] = 'intensity',
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Spread the pixels evenly over the value range: lo + (hi − lo) · cdf(x)."""
+
+def equalize_local(
+    image: _Image,
+    size: int | Sequence[int] = 31,
+    rounding: Literal['round', 'floor'] = 'round',
+    *,
+    value_range: Sequence[float] | None = None,
+    color: Literal['intensity', 'channels'] = 'intensity',
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Equalise each pixel by the histogram of its own window."""
+
+def clahe(
+    image: _Image,
+    tile_size: int | Sequence[int] = 64,
+    clip_limit: float = 2.0,
+    bins: int = 256,
+    *,
+    value_range: Sequence[float] | None = None,
+    color: Literal['intensity', 'channels'] = 'intensity',
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Raise the contrast locally, but only so far: contrast-limited adaptive equalisation."""
+
+def match_histogram(
+    image: _Image,
+    reference: ArrayLike | Stack | None = None,
+    target: ArrayLike | Literal['uniform', 'gaussian', 'parabola'] | None = None,
+    rule: Literal['nearest', 'smallest'] = 'nearest',
+    mean: float = 0.5,
+    std: float = 0.15,
+    mask: ArrayLike | Stack | None = None,
+    bins: int | None = None,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Give the image the histogram of another, or one of a chosen shape."""
+
+def threshold(
+    image: _Image,
+    method: Literal['otsu', 'isodata', 'midrange', 'least_squares', 'min_error', 'default', 'huang', 'huang2', 'intermodes', 'li', 'max_entropy', 'mean', 'minimum', 'moments', 'percentile', 'renyi_entropy', 'shanbhag', 'triangle', 'yen'] = 'otsu',
+    value: float | None = None,
+    dark_objects: bool = False,
+    mask: ArrayLike | Stack | None = None,
+    ignore_black: bool = False,
+    ignore_white: bool = False,
+    bins: int | None = None,
+    ignore_outliers: bool = True,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Mark the pixels above a threshold, found from the histogram or given."""
+
+def threshold_value(
+    image: ArrayLike | Stack,
+    method: Literal['otsu', 'isodata', 'midrange', 'least_squares', 'min_error', 'default', 'huang', 'huang2', 'intermodes', 'li', 'max_entropy', 'mean', 'minimum', 'moments', 'percentile', 'renyi_entropy', 'shanbhag', 'triangle', 'yen'] = 'otsu',
+    mask: ArrayLike | Stack | None = None,
+    ignore_black: bool = False,
+    ignore_white: bool = False,
+    bins: int | None = None,
+    ignore_outliers: bool = True,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> float | NDArray[Any]:
+    """Find the threshold T from the histogram. Objects are the pixels above it."""
+
+def try_thresholds(
+    image: ArrayLike | Stack,
+    dark_objects: bool = False,
+    mask: ArrayLike | Stack | None = None,
+    ignore_black: bool = False,
+    ignore_white: bool = False,
+    bins: int | None = None,
+    ignore_outliers: bool = True,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> DataFrame:
+    """Compare every method's threshold, Otsu's separability η there, and the share of objects."""
+
+def threshold_multilevel(
+    image: ArrayLike | Stack,
+    classes: int = 3,
+    method: Literal['otsu', 'recursive'] = 'otsu',
+    result: Literal['labels', 'levels'] = 'labels',
+    mask: ArrayLike | Stack | None = None,
+    ignore_black: bool = False,
+    ignore_white: bool = False,
+    bins: int | None = None,
+    ignore_outliers: bool = True,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> Any:
+    """Sort the pixels into classes by brightness, labelled from 0 for the darkest."""
+
+def threshold_gaussians(
+    image: _Image,
+    background: Sequence[float] | None = None,
+    foreground: Sequence[float] | None = None,
+    mask: ArrayLike | Stack | None = None,
+    ignore_black: bool = False,
+    ignore_white: bool = False,
+    bins: int | None = None,
+    ignore_outliers: bool = True,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Mark the pixels that are likelier foreground than background, if both are Gaussian."""
+
+def threshold_local(
+    image: _Image,
+    method: Literal['mean', 'median', 'niblack', 'sauvola', 'phansalkar', 'bernsen', 'tiles'] = 'sauvola',
+    size: int | Sequence[int] = 31,
+    k: float | None = None,
+    offset: float = 0.0,
+    dark_objects: bool = False,
+    *,
+    value_range: Sequence[float] | None = None,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Mark the pixels above a threshold that follows their surroundings."""
+
+def threshold_color(
+    image: _Image,
+    center: Sequence[float],
+    radii: float | Sequence[float],
+    shape: Literal['box', 'sphere', 'ellipsoid'] = 'sphere',
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Mark the pixels whose colour lies near a given one, over RGB or any number of channels."""
+
+def threshold_hue(
+    image: _Image,
+    hue_range: Sequence[float],
+    saturation_percentile: float = 50.0,
+    *,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Mark the pixels of a certain hue that are saturated enough, in the HSI model."""
 
 def gaussian(
     image: _Image,

@@ -26,7 +26,9 @@ def checked(numbers: Sequence[float], name: str) -> Gaussian:
     )
 
 
-def crossings(first: Gaussian, second: Gaussian, log: Callable[[float], float] = math.log) -> tuple[float, ...]:
+def crossings(
+    first: Gaussian, second: Gaussian, log: Callable[[float], float] = math.log
+) -> tuple[float, ...]:
     """Ascending. Two where the widths differ, unless one curve lies wholly above the other."""
     # With z counted in the narrower one's std from its mean, a·z² + 2b·z + c = 0 is well scaled.
     narrow, wide = sorted([first, second], key=lambda gaussian: gaussian.std)

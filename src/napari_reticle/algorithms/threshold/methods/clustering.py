@@ -20,6 +20,16 @@ def otsu(counts: Array) -> int:
     return first_best((bright_mean - dark_mean) ** 2 * dark * bright)
 
 
+def separability(counts: Array, split: int) -> float:
+    """Otsu's η: the variance between the classes as a share of the total."""
+    if not 0 <= split < len(counts) - 1:
+        return 0.0
+    shares, offsets = counts / counts.sum(), np.arange(len(counts)) - mean_bin(counts)
+    moments, dark = shares * offsets, shares[: split + 1].sum()
+    between = moments[: split + 1].sum() ** 2 / (dark * shares[split + 1 :].sum())
+    return min(float(between / (moments * offsets).sum()), 1.0)
+
+
 def mean(counts: Array) -> int:
     return math.floor(mean_bin(counts))
 

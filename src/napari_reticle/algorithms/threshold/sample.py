@@ -1,0 +1,103 @@
+"""The pixels from which a threshold is found."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Self
+
+import numpy as np
+
+from ..histogram.binning import equal_edges
+from ..histogram.counts import Bins, Counts
+from ..histogram.histogram import Histogram, trimmed
+from ..histogram.pixels import Region, has_few_levels
+from ..histogram.tails import Tails
+from ..toolkit import Frame, Show, Tile, ValueRange
+from ..toolkit.ranges import StatedRange
+from .compare import split
+
+Switch = Annotated[bool, Show(advanced=True)]
+
+
+class IgnoredEnds(ValueRange):
+    """The value range, which takes no pass over the pixels unless an end of it is ignored."""
+
+    @classmethod
+    def known(  # type: ignore[override]
+        cls,
+        tile: Tile,
+        ignore_black: Switch = False,
+        ignore_white: Switch = False,
+        *,
+        value_range: StatedRange = None,
+    ) -> Self | None:
+        """The range where it is not needed, or takes no look at the pixels.
+
+        Parameters
+        ----------
+        ignore_black
+            Leave out pixels at the low end of the value range, such as padding.
+        ignore_white
+            Leave out pixels at the high end of the value range, which may be saturated.
+        value_range
+            The black and white to ignore, such as (0, 4095) for 12-bit data. By default the bit
+            depth that the file states, else the range of an 8- or 16-bit type, else the extremes.
+        """
+        if ignore_black or ignore_white:
+            return super().known(tile, value_range=value_range)
+        return cls(-np.inf, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample(Counts):
+    """The counts of the pixels that a threshold should heed."""
+
+    ignore_outliers: bool = True
+
+    @classmethod
+    def of(  # type: ignore[override]
+        cls,
+        image: Frame,
+        tile: Tile,
+        tails: Tails,
+        limits: IgnoredEnds,
+        bins: Bins = None,
+        mask: Region = None,
+        ignore_black: Switch = False,
+        ignore_white: Switch = False,
+        ignore_outliers: Switch = True,
+    ) -> Self:
+        """Count one tile.
+
+        Parameters
+        ----------
+        bins
+            The number of equal bins from the lowest value to the highest. By default integers get
+            one for each level, up to 65536, and floats get 4096.
+        mask
+            Only these pixels count when the threshold is found. It applies to all.
+        ignore_black
+            Leave out pixels at the low end of the value range, such as padding.
+        ignore_white
+            Leave out pixels at the high end of the value range, which may be saturated.
+        ignore_outliers
+            Leave out hot and dead pixels: at most one in 50,000 at each end, farther from the
+            rest than twice the rest's span.
+        """
+        if ignore_black:
+            lit = split(image, limits.low)
+            mask = lit if mask is None else mask & lit
+        if ignore_white:
+            below = split(image, np.nextafter(limits.high, -np.inf), dark_objects=True)
+            mask = below if mask is None else mask & below
+        if has_few_levels(tile.dtype):
+            counts = cls.by_level(image, mask, tile, bins)
+        else:
+            whole = tile.dtype.kind != "f"
+            low, high = tails.bulk(whole) if ignore_outliers else tails.extremes
+            counts = cls.by_bin(image, mask, equal_edges(low, high, bins, whole))
+        return replace(counts, ignore_outliers=ignore_outliers)
+
+    @cached_property
+    def heeded(self) -> Histogram:
+        """Equal bins, the first and last of them filled unless there are no pixels."""
+        return trimmed(self.bulk if self.ignore_outliers else self.histogram)

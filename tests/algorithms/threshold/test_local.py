@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.testing import assert_array_equal
+from skimage import data, filters
+
+import napari_reticle as rt
+
+PAGE = data.page()[:60, :90]
+
+
+def windows_of(image, size):
+    padded = np.pad(image.astype(float), size // 2, "symmetric")
+    return sliding_window_view(padded, (size,) * image.ndim).reshape(*image.shape, -1)
+
+
+@pytest.mark.parametrize("method", ["niblack", "sauvola"])
+def test_scikit_images_masks(method):
+    expected = getattr(filters, f"threshold_{method}")(PAGE, 15) < PAGE
+    assert_array_equal(rt.threshold_local(PAGE, method, 15, border="mirror"), expected)
+
+
+@pytest.mark.parametrize("method", ["mean", "median"])
+@pytest.mark.parametrize("dims", [2, 3])
+def test_mean_and_median_less_an_offset(method, dims):
+    image = PAGE.reshape(6, 10, 90) if dims == 3 else PAGE
+    expected = image <= getattr(np, method)(windows_of(image, 5), axis=-1) - 2.5
+    result = rt.threshold_local(image, method, 5, offset=2.5, dark_objects=True, dims=dims)
+    assert_array_equal(result, expected)
+
+
+def test_phansalkar():
+    dim = PAGE // 4
+    windows = windows_of(dim, 9) / 255
+    mean, std = windows.mean(axis=-1), windows.std(axis=-1)
+    expected = dim / 255 > mean * (1 + 2 * np.exp(-10 * mean) + 0.25 * (std / 0.5 - 1))
+    assert_array_equal(rt.threshold_local(dim, "phansalkar", 9), expected)
+
+
+def test_bernsen():
+    low, high = windows_of(PAGE, 5).min(axis=-1), windows_of(PAGE, 5).max(axis=-1)
+    expected = np.where(high - low < 15, (low + high) / 2 >= 128, (low + high) / 2 < PAGE)
+    assert_array_equal(rt.threshold_local(PAGE, "bernsen", 5), expected)
+
+
+@pytest.mark.parametrize("method", ["niblack", "sauvola", "phansalkar", "bernsen"])
+def test_the_value_range_sets_the_scale(method):
+    deep = PAGE.astype("i2") * 16 - 2000
+    result = rt.threshold_local(deep, method, 9, value_range=(-2000, 2080))
+    assert_array_equal(result, rt.threshold_local(PAGE, method, 9))
+
+
+@pytest.mark.parametrize("method", ["mean", "median", "niblack", "sauvola", "bernsen", "tiles"])
+@pytest.mark.parametrize("value", [0.0308219222, np.float32(0.1), 1e9 + 0.1])
+def test_rounding_marks_nothing_in_a_flat_image(method, value):
+    flat = np.full((4, 4), value)
+    assert not rt.threshold_local(flat, method).any()
+    assert rt.threshold_local(flat, method, dark_objects=True).all()
+
+
+def test_nan_reaches_no_farther_than_its_window():
+    image = PAGE.astype("f4")
+    expected = rt.threshold_local(image, size=5)
+    image[20, 30], expected[18:23, 28:33] = np.nan, False
+    assert_array_equal(rt.threshold_local(image, size=5), expected)
+
+
+@pytest.mark.parametrize("dtype", ["u2", "f4"])
+def test_tiles_follow_uneven_light_across_empty_tiles(dtype):
+    y, x = np.indices((155, 310))
+    spots = ((y % 31 - 15) ** 2 + (x % 31 - 15) ** 2 < 64) & ((y // 31 + x // 31) % 2 == 0)
+    image = 500 + 3 * x + 600 * spots + np.random.default_rng(0).normal(0, 30, x.shape)
+    image[0, 0] = 60000
+    spots[0, 0] = True
+    assert (rt.threshold(image.astype(dtype)) != spots).mean() > 0.1
+    assert_array_equal(rt.threshold_local(image.astype(dtype), "tiles"), spots)
+
+
+def test_tiles_fall_back_on_one_threshold_where_none_holds_both_classes():
+    image = np.kron(np.uint8([[10, 200]]), np.ones((9, 9), "u1"))
+    assert_array_equal(rt.threshold_local(image, "tiles", 9), image > 10)
