@@ -196,3 +196,10 @@ def test_a_rule_may_name_the_type_of_a_further_input():
 def test_a_small_array_is_rgb_only_for_an_operation_that_prefers_it(across, shape):
     operation = Operation(toys.brightest.operation.function, "point", across=across)
     assert run(operation, {"image": np.ones((2, 5, 3))}).value.data.shape == shape
+
+
+def test_a_lone_frames_result_is_never_a_view_of_an_input():
+    markers = np.ones((8, 9), np.int32)
+    result = toys.marked(STACK[0, 0], markers)
+    assert_array_equal(result, markers)
+    assert not np.shares_memory(result, markers)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.toolkit import Array, Summary
+from ..algorithms.toolkit import Array, Summary, cast
 from ..errors import size_text
 from .block import Block, Found
 from .job import Job
@@ -30,8 +30,11 @@ def map_frames(
         f"The result of {job.operation.name} ({size_text(out_shape)})",
         "Pass a Dask array, which is worked on in chunks.",
     )
-    out = np.empty(out_shape, job.output_dtype)
     grids, passes = _shared_summaries(job, arrays, looped)
+    if job.is_whole and keys == list(layout.spatial) and not any(job.reach):
+        (result,), found = frames.results(grids, passes)
+        return _adopted(job, result.reshape(out_shape), arrays), found
+    out = np.empty(out_shape, job.output_dtype)
     if job.is_whole or tuple(shape) == layout.shape:
         return out, frames.write(arrange(out, keys, order), grids, passes)
     for summary in passes:
@@ -39,6 +42,14 @@ def map_frames(
     start = tuple(part.start for part in spatial)
     part = Block(job, frames.arrays, frames.corner, start, tuple(shape), frames.offset)
     return out, part.write(arrange(out, keys, order), grids)
+
+
+def _adopted(job: Job, result: Array, arrays: Mapping[str, Array]) -> Array:
+    """A lone frame's result needs no copy, unless it is a view of an input."""
+    with np.errstate(all="ignore"):
+        result = cast(result, job.output_dtype)
+    is_view = any(np.may_share_memory(result, array) for array in arrays.values())
+    return result.copy() if is_view else np.require(result, requirements="CW")
 
 
 def frame_results(
