@@ -85,6 +85,8 @@ class Operation:
     """Whether labels that go in are still labels when they come out."""
     keeps_range: bool = True
     """Whether the input's bit depth still describes an output of the same type."""
+    range_from: str = ""
+    """The input whose bit depth or type gives the default `value_range`, if not the first."""
     in_chunks: Callable[..., Any] | None = None
     """For `whole`: a fitted function with the same result, for a Dask frame in several chunks.
     Each chunk is one tile."""

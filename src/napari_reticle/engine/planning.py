@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..algorithms.toolkit import Input
+from ..algorithms.toolkit.ranges import type_range
 from ..errors import ReticleError
 from .axes import SPATIAL, axis_keys
 from .calling import names_of, resolve, summary_methods
@@ -28,7 +29,7 @@ def plan(
     values = {name: value for name, value in values.items() if name not in (*stacks, "movie")}
     values |= _facts(operation, stacks, marks, spatial)
     if "value_range" in values and values["value_range"] is None:
-        values["value_range"] = lead.value_range
+        values["value_range"] = _stated_range(operation, stacks)
     output, across = resolve(operation.output, values), resolve(operation.across, values)
     color = resolve(operation.color, values) or (
         "apart" if output in ("image", "float") else "luma"
@@ -46,6 +47,13 @@ def plan(
     }
     job = Job(operation, values, layout, native(lead.data.dtype), lead.is_labels, points)
     return job, {name: layout.arranged(name, stack) for name, stack in stacks.items()}
+
+
+def _stated_range(operation: Operation, stacks: Mapping[str, Stack]) -> tuple[float, float] | None:
+    if not operation.range_from:
+        return next(iter(stacks.values())).value_range
+    stack = stacks[operation.range_from]
+    return stack.value_range or type_range(stack.data.dtype)
 
 
 def _pairs(operation: Operation, stacks: Mapping[str, Stack]) -> dict[str, Stack]:

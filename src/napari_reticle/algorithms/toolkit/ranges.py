@@ -49,10 +49,14 @@ class ValueRange(Extremes):
             Black and white, such as (0, 4095) for 12-bit data. By default the bit depth that the
             file states, else the range of an 8- or 16-bit type, else the data's own extremes.
         """
-        if value_range is not None:
-            return cls(*value_range)
-        if tile.dtype.kind == "b":
-            return cls(0.0, 1.0)
-        if tile.dtype.kind in "iu" and tile.dtype.itemsize <= 2:
-            return cls(float(np.iinfo(tile.dtype).min), float(np.iinfo(tile.dtype).max))
-        return None
+        limits = type_range(tile.dtype) if value_range is None else value_range
+        return None if limits is None else cls(*limits)
+
+
+def type_range(dtype: np.dtype) -> tuple[float, float] | None:
+    """Black and white of a mask, or of an 8- or 16-bit type."""
+    if dtype.kind == "b":
+        return 0.0, 1.0
+    if dtype.kind in "iu" and dtype.itemsize <= 2:
+        return float(np.iinfo(dtype).min), float(np.iinfo(dtype).max)
+    return None
