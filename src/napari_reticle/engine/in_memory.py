@@ -49,7 +49,7 @@ def _adopted(job: Job, result: Array, arrays: Mapping[str, Array]) -> Array:
     with np.errstate(all="ignore"):
         result = cast(result, job.output_dtype)
     is_view = any(np.may_share_memory(result, array) for array in arrays.values())
-    return result.copy() if is_view else np.require(result, requirements="CW")
+    return result.copy() if is_view else np.require(result, requirements=["C", "W"])
 
 
 def frame_results(

@@ -124,7 +124,7 @@ class Operation:
             if name not in own and not (parameter.input and parameter.required and self._led(own))
         }
         inputs = [name for name, parameter in joined.items() if parameter.input]
-        first = [] if self._led(own) else inputs[:1]
+        first = [] if self._led(own) else ["image"] if "image" in inputs else inputs[:1]
         named = own | joined
         lead = first or list(own)[:1]
         ordered = {name: named[name] for name in (*lead, *self.order, *own, *inputs, *joined)}
