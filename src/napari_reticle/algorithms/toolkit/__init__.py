@@ -2,7 +2,7 @@
 
 from .arrays import cast, half_window, interior, look_up, per_axis
 from .colors import hsi_intensity, luma
-from .compiled import BYTE_RUN, byte_gaps, count_bits, hot_loop, inlined, inlined_sum
+from .compiled import BYTE_RUN, byte_gaps, count_bits, hot_loop, inlined, inlined_sum, plain
 from .context import Calibration, Grid, Report, Summary, Tile, TileMap, no_report
 from .hints import (
     Array,
@@ -62,5 +62,6 @@ __all__ = [
     "luma",
     "no_report",
     "per_axis",
+    "plain",
     "spread",
 ]

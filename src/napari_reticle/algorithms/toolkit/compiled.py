@@ -37,6 +37,11 @@ def inlined_sum(function: Function) -> Function:
     return numba.njit(forceinline=True, **options)(function)
 
 
+def plain(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A marked formula as it was written, to apply to whole arrays without compiling it."""
+    return getattr(function, "py_func", function)
+
+
 def count_bits(word: Any) -> int:
     """The number of set bits in a uint64; one instruction in a hot loop."""
     return int(word).bit_count()
