@@ -1,5 +1,113 @@
 """Resampling, and aligning."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+
+from ..algorithms.geometry import aligning, fitting, moving, optics, resizing
+from ..algorithms.toolkit import Input, Pixels
+from ..engine.axes import SPATIAL
 from ..engine.group import Group
+from ..engine.stack import Stack
+from ..errors import ReticleError, size_text
+
+Corner = Annotated[Sequence[int], Pixels(min=0)]
+
+
+def crop(image: Annotated[Stack, Input()], start: Corner, stop: Corner) -> Stack:
+    """Cut out a box, which stays where it was in the world.
+
+    Parameters
+    ----------
+    start
+        The first pixel that is kept: (y, x), or (z, y, x).
+    stop
+        The first pixel beyond the box. It may lie outside the image.
+    """
+    box = dict(zip(SPATIAL[-len(start) :], map(slice, start, stop)))
+    part = image.cut_along(**box)
+    if not part.data.size:
+        raise ReticleError(
+            f"No pixel of the image ({size_text(map(image.length, box))}) lies from start {start} "
+            f"up to stop {stop}. Put start inside the image, and stop beyond it on every axis."
+        )
+    return replace(part, data=part.data if part.is_lazy else part.data.copy(), provenance=None)
+
+
+def _exact_or_float(dtype: str | None, input_dtype: np.dtype) -> str:
+    """The loops round to the type that they are given, so a result of another type needs floats."""
+    return "exact" if dtype in (None, input_dtype.name) else "float"
+
+
+def _sum_type(method: str, input_dtype: np.dtype) -> str | None:
+    if method != "sum":
+        return None
+    return "float64" if input_dtype.kind == "f" else "int64"
+
+
+def _middle(shape: Sequence[int]) -> tuple[float, ...]:
+    return tuple((n - 1) / 2 for n in shape[-2:])
+
+
+_MOVES: dict[str, Any] = {"works_in": _exact_or_float, "color": "all", "keeps_labels": True}
 
 group = Group("Geometry", menu="transform")
+group.whole(
+    resizing.rescale,
+    grid=resizing.rescaled_grid,
+    volumes=True,
+    synonyms=("resize", "scale", "zoom", "resample", "downsample", "upsample", "shrink"),
+    prefill={"factor": 0.5},
+    **_MOVES,
+)
+group.whole(
+    resizing.bin_pixels,
+    grid=resizing.binned_grid,
+    output_dtype=_sum_type,
+    volumes=True,
+    synonyms=("binning", "downsample", "block reduce"),
+    **_MOVES,
+)
+group.on_stack(
+    crop,
+    volumes=True,
+    keeps_labels=True,
+    synonyms=("cut", "region", "ROI", "substack"),
+    prefill={
+        "start": lambda shape: tuple(n // 4 for n in shape),
+        "stop": lambda shape: tuple(n - n // 4 for n in shape),
+    },
+)
+group.whole(
+    moving.rotate, grid=moving.rotated_grid, synonyms=("turn",), prefill={"angle": 15.0}, **_MOVES
+)
+group.whole(moving.reflect, synonyms=("flip", "mirror"), **_MOVES)
+group.whole(
+    moving.translate,
+    volumes=True,
+    synonyms=("shift", "move", "offset"),
+    prefill={"shift": lambda shape: (0.0, *(float(n // 10) for n in shape[-2:]))[-len(shape) :]},
+    **_MOVES,
+)
+group.whole(
+    moving.shear, synonyms=("skew", "slant"), prefill={"x": 0.2, "center": _middle}, **_MOVES
+)
+group.whole(
+    moving.affine,
+    title="Affine transform",
+    volumes=True,
+    dims_from=lambda matrix: {3: 2, 4: 3}.get(matrix.shape[-1]),
+    synonyms=("matrix", "warp"),
+    prefill={"matrix": lambda ndim: np.eye(ndim + 1)},
+    **_MOVES,
+)
+group.whole(aligning.align_to_points, synonyms=("register", "landmarks", "warp"), **_MOVES)
+group.whole(
+    optics.check_sampling,
+    output="table",
+    synonyms=("Nyquist", "Rayleigh", "resolution"),
+    prefill={"wavelength": 0.52, "numerical_aperture": 0.75, "pixel_size": 0.2},
+)
+group.export(fitting.fit_transform, optics.rayleigh_limit)

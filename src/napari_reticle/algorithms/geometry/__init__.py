@@ -1,0 +1,1 @@
+"""Moving and resampling pixels. Pixel centres lie on integers, in (z, y, x) order."""

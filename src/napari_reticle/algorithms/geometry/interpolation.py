@@ -1,0 +1,75 @@
+"""Which pixels give the value at a fractional position, and with what weights."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..toolkit import Array, Intensity, Show, Tile, cast, inlined
+
+Interpolation = Literal["auto", "nearest", "linear", "cubic"]
+Fill = Annotated[float, Intensity(finite=False), Show(advanced=True)]
+
+_TAPS = {"nearest": 1, "linear": 2, "cubic": 4}
+SLACK = 1e-9
+"""Rounding in a matrix must not decide on which side of a pixel's edge a position falls."""
+
+
+def holds_labels(tile: Tile) -> bool:
+    """Whether the input is declared as labels, or has the type of our own masks or labels."""
+    return tile.is_labels or tile.dtype.name in ("bool", "int32")
+
+
+def tap_count(interpolation: Interpolation, tile: Tile) -> int:
+    """How many pixels along each axis make up one value."""
+    if interpolation == "auto":
+        interpolation = "nearest" if holds_labels(tile) else "linear"
+    return 1 if tile.is_labels else _TAPS[interpolation]
+
+
+def blendable(image: Array) -> Array:
+    """The image in a type whose pixels the loops can average."""
+    return image.astype(np.float64) if image.itemsize == 8 and image.dtype.kind != "f" else image
+
+
+def fill_value(fill: float, dtype: np.dtype) -> np.generic:
+    return cast(np.array([fill], np.float64), dtype)[0]
+
+
+def ceiling(dtype: np.dtype) -> int:
+    """What `store` saturates at: the type's maximum, or 0 for floats."""
+    return 0 if dtype.kind == "f" else int(np.iinfo(dtype).max)
+
+
+@inlined
+def covers(length: int, position: float) -> bool:
+    """An axis reaches half a pixel beyond its first and last centres."""
+    return (position >= -0.5 - SLACK) & (position < length - 0.5 - SLACK)
+
+
+@inlined
+def split(position: float) -> tuple[float, float]:
+    """The pixel at or before a position, and how far beyond its centre the position lies."""
+    pixel = np.floor(position + SLACK)
+    fraction = position - pixel
+    return pixel, fraction if fraction > SLACK else 0.0
+
+
+@inlined
+def cubic_weights(t: float) -> tuple[float, float, float, float]:
+    """Keys' cubic with a = -1/2 (Catmull-Rom), the one that reproduces quadratics."""
+    u = 1.0 - t
+    bend = -0.5 * t * u
+    return bend * u, u + bend * (3.0 * t - 2.0), t + bend * (1.0 - 3.0 * t), bend * t
+
+
+@inlined
+def store(values: Array, top: int, out: Array) -> None:
+    """Write a run of values, rounded and saturated where `top`, the `ceiling`, is not 0."""
+    if top:
+        zero, high = values.dtype.type(0), values.dtype.type(top)
+        for i in range(len(out)):
+            value = values[i] if values[i] > zero else zero
+            out[i] = np.int32(np.rint(value if value < high else high))
+    else:
+        for i in range(len(out)):
+            out[i] = values[i]

@@ -1,0 +1,233 @@
+"""Turns, reflections, shifts and other affine maps of the content."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...errors import ReticleError, size_text
+from ..toolkit import (
+    Array,
+    Calibration,
+    Frame,
+    Grid,
+    Lengths,
+    Pixels,
+    Range,
+    Show,
+    Tile,
+    bands,
+    checkpoint,
+    per_axis,
+    plain,
+)
+from .interpolation import SLACK, Fill, Interpolation, covers, fill_value, tap_count
+from .matrices import about, homogeneous, inverse, is_whole, mirror, on_screen, turn
+from .warping import warp_affine
+
+_FARTHEST = 1e9
+Angle = Annotated[float, Range(unit="°", slider=(-180, 180))]
+Position = Annotated[Sequence[float], Pixels(min=-_FARTHEST, max=_FARTHEST)]
+Slant = Annotated[float, Range(min=-1000, max=1000, slider=(-1, 1))]
+
+
+def rotated_grid(
+    shape: Sequence[int],
+    angle: float,
+    center: Sequence[float] | None,
+    expand: bool,
+    calibration: Calibration,
+) -> Grid:
+    """The input's grid, or with `expand` the smallest one around the turned image."""
+    if not expand:
+        return Grid(shape)
+    forward = about(on_screen(turn(angle), calibration), center, shape)
+    linear = np.abs(forward[:-1, :-1])
+    # A quarter turn takes oblong pixels along, so that it stays exact.
+    step = linear.max(axis=1) if (linear.min(axis=1) < SLACK).all() else np.ones(2)
+    lengths = np.ceil(linear @ shape / step - 1e-6).astype(int)
+    middle = forward[:-1] @ [*(np.array(shape) - 1) / 2, 1]
+    return Grid(lengths.tolist(), step.tolist(), (middle - step * (lengths - 1) / 2).tolist())
+
+
+def rotate(
+    image: Frame,
+    angle: Angle,
+    center: Position | None = None,
+    expand: bool = False,
+    interpolation: Interpolation = "auto",
+    fill: Fill = 0.0,
+    *,
+    tile: Tile,
+    calibration: Calibration,
+) -> Array:
+    """Turn the image about a point.
+
+    The turn is true in the world, also where pixels are not square. Multiples of 90° move whole
+    pixels, unless `center` or oblong pixels without `expand` put them between the grid's.
+
+    Parameters
+    ----------
+    angle
+        Counter-clockwise on screen.
+    center
+        The pixel (y, x) that stays in place. By default the middle of the image.
+    expand
+        Enlarge the image so that no corner is cut off.
+    interpolation
+        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+    fill
+        The value where nothing of the input lands.
+    """
+    grid = rotated_grid(image.shape, angle, center, expand, calibration)
+    onto_input = homogeneous(np.diag(per_axis(grid.step, 2)), grid.offset)
+    back = about(on_screen(turn(-angle), calibration), center, image.shape) @ onto_input
+    return warp_affine(image, back, grid.shape, _taps(back, center, interpolation, tile), fill)
+
+
+def reflect(
+    image: Frame,
+    angle: Angle = 90.0,
+    center: Position | None = None,
+    interpolation: Interpolation = "auto",
+    fill: Fill = 0.0,
+    *,
+    tile: Tile,
+    calibration: Calibration,
+) -> Array:
+    """Mirror the image in a line.
+
+    Parameters
+    ----------
+    angle
+        The line's direction on screen: 90 swaps left and right, and 0 top and bottom.
+    center
+        A pixel (y, x) on the line. By default the middle of the image.
+    interpolation
+        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+    fill
+        The value where nothing of the input lands.
+    """
+    back = about(on_screen(mirror(angle), calibration), center, image.shape)
+    return warp_affine(image, back, image.shape, _taps(back, center, interpolation, tile), fill)
+
+
+def _taps(back: Array, center: object, interpolation: Interpolation, tile: Tile) -> int:
+    """With one odd side, a quarter turn about the middle gives up half a pixel to stay sharp."""
+    return 1 if center is None and is_whole(back[:-1, :-1]) else tap_count(interpolation, tile)
+
+
+def translate(
+    image: Frame,
+    shift: Annotated[Lengths, Pixels(min=-_FARTHEST, max=_FARTHEST, slider=(-100, 100))],
+    interpolation: Interpolation = "auto",
+    fill: Fill = 0.0,
+    *,
+    tile: Tile,
+) -> Array:
+    """Move the content within the image, by whole pixels or fractions.
+
+    Parameters
+    ----------
+    shift
+        (dy, dx) or (dz, dy, dx). Positive is down and to the right.
+    interpolation
+        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+    fill
+        The value where nothing of the input lands.
+    """
+    back = homogeneous(np.eye(image.ndim), np.negative(per_axis(shift, image.ndim)))
+    return warp_affine(image, back, image.shape, tap_count(interpolation, tile), fill)
+
+
+def shear(
+    image: Frame,
+    y: Slant = 0.0,
+    x: Slant = 0.0,
+    center: Position = (0.0, 0.0),
+    interpolation: Interpolation = "auto",
+    fill: Fill = 0.0,
+    *,
+    tile: Tile,
+) -> Array:
+    """Slant the image by sliding its columns or its rows.
+
+    Parameters
+    ----------
+    y
+        How many pixels each column moves down, for each pixel that it lies right of the centre.
+    x
+        How many pixels each row moves right, for each pixel that it lies below the centre.
+    center
+        The pixel (y, x) that stays in place.
+    interpolation
+        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+    fill
+        The value where nothing of the input lands.
+    """
+    forward = about(np.array([[1, y], [x, 1]]), center, image.shape)
+    back = inverse(forward, f"A shear with y={y:g} and x={x:g}", "Keep their product away from 1.")
+    return warp_affine(image, back, image.shape, tap_count(interpolation, tile), fill)
+
+
+def affine(
+    image: Frame,
+    matrix: Array,
+    mapping: Literal["backward", "forward"] = "backward",
+    interpolation: Annotated[Interpolation, Show(when={"mapping": ("backward",)})] = "auto",
+    fill: Fill = 0.0,
+    *,
+    tile: Tile,
+) -> Array:
+    """Move the content through a matrix.
+
+    Parameters
+    ----------
+    matrix
+        Takes an input pixel (y, x, 1) to its place in the output: 3 × 3, or 4 × 4 for a volume.
+        The last row may be left out.
+    mapping
+        Backward fetches a value for every output pixel. Forward pushes each input pixel to the
+        nearest output pixel, and so leaves holes; where several meet, the last one stays.
+    interpolation
+        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+    fill
+        The value where nothing of the input lands.
+    """
+    forward = _checked(matrix, image.ndim)
+    if mapping == "forward":
+        return _push(image, forward, fill)
+    back = inverse(forward, "matrix", "Give one that can be inverted, or use mapping='forward'.")
+    return warp_affine(image, back, image.shape, tap_count(interpolation, tile), fill)
+
+
+def _checked(matrix: Array, ndim: int) -> Array:
+    side = ndim + 1
+    if matrix.shape not in ((side, side), (ndim, side)):
+        raise ReticleError(
+            f"matrix is {size_text(matrix.shape)}, but frames of {ndim} dimensions need "
+            f"{side} × {side}, with the shift in the last column."
+        )
+    if not (np.abs(matrix) <= _FARTHEST).all():
+        raise ReticleError(f"matrix must hold finite numbers within ±{_FARTHEST:g}.")
+    whole = homogeneous(matrix[:ndim, :ndim], matrix[:ndim, ndim])
+    if not np.allclose(matrix, whole[: len(matrix)], rtol=0, atol=1e-12):
+        raise ReticleError(
+            f"The last row of matrix must be {whole[-1].tolist()}, got {matrix[-1].tolist()}. "
+            "If it holds the shift, transpose the matrix."
+        )
+    return whole
+
+
+def _push(image: Array, forward: Array, fill: float) -> Array:
+    out = np.full(image.shape, fill_value(fill, image.dtype))
+    for band in bands(image.size, 1 << 16):
+        checkpoint()
+        pixels = np.unravel_index(np.arange(band.start, band.stop), image.shape)
+        places = forward[:-1, :-1] @ pixels + forward[:-1, -1:]
+        inside = np.all([plain(covers)(n, along) for n, along in zip(image.shape, places)], axis=0)
+        nearest = np.floor(places[:, inside] + (0.5 + SLACK)).astype(np.intp)
+        out.put(
+            np.ravel_multi_index(tuple(nearest), out.shape, "clip"), image.ravel()[band][inside]
+        )
+    return out

@@ -1,0 +1,60 @@
+"""What a lens can resolve, and how finely a camera must sample it."""
+
+from math import isfinite
+from numbers import Real
+from typing import Annotated
+
+from ...errors import ReticleError
+from ..toolkit import Range, Table
+
+Length = Annotated[float, Range(above=0, max=1e9)]
+
+
+def rayleigh_limit(wavelength: float, aperture: float, distance: float) -> float:
+    """The smallest detail that a lens resolves: 1.22 · distance · wavelength / aperture.
+
+    Parameters
+    ----------
+    wavelength, aperture, distance
+        All in one unit, which is the result's too. The aperture is the lens's diameter.
+    """
+    for name, value in (("wavelength", wavelength), ("aperture", aperture), ("distance", distance)):
+        if not (isinstance(value, Real) and isfinite(value) and float(value) > 0):
+            raise ReticleError(f"{name} must be a length above 0, got {value!r}.")
+    return 1.22 * distance * wavelength / aperture
+
+
+def check_sampling(
+    wavelength: Length,
+    numerical_aperture: Annotated[float, Range(min=0.001, max=2, slider=(0.05, 1.7))],
+    pixel_size: Length,
+) -> Table:
+    """Tell whether the pixels are small enough for what the objective resolves.
+
+    The Rayleigh limit is 0.61 · wavelength / numerical aperture, and the Nyquist pixel size is half
+    of it. Larger pixels are "undersampled", and those under a third of it "oversampled".
+
+    Parameters
+    ----------
+    wavelength
+        Of the emitted light, in the unit of the pixel size: 0.52 for green light in µm.
+    numerical_aperture
+        As engraved on the objective.
+    pixel_size
+        In the specimen: the camera's pixel size over the magnification.
+    """
+    limit = 0.61 * wavelength / numerical_aperture
+    nyquist = limit / 2
+    verdict = "well sampled"
+    if pixel_size > nyquist * (1 + 1e-12):
+        verdict = "undersampled"
+    elif pixel_size < nyquist / 3:
+        verdict = "oversampled"
+    return Table(
+        {
+            "rayleigh_limit": limit,
+            "nyquist_pixel_size": nyquist,
+            "pixel_size": pixel_size,
+            "verdict": verdict,
+        }
+    )

@@ -1,0 +1,94 @@
+"""Operations that change the number of pixels and leave the content where it is in the world."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...errors import ReticleError, size_text
+from ..toolkit import Array, Frame, Grid, Lengths, Pixels, Show, Sizes, Tile, per_axis
+from .binning import block_maxima, block_sums
+from .interpolation import Interpolation, holds_labels, tap_count
+from .picking import pick
+from .separable import resample_axes
+
+
+def rescaled_grid(shape: Sequence[int], factor: Lengths) -> Grid:
+    """Whole pixels that fill exactly the input's outline."""
+    lengths = [max(1, round(n * f)) for n, f in zip(shape, per_axis(factor, len(shape)))]
+    steps = [old / new for old, new in zip(shape, lengths)]
+    return Grid(lengths, steps, [(step - 1) / 2 for step in steps])
+
+
+def rescale(
+    image: Frame,
+    factor: Annotated[Lengths, Pixels(above=0, max=1000, unit="×", slider=(0.1, 4))],
+    anti_alias: Annotated[
+        bool, Show("Anti-alias", when={"interpolation": ("auto", "linear", "cubic")})
+    ] = True,
+    interpolation: Interpolation = "auto",
+    *,
+    tile: Tile,
+) -> Array:
+    """Enlarge or shrink the image, which stays where it was in the world.
+
+    Each side is rounded to whole pixels, and the pixel size follows from that.
+
+    Parameters
+    ----------
+    factor
+        The new number of pixels over the old: one number, or one for each axis.
+    anti_alias
+        Smooth before shrinking, so that fine patterns leave no moiré. For new pixels s times as
+        wide, the Gaussian has σ = √(s² − 1) / 2. Nearest interpolation never smooths.
+    interpolation
+        Auto is linear, but nearest for masks and int32 labels. Nearest replicates or picks pixels.
+        Labels layers and label files always use nearest.
+    """
+    grid = rescaled_grid(image.shape, factor)
+    steps = np.asarray(grid.step)
+    positions = [(np.arange(n) + 0.5) * step - 0.5 for n, step in zip(grid.shape, steps)]
+    sigmas = np.sqrt(np.maximum(steps**2 - 1, 0)) / 2 * anti_alias
+    taps = 1 if (steps == 1).all() else tap_count(interpolation, tile)
+    return resample_axes(image, positions, taps, sigmas=list(sigmas))
+
+
+def binned_grid(shape: Sequence[int], factor: Sizes) -> Grid:
+    # One number leaves an axis of a single pixel alone, such as the Z that many files carry.
+    factors = factor if isinstance(factor, Sequence) else [factor if n > 1 else 1 for n in shape]
+    if any(f > n for f, n in zip(factors, shape)):
+        raise ReticleError(
+            f"factor ({size_text(factors)}) is larger than the image ({size_text(shape)}). "
+            "Use a smaller one, or one for each axis."
+        )
+    return Grid([n // f for n, f in zip(shape, factors)], factors, [(f - 1) / 2 for f in factors])
+
+
+def bin_pixels(
+    image: Frame,
+    factor: Annotated[Sizes, Pixels(min=1, slider=(1, 16))] = 2,
+    method: Literal["auto", "mean", "sum", "max", "pick"] = "auto",
+    *,
+    tile: Tile,
+) -> Array:
+    """Join each block of pixels into one, as a camera does.
+
+    Rows and columns at the far end that fill no whole block are dropped.
+
+    Parameters
+    ----------
+    factor
+        The side of a block: one number, or one for each axis.
+    method
+        Auto is the mean, but pick for masks and int32 labels. Pick takes the block's middle pixel,
+        or the one before the middle. Labels layers and label files are never averaged or summed.
+    """
+    grid = binned_grid(image.shape, factor)
+    factors = np.array(grid.step, int).tolist()
+    if method == "sum" and tile.is_labels:
+        raise ReticleError("Labels name objects and cannot be summed. Use method 'pick' or 'max'.")
+    if method == "max":
+        return block_maxima(image, factors)
+    if method == "pick" or tile.is_labels or (method == "auto" and holds_labels(tile)):
+        return pick(image, [np.arange(n) * f + (f - 1) // 2 for n, f in zip(grid.shape, factors)])
+    return block_sums(image, factors, average=method != "sum")
