@@ -49,6 +49,16 @@ contributions:
   - {id: napari-reticle.kirsch, title: Kirsch, python_name: 'napari_reticle.viewer.widgets:kirsch'}
   - {id: napari-reticle.frei_chen, title: Frei-Chen, python_name: 'napari_reticle.viewer.widgets:frei_chen'}
   - {id: napari-reticle.gabor_edges, title: Gabor edges, python_name: 'napari_reticle.viewer.widgets:gabor_edges'}
+  - {id: napari-reticle.rescale, title: Rescale, python_name: 'napari_reticle.viewer.widgets:rescale'}
+  - {id: napari-reticle.bin_pixels, title: Bin pixels, python_name: 'napari_reticle.viewer.widgets:bin_pixels'}
+  - {id: napari-reticle.crop, title: Crop, python_name: 'napari_reticle.viewer.widgets:crop'}
+  - {id: napari-reticle.rotate, title: Rotate, python_name: 'napari_reticle.viewer.widgets:rotate'}
+  - {id: napari-reticle.reflect, title: Reflect, python_name: 'napari_reticle.viewer.widgets:reflect'}
+  - {id: napari-reticle.translate, title: Translate, python_name: 'napari_reticle.viewer.widgets:translate'}
+  - {id: napari-reticle.shear, title: Shear, python_name: 'napari_reticle.viewer.widgets:shear'}
+  - {id: napari-reticle.affine, title: Affine transform, python_name: 'napari_reticle.viewer.widgets:affine'}
+  - {id: napari-reticle.align_to_points, title: Align to points, python_name: 'napari_reticle.viewer.widgets:align_to_points'}
+  - {id: napari-reticle.check_sampling, title: Check sampling, python_name: 'napari_reticle.viewer.widgets:check_sampling'}
   - {id: napari-reticle.to_gray, title: To grey, python_name: 'napari_reticle.viewer.widgets:to_gray'}
   - {id: napari-reticle.convert_color, title: Convert colour space, python_name: 'napari_reticle.viewer.widgets:convert_color'}
   - {id: napari-reticle.reduce_colors, title: Reduce colours, python_name: 'napari_reticle.viewer.widgets:reduce_colors'}
@@ -64,6 +74,9 @@ contributions:
   - {id: napari-reticle.watershed, title: Watershed, python_name: 'napari_reticle.viewer.widgets:watershed'}
   - {id: napari-reticle.active_contour, title: Active contour, python_name: 'napari_reticle.viewer.widgets:active_contour'}
   - {id: napari-reticle.split_merge, title: Split and merge, python_name: 'napari_reticle.viewer.widgets:split_merge'}
+  - {id: napari-reticle.compare, title: Compare images, python_name: 'napari_reticle.viewer.widgets:compare'}
+  - {id: napari-reticle.compare_labels, title: Compare labels, python_name: 'napari_reticle.viewer.widgets:compare_labels'}
+  - {id: napari-reticle.checkerboard, title: Checkerboard, python_name: 'napari_reticle.viewer.widgets:checkerboard'}
   menus:
     napari/layers/data:
     - {submenu: reticle_intensity}
@@ -124,6 +137,19 @@ contributions:
     - {command: napari-reticle.kirsch, group: a@6}
     - {command: napari-reticle.frei_chen, group: a@7}
     - {command: napari-reticle.gabor_edges, group: a@8}
+    napari/layers/transform:
+    - {submenu: reticle_geometry}
+    reticle_geometry:
+    - {command: napari-reticle.rescale, group: a@1}
+    - {command: napari-reticle.bin_pixels, group: a@2}
+    - {command: napari-reticle.crop, group: a@3}
+    - {command: napari-reticle.rotate, group: a@4}
+    - {command: napari-reticle.reflect, group: a@5}
+    - {command: napari-reticle.translate, group: a@6}
+    - {command: napari-reticle.shear, group: a@7}
+    - {command: napari-reticle.affine, group: a@8}
+    - {command: napari-reticle.align_to_points, group: a@9}
+    - {command: napari-reticle.check_sampling, group: a@10}
     reticle_colour:
     - {command: napari-reticle.to_gray, group: a@1}
     - {command: napari-reticle.convert_color, group: a@2}
@@ -141,14 +167,22 @@ contributions:
     - {command: napari-reticle.watershed, group: a@9}
     - {command: napari-reticle.active_contour, group: a@10}
     - {command: napari-reticle.split_merge, group: a@11}
+    napari/layers/measure:
+    - {submenu: reticle_compare}
+    reticle_compare:
+    - {command: napari-reticle.compare, group: a@1}
+    - {command: napari-reticle.compare_labels, group: a@2}
+    - {command: napari-reticle.checkerboard, group: a@3}
   submenus:
   - {id: reticle_intensity, label: Intensity (Reticle)}
   - {id: reticle_histogram, label: Histogram (Reticle)}
   - {id: reticle_threshold, label: Threshold (Reticle)}
   - {id: reticle_filter, label: Filter (Reticle)}
   - {id: reticle_edges, label: Edges (Reticle)}
+  - {id: reticle_geometry, label: Geometry (Reticle)}
   - {id: reticle_colour, label: Colour (Reticle)}
   - {id: reticle_segment, label: Segment (Reticle)}
+  - {id: reticle_compare, label: Compare (Reticle)}
   widgets:
   - {command: napari-reticle.linear, display_name: 'Intensity: Brightness and contrast'}
   - {command: napari-reticle.invert, display_name: 'Intensity: Invert'}
@@ -194,6 +228,16 @@ contributions:
   - {command: napari-reticle.kirsch, display_name: 'Edges: Kirsch'}
   - {command: napari-reticle.frei_chen, display_name: 'Edges: Frei-Chen'}
   - {command: napari-reticle.gabor_edges, display_name: 'Edges: Gabor edges'}
+  - {command: napari-reticle.rescale, display_name: 'Geometry: Rescale'}
+  - {command: napari-reticle.bin_pixels, display_name: 'Geometry: Bin pixels'}
+  - {command: napari-reticle.crop, display_name: 'Geometry: Crop'}
+  - {command: napari-reticle.rotate, display_name: 'Geometry: Rotate'}
+  - {command: napari-reticle.reflect, display_name: 'Geometry: Reflect'}
+  - {command: napari-reticle.translate, display_name: 'Geometry: Translate'}
+  - {command: napari-reticle.shear, display_name: 'Geometry: Shear'}
+  - {command: napari-reticle.affine, display_name: 'Geometry: Affine transform'}
+  - {command: napari-reticle.align_to_points, display_name: 'Geometry: Align to points'}
+  - {command: napari-reticle.check_sampling, display_name: 'Geometry: Check sampling'}
   - {command: napari-reticle.to_gray, display_name: 'Colour: To grey'}
   - {command: napari-reticle.convert_color, display_name: 'Colour: Convert colour space'}
   - {command: napari-reticle.reduce_colors, display_name: 'Colour: Reduce colours'}
@@ -209,3 +253,6 @@ contributions:
   - {command: napari-reticle.watershed, display_name: 'Segment: Watershed'}
   - {command: napari-reticle.active_contour, display_name: 'Segment: Active contour'}
   - {command: napari-reticle.split_merge, display_name: 'Segment: Split and merge'}
+  - {command: napari-reticle.compare, display_name: 'Compare: Compare images'}
+  - {command: napari-reticle.compare_labels, display_name: 'Compare: Compare labels'}
+  - {command: napari-reticle.checkerboard, display_name: 'Compare: Checkerboard'}

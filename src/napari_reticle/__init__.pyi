@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 from pandas import DataFrame
 
 from .algorithms.filters.convolution import compose_kernels as compose_kernels
+from .algorithms.geometry.fitting import fit_transform as fit_transform
+from .algorithms.geometry.optics import rayleigh_limit as rayleigh_limit
 from .algorithms.histogram.histogram import Histogram as Histogram
 from .algorithms.threshold.normal import gaussian_crossings as gaussian_crossings
 from .engine.stack import Stack as Stack
@@ -777,6 +779,161 @@ def gabor_edges(
 ) -> _Image:
     """Apply an odd 3×3 Gabor kernel that is turned to face each pixel's Prewitt gradient."""
 
+def rescale(
+    image: _Image,
+    factor: float | Sequence[float],
+    anti_alias: bool = True,
+    interpolation: Literal['auto', 'nearest', 'linear', 'cubic'] = 'auto',
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Enlarge or shrink the image, which stays where it was in the world."""
+
+def bin_pixels(
+    image: _Image,
+    factor: int | Sequence[int] = 2,
+    method: Literal['auto', 'mean', 'sum', 'max', 'pick'] = 'auto',
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Join each block of pixels into one, as a camera does."""
+
+def crop(
+    image: _Image,
+    start: Sequence[int],
+    stop: Sequence[int],
+    *,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Cut out a box, which stays where it was in the world."""
+
+def rotate(
+    image: _Image,
+    angle: float,
+    center: Sequence[float] | None = None,
+    expand: bool = False,
+    interpolation: Literal['auto', 'nearest', 'linear', 'cubic'] = 'auto',
+    fill: float = 0.0,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Turn the image about a point."""
+
+def reflect(
+    image: _Image,
+    angle: float = 90.0,
+    center: Sequence[float] | None = None,
+    interpolation: Literal['auto', 'nearest', 'linear', 'cubic'] = 'auto',
+    fill: float = 0.0,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Mirror the image in a line."""
+
+def translate(
+    image: _Image,
+    shift: float | Sequence[float],
+    interpolation: Literal['auto', 'nearest', 'linear', 'cubic'] = 'auto',
+    fill: float = 0.0,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Move the content within the image, by whole pixels or fractions."""
+
+def shear(
+    image: _Image,
+    y: float = 0.0,
+    x: float = 0.0,
+    center: Sequence[float] = (0.0, 0.0),
+    interpolation: Literal['auto', 'nearest', 'linear', 'cubic'] = 'auto',
+    fill: float = 0.0,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Slant the image by sliding its columns or its rows."""
+
+def affine(
+    image: _Image,
+    matrix: ArrayLike,
+    mapping: Literal['backward', 'forward'] = 'backward',
+    interpolation: Literal['auto', 'nearest', 'linear', 'cubic'] = 'auto',
+    fill: float = 0.0,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Move the content through a matrix."""
+
+def align_to_points(
+    image: _Image,
+    source: ArrayLike | Stack,
+    target: ArrayLike | Stack,
+    model: Literal['translation', 'rigid', 'similarity', 'affine', 'polynomial2', 'polynomial3'] = 'affine',
+    interpolation: Literal['auto', 'nearest', 'linear', 'cubic'] = 'auto',
+    fill: float = 0.0,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Warp the image so that its landmarks land on their partners."""
+
+def check_sampling(
+    wavelength: float,
+    numerical_aperture: float,
+    pixel_size: float,
+) -> DataFrame:
+    """Tell whether the pixels are small enough for what the objective resolves."""
+
 def to_gray(
     image: _Image,
     method: Literal['luma', 'mean'] = 'luma',
@@ -997,3 +1154,49 @@ def split_merge(
     interval: float | None = None,
 ) -> _Image:
     """Cut the image into even blocks, and join those that are alike into regions."""
+
+def compare(
+    image: ArrayLike | Stack,
+    reference: ArrayLike | Stack,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> DataFrame:
+    """Measure how far an image is from a reference."""
+
+def compare_labels(
+    labels: ArrayLike | Stack,
+    reference: ArrayLike | Stack,
+    iou: float = 0.5,
+    result: Literal['table', 'outcomes'] = 'table',
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> Any:
+    """Score a segmentation against a reference, by pixels and by objects."""
+
+def checkerboard(
+    image: _Image,
+    other: ArrayLike | Stack,
+    tile_size: int = 64,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Show two images in alternate squares. Where they are aligned, lines run on unbroken."""

@@ -1,5 +1,32 @@
 """One image against another."""
 
+import numpy as np
+
+from ..algorithms.compare import metrics, mosaic, objects
 from ..engine.group import Group
 
 group = Group("Compare", menu="measure")
+group.fitted(
+    metrics.compare,
+    title="Compare images",
+    output="table",
+    color="apart",
+    range_from="reference",
+    synonyms=("PSNR", "SSIM", "MSE", "error", "similarity", "correlation", "quality"),
+)
+group.fitted(
+    objects.compare_labels,
+    output=lambda result: "table" if result == "table" else "labels",
+    counts=True,
+    order=("reference",),
+    synonyms=("Dice", "Jaccard", "IoU", "F1", "precision", "recall", "ground truth", "validate"),
+)
+group.point(
+    mosaic.checkerboard,
+    volumes=False,
+    works_in="any",
+    output_dtype=lambda input_dtype, other_dtype: np.result_type(input_dtype, other_dtype),
+    color="all",
+    keeps_labels=True,
+    synonyms=("alignment", "registration", "mosaic"),
+)

@@ -1,0 +1,1 @@
+"""How alike two images, or two segmentations, are."""

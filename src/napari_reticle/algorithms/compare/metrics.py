@@ -1,0 +1,134 @@
+"""The error and likeness of an image against a reference."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..toolkit import Array, Extremes, Frame, Summary, Table, Tile, hot_loop, inlined_sum, interior
+from ..toolkit.ranges import StatedRange
+from .similarity import SIDE, similarity_sum, window_reach
+
+_TILE_SUMS = np.dtype(
+    [
+        *((name, "f8") for name in ("count", "squared", "absolute")),
+        *((name, "f8", 2) for name in ("means", "spreads")),
+        *((name, "f8") for name in ("joint", "similarity", "windows")),
+    ]
+)
+
+
+class Peak(Extremes):
+    """The reference's value range, so that all candidates are judged on one scale."""
+
+    @classmethod
+    def of(cls, reference: Frame) -> Self:
+        return cls(**vars(Extremes.of(reference)))
+
+    @classmethod
+    def known(cls, *, value_range: StatedRange = None) -> Self | None:
+        """The range where it takes no look at the pixels.
+
+        Parameters
+        ----------
+        value_range
+            Black and white, such as (0, 4095). By default the reference's: the bit depth that its
+            file states, else the range of an 8- or 16-bit type, else its own extremes.
+        """
+        return None if value_range is None else cls(*value_range)
+
+
+@dataclass(frozen=True)
+class Agreement(Summary):
+    """A row of sums for each tile that has pixels to compare. Spreads are about its own means."""
+
+    tiles: Array
+
+    reach = SIDE // 2
+
+    @classmethod
+    def of(cls, image: Frame, reference: Frame, tile: Tile, limits: Peak) -> Self:
+        halo = (len(image) - tile.shape[0]) // 2
+        reach = window_reach(tile.frame_shape)
+        region = tuple(
+            slice(halo - min(r, start), halo + n + min(r, length - start - n))
+            for r, start, n, length in zip(reach, tile.start, tile.shape, tile.frame_shape)
+        )
+        pair = image, reference
+        first, second = _doubles(each[region] for each in pair)
+        likeness = similarity_sum(first, second, reach, limits.low, limits.high)
+        first, second = _doubles(interior(each, halo) for each in pair)
+        count, *sums = _pixel_sums(first.ravel(), second.ravel())
+        return cls(np.array([(count, *sums, *likeness)] if count else [], _TILE_SUMS))
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        return cls(np.sort(np.concatenate([part.tiles for part in parts])))
+
+    def mean(self, sums: str, counts: str = "count") -> np.float64:
+        return self.tiles[sums].sum() / self.tiles[counts].sum()
+
+    def correlation(self) -> float:
+        if not len(self.tiles):
+            return np.nan
+        counts = self.tiles["count"]
+        gaps = self.tiles["means"] - self.tiles["means"][0]
+        gaps -= np.average(gaps, axis=0, weights=counts)
+        spreads = self.tiles["spreads"].sum(axis=0) + counts @ gaps**2
+        joint = self.tiles["joint"].sum() + counts @ gaps.prod(axis=1)
+        return np.clip(joint / np.sqrt(spreads).prod(), -1, 1)
+
+
+def _doubles(arrays: Iterable[Array]) -> list[Array]:
+    return [np.ascontiguousarray(array, np.float64) for array in arrays]
+
+
+def compare(agreement: Agreement, limits: Peak) -> Table:
+    """Measure how far an image is from a reference.
+
+    The table has the mean squared and absolute errors, the peak signal-to-noise ratio, the mean
+    structural similarity over windows of 7 pixels a side, and Pearson's correlation. The peak is
+    the width of the reference's value range. Pixels that are NaN or infinite in either image are
+    left out, and a figure that is undefined, such as the correlation with a flat image, is NaN.
+
+    Parameters
+    ----------
+    reference
+        The truth, with the same size.
+    """
+    peak = float(limits.high) - float(limits.low) or np.nan
+    with np.errstate(all="ignore"):
+        mse = agreement.mean("squared")
+        same = mse == 0
+        columns = {
+            "mse": mse,
+            "mae": agreement.mean("absolute"),
+            "psnr": np.inf if same else 20 * np.log10(peak) - 10 * np.log10(mse),
+            "ssim": 1.0 if same else agreement.mean("similarity", "windows"),
+            "correlation": agreement.correlation(),
+        }
+    return Table(columns, {"psnr": "dB"})
+
+
+@hot_loop
+def _pixel_sums(first: Array, second: Array) -> tuple:
+    for i in range(len(first)):
+        if abs(first[i]) < np.inf and abs(second[i]) < np.inf:
+            return _sums_about(first, second, first[i], second[i])
+    return 0.0, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0), 0.0
+
+
+@inlined_sum
+def _sums_about(first: Array, second: Array, a0: float, b0: float) -> tuple:
+    """Counted from one pixel, so that an offset cancels nothing and flat is exactly flat."""
+    count = squared = absolute = of_a = of_b = aa = bb = ab = 0.0
+    for i in range(len(first)):
+        known = (abs(first[i]) < np.inf) & (abs(second[i]) < np.inf)
+        error = first[i] - second[i] if known else 0.0
+        a, b = first[i] - a0 if known else 0.0, second[i] - b0 if known else 0.0
+        count += 1.0 if known else 0.0
+        squared, absolute = squared + error * error, absolute + abs(error)
+        of_a, of_b, aa, bb, ab = of_a + a, of_b + b, aa + a * a, bb + b * b, ab + a * b
+    a, b = of_a / count, of_b / count
+    return count, squared, absolute, (a0 + a, b0 + b), (aa - of_a * a, bb - of_b * b), ab - of_a * b

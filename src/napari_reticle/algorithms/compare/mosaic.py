@@ -1,0 +1,32 @@
+"""Two images in one, to judge by eye."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ..toolkit import Array, Frame, Pixels, Tile
+
+
+def checkerboard(
+    image: Frame,
+    other: Frame,
+    tile_size: Annotated[int, Pixels(min=1, slider=(4, 256))] = 64,
+    *,
+    tile: Tile,
+) -> Array:
+    """Show two images in alternate squares. Where they are aligned, lines run on unbroken.
+
+    The result has a type that holds the values of both.
+
+    Parameters
+    ----------
+    other
+        The image for every second square. The first square, at the top left, is the input's.
+    tile_size
+        The side of a square.
+    """
+    rows, columns = (
+        np.arange(start, start + n) // min(tile_size, length) % 2 == 1
+        for start, n, length in zip(tile.start, tile.shape, tile.frame_shape)
+    )
+    return np.where(rows[:, np.newaxis] ^ columns, other, image)
