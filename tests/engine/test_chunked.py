@@ -42,3 +42,10 @@ def test_zarr_gives_dask():
     result = toys.box(zarr.array(IMAGE, chunks=(5, 5)))
     assert dask.is_dask_collection(result)
     assert_array_equal(result, toys.box(IMAGE))
+
+
+def test_a_large_input_is_read_again_even_through_a_slice(monkeypatch):
+    monkeypatch.setattr(chunked, "HELD_BYTES", 0)
+    lazy, reads = toys.counting(IMAGE, 4)
+    assert_array_equal(toys.upper_half(lazy[::-1]).compute(), toys.upper_half(IMAGE[::-1]))
+    assert len(reads) == 2 * 16

@@ -10,14 +10,14 @@ from uuid import uuid4
 import dask.array as da
 import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
-from dask.delayed import Delayed
-from dask.graph_manipulation import bind
 
 from ..algorithms.toolkit import Array, Summary
 from .block import Block, Found, Grids, Index, summaries_at
+from .calling import summaries_wanted
 from .frame import evaluate
 from .job import Job
 from .region import merge
+from .rereading import computed_after
 from .scheduling import compute, is_settling
 
 Chunks = tuple[tuple[int, ...], ...]
@@ -98,38 +98,46 @@ def _aligned(job: Job, arrays: Mapping[str, Any]) -> dict[str, da.Array]:
 def _summaries(
     job: Job, arrays: Mapping[str, da.Array], settle: bool = False
 ) -> tuple[LazyGrids, Found]:
-    """A pass for each summary. What the function finds from them is known only once settled."""
-    layout, count = job.layout, len(job.layout.loop)
-    looped = arrays[layout.first].chunks[:count]
-    spatial = arrays[layout.first].chunks[count + 1 :]
+    """A pass for each round. What the function finds from the summaries is known once settled."""
+    layout = job.layout
     settle = is_settling() or (settle and arrays[layout.first].nbytes > HELD_BYTES)
     grids: LazyGrids = {}
     settled: dict[type[Summary], Array] = {}
-    for summary in job.passes:
-        pooled = [shared and summary.poolable for shared in job.pooled]
-        kept = [(1,) * len(sizes) if p else sizes for p, sizes in zip(pooled, looped)]
-        chunks = (*kept, (1,), *((1,) * len(sizes) for sizes in spatial))
-        reach = (summary.reach,) * len(spatial)
-        digest = partial(_summarise, summary)
-        parts = _each_chunk(digest, job, arrays, grids, reach, "constant", chunks, "")
-        axes = [axis for axis in range(parts.ndim) if axis >= count or pooled[axis]]
-        grid = da.reduction(
-            parts,
-            _merged,
-            _merged,
-            axes,
-            keepdims=True,
-            dtype=object,
-            name=_SUMMARY,
-            meta=parts._meta,
-        )
+    for summaries in _rounds(job):
+        taken = {summary: _summarised(summary, job, arrays, grids) for summary in summaries}
         if settle:
-            (settled[summary],) = compute(grid)
-            grid = da.from_array(settled[summary], grid.chunks, f"settled-{uuid4().hex}")
-        grids[summary] = grid
+            settled |= zip(taken, compute(*taken.values()))
+            taken = {
+                summary: da.from_array(settled[summary], grid.chunks, f"settled-{uuid4().hex}")
+                for summary, grid in taken.items()
+            }
+        grids |= taken
     has_whole = any(source.whole for source in layout.sources.values())
     reports = settled and job.is_fitted and job.makes_array and not (has_whole or job.in_chunks)
     return grids, _fit_frames(job, settled)[1] if reports else {}
+
+
+def _rounds(job: Job) -> list[list[type[Summary]]]:
+    """The summaries that need no other share one reading of the chunks."""
+    first = [s for s in job.passes if not set(summaries_wanted(s.of).values()) & set(job.passes)]
+    return [first, *([summary] for summary in job.passes if summary not in first)] if first else []
+
+
+def _summarised(
+    summary: type[Summary], job: Job, arrays: Mapping[str, da.Array], earlier: LazyGrids
+) -> da.Array:
+    count, own = len(job.layout.loop), arrays[job.layout.first].chunks
+    looped, spatial = own[:count], own[count + 1 :]
+    pooled = [shared and summary.poolable for shared in job.pooled]
+    kept = [(1,) * len(sizes) if p else sizes for p, sizes in zip(pooled, looped)]
+    chunks = (*kept, (1,), *((1,) * len(sizes) for sizes in spatial))
+    reach = (summary.reach,) * len(spatial)
+    digest = partial(_summarise, summary)
+    parts = _each_chunk(digest, job, arrays, earlier, reach, "constant", chunks, "")
+    axes = [axis for axis in range(parts.ndim) if axis >= count or pooled[axis]]
+    return da.reduction(
+        parts, _merged, _merged, axes, keepdims=True, dtype=object, name=_SUMMARY, meta=parts._meta
+    )
 
 
 def _fit_frames(job: Job, grids: Grids) -> tuple[list[Any], Found]:
@@ -187,13 +195,7 @@ def _read_again(array: da.Array, grids: LazyGrids) -> da.Array:
     pending = [grid for grid in grids.values() if grid.name.startswith(_SUMMARY)]
     if not pending or array.nbytes <= HELD_BYTES:
         return array
-    graph = array.dask
-    earlier = [Delayed(name, graph, layer=name) for name in graph.layers if _is_summary(name)]
-    return bind(array, pending, omit=earlier)
-
-
-def _is_summary(layer: str) -> bool:
-    return str(layer).startswith(f"{_SUMMARY}-aggregate")
+    return computed_after(array, pending, kept=f"{_SUMMARY}-aggregate")
 
 
 @dataclass(frozen=True)

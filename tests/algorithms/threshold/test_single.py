@@ -4,6 +4,7 @@ from numpy.testing import assert_array_equal
 from skimage import data, filters
 
 import napari_reticle as rt
+from tests.engine.toys import counting
 
 ONE_PEAK = np.repeat(np.arange(7, dtype="u1"), [1, 6, 15, 20, 15, 6, 1]).reshape(8, 8)
 
@@ -73,6 +74,16 @@ def test_a_stack_has_a_threshold_for_each_frame_and_a_volume_has_one():
     stack = np.uint8([[[0, 1]], [[10, 200]]])
     assert_array_equal(rt.threshold_value(stack, axes="TYX"), [0, 10])
     assert rt.threshold_value(stack, axes="ZYX") == 10
+
+
+@pytest.mark.parametrize("operation", ["threshold", "equalize"])
+@pytest.mark.parametrize(("dtype", "passes"), [("u2", 2), ("i2", 2), ("f4", 3)])
+def test_large_data_is_read_once_a_pass(operation, dtype, passes, monkeypatch):
+    monkeypatch.setattr("napari_reticle.engine.chunked.HELD_BYTES", 0)
+    image = np.random.default_rng(0).gamma(2, 300, (64, 64)).astype(dtype)
+    lazy, reads = counting(image, 16)
+    assert_array_equal(getattr(rt, operation)(lazy).compute(), getattr(rt, operation)(image))
+    assert len(reads) == 16 * passes
 
 
 def test_a_method_that_does_not_converge_says_so_by_name():
