@@ -41,6 +41,15 @@ contributions:
   - {id: napari-reticle.high_pass, title: High pass, python_name: 'napari_reticle.viewer.widgets:high_pass'}
   - {id: napari-reticle.frequency_filter, title: Frequency filter, python_name: 'napari_reticle.viewer.widgets:frequency_filter'}
   - {id: napari-reticle.power_spectrum, title: Power spectrum, python_name: 'napari_reticle.viewer.widgets:power_spectrum'}
+  - {id: napari-reticle.median, title: Median, python_name: 'napari_reticle.viewer.widgets:median'}
+  - {id: napari-reticle.rank, title: Rank, python_name: 'napari_reticle.viewer.widgets:rank'}
+  - {id: napari-reticle.pseudomedian, title: Pseudomedian, python_name: 'napari_reticle.viewer.widgets:pseudomedian'}
+  - {id: napari-reticle.remove_outliers, title: Remove outliers, python_name: 'napari_reticle.viewer.widgets:remove_outliers'}
+  - {id: napari-reticle.markov_filter, title: Markov filter, python_name: 'napari_reticle.viewer.widgets:markov_filter'}
+  - {id: napari-reticle.remove_impulse_noise, title: Remove impulse noise, python_name: 'napari_reticle.viewer.widgets:remove_impulse_noise'}
+  - {id: napari-reticle.subtract_background, title: Subtract background, python_name: 'napari_reticle.viewer.widgets:subtract_background'}
+  - {id: napari-reticle.morphology, title: Morphology, python_name: 'napari_reticle.viewer.widgets:morphology'}
+  - {id: napari-reticle.add_noise, title: Add noise, python_name: 'napari_reticle.viewer.widgets:add_noise'}
   - {id: napari-reticle.gradient, title: Gradient, python_name: 'napari_reticle.viewer.widgets:gradient'}
   - {id: napari-reticle.canny, title: Canny, python_name: 'napari_reticle.viewer.widgets:canny'}
   - {id: napari-reticle.laplace, title: Laplace, python_name: 'napari_reticle.viewer.widgets:laplace'}
@@ -128,6 +137,15 @@ contributions:
     - {command: napari-reticle.high_pass, group: a@7}
     - {command: napari-reticle.frequency_filter, group: a@8}
     - {command: napari-reticle.power_spectrum, group: a@9}
+    - {command: napari-reticle.median, group: a@10}
+    - {command: napari-reticle.rank, group: a@11}
+    - {command: napari-reticle.pseudomedian, group: a@12}
+    - {command: napari-reticle.remove_outliers, group: a@13}
+    - {command: napari-reticle.markov_filter, group: a@14}
+    - {command: napari-reticle.remove_impulse_noise, group: a@15}
+    - {command: napari-reticle.subtract_background, group: a@16}
+    - {command: napari-reticle.morphology, group: a@17}
+    - {command: napari-reticle.add_noise, group: a@18}
     reticle_edges:
     - {command: napari-reticle.gradient, group: a@1}
     - {command: napari-reticle.canny, group: a@2}
@@ -220,6 +238,15 @@ contributions:
   - {command: napari-reticle.high_pass, display_name: 'Filter: High pass'}
   - {command: napari-reticle.frequency_filter, display_name: 'Filter: Frequency filter'}
   - {command: napari-reticle.power_spectrum, display_name: 'Filter: Power spectrum'}
+  - {command: napari-reticle.median, display_name: 'Filter: Median'}
+  - {command: napari-reticle.rank, display_name: 'Filter: Rank'}
+  - {command: napari-reticle.pseudomedian, display_name: 'Filter: Pseudomedian'}
+  - {command: napari-reticle.remove_outliers, display_name: 'Filter: Remove outliers'}
+  - {command: napari-reticle.markov_filter, display_name: 'Filter: Markov filter'}
+  - {command: napari-reticle.remove_impulse_noise, display_name: 'Filter: Remove impulse noise'}
+  - {command: napari-reticle.subtract_background, display_name: 'Filter: Subtract background'}
+  - {command: napari-reticle.morphology, display_name: 'Filter: Morphology'}
+  - {command: napari-reticle.add_noise, display_name: 'Filter: Add noise'}
   - {command: napari-reticle.gradient, display_name: 'Edges: Gradient'}
   - {command: napari-reticle.canny, display_name: 'Edges: Canny'}
   - {command: napari-reticle.laplace, display_name: 'Edges: Laplace'}

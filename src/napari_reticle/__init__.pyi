@@ -647,6 +647,161 @@ def power_spectrum(
 ) -> _Image:
     """Show how strong each spatial frequency is: ln(1 + |F|²) of the Fourier transform F."""
 
+def median(
+    image: _Image,
+    size: int | Sequence[int] = 3,
+    shape: Literal['square', 'plus', 'disk'] = 'square',
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Replace each pixel by the median of its window."""
+
+def rank(
+    image: _Image,
+    size: int | Sequence[int] = 3,
+    percentile: float = 50.0,
+    shape: Literal['square', 'plus', 'disk'] = 'square',
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Replace each pixel by a percentile of its window."""
+
+def pseudomedian(
+    image: _Image,
+    size: int | Sequence[int] = 5,
+    shape: Literal['plus', 'row', 'column'] = 'plus',
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Approximate the median by minima and maxima along the row and the column."""
+
+def remove_outliers(
+    image: _Image,
+    threshold: float,
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Replace pixels that stand out from their eight neighbours by the neighbours' mean."""
+
+def markov_filter(
+    image: _Image,
+    context_size: int = 3,
+    search_radius: int = 4,
+    threshold: float = 500,
+    variant: Literal['full', 'star'] = 'full',
+    *,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Replace salt and pepper by the value that is most frequent in a like context nearby."""
+
+def remove_impulse_noise(
+    image: _Image,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Restore the pixels under salt-and-pepper noise, however dense, with nothing to tune."""
+
+def subtract_background(
+    image: _Image,
+    radius: int = 50,
+    method: Literal['rolling_ball', 'top_hat', 'gaussian'] = 'rolling_ball',
+    light_background: bool = False,
+    *,
+    value_range: Sequence[float] | None = None,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Remove shading that varies more slowly than the objects."""
+
+def morphology(
+    image: _Image,
+    operation: Literal['erode', 'dilate', 'open', 'close', 'gradient', 'top_hat', 'bottom_hat'] = 'open',
+    size: int | Sequence[int] = 3,
+    shape: Literal['square', 'plus', 'disk'] = 'disk',
+    *,
+    border: Literal['reflect', 'mirror', 'nearest', 'wrap', 'constant', 'zero', 'keep', 'crop'] = 'reflect',
+    fill: float = 0.0,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Shrink, grow or sift the bright parts of a mask or a grey image."""
+
+def add_noise(
+    image: _Image,
+    kind: Literal['salt_pepper', 'gaussian', 'poisson'] = 'salt_pepper',
+    amount: float = 0.1,
+    seed: int = 0,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Add noise of a known kind, to try a denoiser against the truth."""
+
 def gradient(
     image: ArrayLike | Stack,
     operator: Literal['pixel_difference', 'central_difference', 'roberts', 'prewitt', 'sobel', 'frei_chen', 'scharr'] = 'sobel',

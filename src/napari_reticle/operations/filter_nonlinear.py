@@ -1,5 +1,51 @@
 """Rank filters, morphology and denoising."""
 
+from ..algorithms.filters import background, impulse, markov, morphology, noise, outliers, ranks
+from ..algorithms.toolkit import half_window
 from ..engine.group import Group
 
 group = Group("Filter", menu="filter")
+
+_PICKS_VALUES = {"volumes": True, "works_in": "exact", "keeps_labels": True}
+
+group.local(ranks.median, half_window, **_PICKS_VALUES, synonyms=("despeckle", "denoise"))
+group.local(
+    ranks.rank,
+    half_window,
+    **_PICKS_VALUES,
+    synonyms=("minimum", "maximum", "percentile", "quantile", "order statistic"),
+)
+group.local(ranks.pseudomedian, ranks.pseudomedian_reach, synonyms=("maximin", "denoise"))
+group.local(
+    outliers.remove_outliers,
+    reach=1,
+    synonyms=("hot pixels", "dead pixels", "cosmic rays", "denoise"),
+    prefill={"threshold": lambda low, high: high / 5 - low / 5},
+)
+group.whole(
+    markov.markov_filter,
+    works_in="exact",
+    synonyms=("salt and pepper", "context", "denoise"),
+    prefill={"threshold": lambda low, high: 500 * (high / 255 - low / 255)},
+)
+group.whole(
+    impulse.remove_impulse_noise,
+    works_in="exact",
+    synonyms=("salt and pepper", "inpaint", "despeckle", "denoise"),
+)
+group.local(
+    background.subtract_background,
+    background.background_reach,
+    synonyms=("rolling ball", "flatten", "shading", "uneven illumination", "top hat"),
+)
+group.local(
+    morphology.morphology,
+    morphology.morphology_reach,
+    **_PICKS_VALUES,
+    synonyms=("erode", "dilate", "open", "close", "top hat", "bottom hat", "outline"),
+)
+group.point(
+    noise.add_noise,
+    works_in="exact",
+    synonyms=("salt and pepper", "gaussian noise", "poisson", "shot noise", "simulate"),
+)

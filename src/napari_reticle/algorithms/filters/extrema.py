@@ -23,7 +23,9 @@ def running_max(image: Array, size: Sizes, shape: Shape = "square") -> Array:
 
 def running_extreme(image: Array, window: Footprint, largest: bool) -> Array:
     if window.shape == "square" and max(window.radii) > _LARGEST_DIRECT_RADIUS:
-        return _axis_by_axis(image, window.radii, largest)
+        for axis, radius in enumerate(window.radii):
+            image = extreme_along(image, axis, 2 * radius + 1, largest)
+        return image
     out = np.empty(window.inner_shape(image.shape), image.dtype)
     corners, rows = row_offsets(window, image.shape)
     _fold_window(
@@ -32,17 +34,16 @@ def running_extreme(image: Array, window: Footprint, largest: bool) -> Array:
     return out
 
 
-def _axis_by_axis(image: Array, radii: tuple[int, ...], largest: bool) -> Array:
-    for axis, radius in enumerate(radii):
-        if not radius:
-            continue
-        before, length, after = image.shape[:axis], image.shape[axis], image.shape[axis + 1 :]
-        out = np.empty((*before, length - 2 * radius, *after), image.dtype)
-        layout = (prod(before), -1, prod(after)) if after else (prod(before), -1)
-        sweep = _sweep_across_rows if after else _sweep_along_rows
-        sweep(np.ascontiguousarray(image).reshape(layout), largest, out.reshape(layout))
-        image = out
-    return image
+def extreme_along(image: Array, axis: int, size: int, largest: bool) -> Array:
+    """The extreme of every `size` consecutive pixels, at a cost that hardly depends on `size`."""
+    if size == 1:
+        return image
+    before, length, after = image.shape[:axis], image.shape[axis], image.shape[axis + 1 :]
+    out = np.empty((*before, length - size + 1, *after), image.dtype)
+    layout = (prod(before), -1, prod(after)) if after else (prod(before), -1)
+    sweep = _sweep_across_rows if after else _sweep_along_rows
+    sweep(np.ascontiguousarray(image).reshape(layout), largest, out.reshape(layout))
+    return out
 
 
 @inlined

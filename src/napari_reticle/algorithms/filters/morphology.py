@@ -77,8 +77,7 @@ def _difference(a: Array, b: Array) -> Array:
     """a − b, saturated."""
     if a.dtype.kind == "u":
         return a - np.minimum(a, b)
-    with np.errstate(invalid="ignore", over="ignore"):
-        difference = a - b
+    difference = a - b
     if a.dtype.kind == "i":
         difference[(a > b) & (difference < 0)] = np.iinfo(a.dtype).max
         difference[(a < b) & (difference >= 0)] = np.iinfo(a.dtype).min

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..toolkit import Array, hot_loop, inlined
-from .extrema import larger, smaller
 from .footprint import Footprint, row_offsets
+from .median_small import in_order
 
-_STRETCH_BYTES = 1024
+_STRETCH_BYTES = 2048
 _VECTOR_BYTES = 128
 _UNUSED = -1
 
@@ -93,7 +93,7 @@ def _program(window: Footprint, rank: int) -> tuple[Array, int, int]:
 
 
 def rank_by_network(image: Array, window: Footprint, rank: int) -> Array:
-    """The value of this rank in each window that lies inside the image."""
+    """The value of this rank in each window that lies inside an image with no NaN."""
     steps, slot, shift = _program(window, rank)
     out = np.empty(window.inner_shape(image.shape), image.dtype)
     corners, rows = row_offsets(window, image.shape)
@@ -142,13 +142,12 @@ def _run(
                 low, high = steps[step, 4], steps[step, 5]
                 if high == _UNUSED:
                     for x in range(np.uint64(length)):
-                        slots[low, x] = smaller(slots[a, a_shift + x], slots[b, b_shift + x])
+                        slots[low, x] = in_order(slots[a, a_shift + x], slots[b, b_shift + x])[0]
                 elif low == _UNUSED:
                     for x in range(np.uint64(length)):
-                        slots[high, x] = larger(slots[a, a_shift + x], slots[b, b_shift + x])
+                        slots[high, x] = in_order(slots[a, a_shift + x], slots[b, b_shift + x])[1]
                 else:
                     for x in range(np.uint64(length)):
                         first, second = slots[a, a_shift + x], slots[b, b_shift + x]
-                        slots[low, x] = smaller(first, second)
-                        slots[high, x] = larger(first, second)
+                        slots[low, x], slots[high, x] = in_order(first, second)
             _copy(selected, out[y, start:], count)

@@ -1,7 +1,8 @@
 """Ranks in large windows, for any type.
 
 The pixels of a small block are sorted once. A window is then a set of places in that order, one
-bit each, and sliding it flips only the bits at the ends of its rows.
+bit each. As it slides, we keep the word `at` that held the last result and the count of set bits
+`below` that word, so the next result is a few words away.
 """
 
 from itertools import product
@@ -9,85 +10,141 @@ from itertools import product
 import numpy as np
 
 from ..toolkit import Array, bands, checkpoint, count_bits, hot_loop, inlined
-from .extrema import running_extreme
 from .footprint import Footprint, row_offsets
 
 _ONE, _WORD_SHIFT, _BIT_MASK = np.uint64(1), np.uint64(6), np.uint64(63)
 
 
 def rank_by_sliding(image: Array, window: Footprint, rank: int) -> Array:
-    """The value of this rank in each window that lies inside the image."""
+    """The value of this rank in each window that lies inside an image with no NaN."""
     out = np.empty(window.inner_shape(image.shape), image.dtype)
     for part in product(*map(bands, out.shape, _block_shape(window))):
         checkpoint()
         block = image[tuple(slice(s.start, s.stop + 2 * r) for s, r in zip(part, window.radii))]
         pixels = block.ravel()
         order = np.argsort(pixels, kind="stable" if pixels.itemsize <= 2 else None)
-        corners, rows = row_offsets(window, block.shape)
-        centres = rows + window.radii[-1]
-        firsts = (centres - window.reaches).astype(np.uint64)
-        lasts = (centres + window.reaches).astype(np.uint64)
+        places = _inverse(order)
         chosen = np.empty(out[part].shape, np.intp)
-        _slide(order, corners, firsts, lasts, rank, chosen.reshape(len(corners), -1))
-        out[part] = pixels.take(chosen)
-    if image.dtype.kind == "f" and np.isnan(image.max()):
-        out[np.isnan(running_extreme(image, window, largest=True))] = np.nan
+        if window.shape == "square":
+            planes = places.reshape(-1, *block.shape[-2:])
+            _slide_box(planes, rank, chosen.reshape(-1, *chosen.shape[-2:]))
+        else:
+            corners, rows = row_offsets(window, block.shape)
+            centres = rows + window.radii[-1]
+            ends = np.array([centres - window.reaches, centres + window.reaches + 1], np.uint64)
+            _slide_any(places, corners, ends, rank, chosen.reshape(len(corners), -1))
+        out[part] = pixels.take(order.take(chosen))
     return out
 
 
 def _block_shape(window: Footprint) -> list[int]:
     """Larger blocks sort less halo, but leave more empty bits between a window's pixels."""
     *leading, last = window.radii
-    least = 48 if len(leading) == 1 else 12
-    return [*(min(max(least, 4 * r), 256) for r in leading), max(128, 12 * last)]
-
-
-@inlined
-def _flip(bits: Array, place: np.uint64) -> None:
-    bits[place >> _WORD_SHIFT] ^= _ONE << (place & _BIT_MASK)
-
-
-@inlined
-def _nth_set_bit(word: np.uint64, n: int) -> int:
-    position = 0
-    for width in (32, 16, 8, 4, 2, 1):
-        lower = count_bits((word >> np.uint64(position)) & np.uint64((1 << width) - 1))
-        beyond = int(n >= lower)
-        n -= lower * beyond
-        position += width * beyond
-    return position
+    least = 128 if len(leading) == 1 else 12
+    width = 128 if window.shape == "square" else max(128, 8 * last)
+    return [*(min(max(least, 4 * r), 256) for r in leading), width]
 
 
 @hot_loop
-def _slide(
-    order: Array, corners: Array, firsts: Array, lasts: Array, rank: int, chosen: Array
-) -> None:
-    """Choose the flat index of each result. `below` counts the set bits before word `at`."""
-    places = np.empty(len(order), np.uint32)
+def _inverse(order: Array) -> Array:
+    places = np.empty(len(order), np.int32)
     for place in range(len(order)):
         places[np.uint64(order[place])] = place
-    bits = np.empty(len(order) // 64 + 1, np.uint64)
+    return places
+
+
+@inlined
+def _flip(bits: Array, place: int) -> None:
+    bits[np.uint64(place) >> _WORD_SHIFT] ^= _ONE << (np.uint64(place) & _BIT_MASK)
+
+
+@inlined
+def _seek(bits: Array, mask: Array, at: int, below: int, rank: int) -> tuple[int, int, int]:
+    """The new `at` and `below`, and the place of this rank, among the bits set in both arrays."""
+    word = bits[np.uint64(at)] & mask[np.uint64(at)]
+    while below > rank:
+        at -= 1
+        word = bits[np.uint64(at)] & mask[np.uint64(at)]
+        below -= count_bits(word)
+    while below + count_bits(word) <= rank:
+        below += count_bits(word)
+        at += 1
+        word = bits[np.uint64(at)] & mask[np.uint64(at)]
+    position = 0
+    for width in (32, 16, 8, 4, 2, 1):
+        lower = word & ((_ONE << np.uint64(position + width)) - _ONE)
+        position += width * int(below + count_bits(lower) <= rank)
+    return at, below, 64 * at + position
+
+
+@hot_loop
+def _slide_any(places: Array, corners: Array, ends: Array, rank: int, chosen: Array) -> None:
+    """Slide along x, flipping the bits at the `ends` of the window's rows."""
+    bits = np.empty(len(places) // 64 + 1, np.uint64)
     for y in range(len(chosen)):
-        bits[:] = 0
+        bits.fill(0)
         corner = np.uint64(corners[y])
-        for row in range(len(firsts)):
-            for index in range(corner + firsts[row], corner + lasts[row] + _ONE):
-                _flip(bits, np.uint64(places[index]))
-        at = below = 0
-        for x in range(chosen.shape[1]):
-            if x:
-                pivot = np.uint64(64 * at)
-                for row in range(len(firsts)):
-                    leaving = np.uint64(places[corner + firsts[row]])
-                    entering = np.uint64(places[corner + _ONE + lasts[row]])
-                    _flip(bits, leaving)
-                    _flip(bits, entering)
-                    below += int(entering < pivot) - int(leaving < pivot)
-                corner += _ONE
-            while below > rank:
-                at -= 1
-                below -= count_bits(bits[np.uint64(at)])
-            while below + count_bits(bits[np.uint64(at)]) <= rank:
-                below += count_bits(bits[np.uint64(at)])
-                at += 1
-            chosen[y, x] = order[np.uint64(64 * at + _nth_set_bit(bits[at], rank - below))]
+        for row in range(ends.shape[1]):
+            for index in range(corner + ends[0, row], corner + ends[1, row]):
+                _flip(bits, places[index])
+        at, below, chosen[y, 0] = _seek(bits, bits, 0, 0, rank)
+        for x in range(1, chosen.shape[1]):
+            for row in range(ends.shape[1]):
+                leaving, entering = places[corner + ends[0, row]], places[corner + ends[1, row]]
+                _flip(bits, leaving)
+                _flip(bits, entering)
+                below += int(entering < 64 * at) - int(leaving < 64 * at)
+            corner += _ONE
+            at, below, chosen[y, x] = _seek(bits, bits, at, below, rank)
+
+
+@hot_loop
+def _slide_box(places: Array, rank: int, chosen: Array) -> None:
+    """Slide a whole row of boxes down y. A box is the bits in both its rows and its columns."""
+    depth, height = len(places) - len(chosen) + 1, places.shape[1] - chosen.shape[1] + 1
+    count = chosen.shape[2]
+    in_columns = _column_sets(places.reshape(-1, places.shape[2]), count)
+    in_rows = np.empty(in_columns.shape[1], np.uint64)
+    pivots, belows = np.empty(count, np.int32), np.empty(count, np.int32)
+    for z in range(len(chosen)):
+        in_rows.fill(0)
+        pivots.fill(0)
+        belows.fill(0)
+        for y in range(places.shape[1]):
+            for plane in range(z, z + depth):
+                _move_row(places[plane, y], 1, in_rows, pivots, belows)
+                if y >= height:
+                    _move_row(places[plane, y - height], -1, in_rows, pivots, belows)
+            if y >= height - 1:
+                results = chosen[z, y - height + 1]
+                for x in range(count):
+                    at, below = int(pivots[x]) >> 6, int(belows[x])
+                    at, belows[x], results[x] = _seek(in_rows, in_columns[x], at, below, rank)
+                    pivots[x] = 64 * at
+
+
+@hot_loop
+def _column_sets(rows: Array, count: int) -> Array:
+    """For each of `count` boxes along x, the places in its columns."""
+    width = rows.shape[1] - count + 1
+    sets = np.zeros((count + 1, rows.size // 64 + 1), np.uint64)
+    for x in range(rows.shape[1]):
+        first, beyond = sets[max(x - width + 1, 0)], sets[min(x + 1, count)]
+        for y in range(len(rows)):
+            _flip(first, rows[y, x])
+            _flip(beyond, rows[y, x])
+    for x in range(1, count):
+        before, current = sets[x - 1], sets[x]
+        for word in range(len(current)):
+            current[word] ^= before[word]
+    return sets
+
+
+@inlined
+def _move_row(row: Array, sign: int, in_rows: Array, pivots: Array, belows: Array) -> None:
+    """Let a row enter all the boxes, or with a sign of -1 leave them."""
+    for place in row:
+        _flip(in_rows, place)
+    for dx in range(np.uint64(len(row) - len(pivots) + 1)):
+        for x in range(np.uint64(len(pivots))):
+            belows[x] += sign * int(row[dx + x] < pivots[x])

@@ -1,15 +1,21 @@
 """Filters that pick a value from each window by its place in their order."""
 
-from typing import Annotated
+from functools import reduce
+from typing import Annotated, Literal
 
-from ..toolkit import Array, Frame, Range, Window
-from .extrema import running_extreme
+import numpy as np
+
+from ..toolkit import Array, Frame, Range, Sizes, Window, interior, per_axis
+from .extrema import extreme_along, running_extreme
 from .footprint import Footprint, Shape, footprint
+from .median_small import small_median
 from .rank_network import rank_by_network
 from .rank_sliding import rank_by_sliding
 
+Lines = Literal["plus", "row", "column"]
+
 # By bytes per pixel: the window's area up to which the sorting network is the faster.
-_NETWORK_LIMIT = {1: 225, 2: 125, 4: 125, 8: 81}
+_NETWORK_LIMIT = {1: 125, 2: 81, 4: 81, 8: 49}
 
 
 def median(image: Frame, size: Window = 3, shape: Shape = "square") -> Array:
@@ -56,6 +62,41 @@ def rank(
 def _select(image: Array, window: Footprint, place: int) -> Array:
     if place in (0, window.count - 1):
         return running_extreme(image, window, largest=place > 0)
-    if window.count <= _NETWORK_LIMIT[image.itemsize]:
-        return rank_by_network(image, window, place)
-    return rank_by_sliding(image, window, place)
+    if window.shape == "square" and (window.radii, place) in (((1, 1), 4), ((2, 2), 12)):
+        out = small_median(image, 2 * window.radii[0] + 1)
+    elif window.count <= _NETWORK_LIMIT[image.itemsize]:
+        out = rank_by_network(image, window, place)
+    else:
+        out = rank_by_sliding(image, window, place)
+    if image.dtype.kind == "f" and np.isnan(image.max()):
+        out[np.isnan(running_extreme(image, window, largest=True))] = np.nan
+    return out
+
+
+def pseudomedian(image: Frame, size: Window = 5, shape: Lines = "plus") -> Array:
+    """Approximate the median by minima and maxima along the row and the column.
+
+    Each line of the window is cut into all its runs of (size + 1) / 2 pixels. The result lies
+    midway between the largest of the runs' minima and the smallest of their maxima.
+
+    Parameters
+    ----------
+    size
+        The length of the lines: an odd number, or one for each axis.
+    shape
+        The lines through the pixel that count.
+    """
+    reach = pseudomedian_reach(size, shape)
+    maximins, minimaxes = [], []
+    for axis in {"plus": (0, 1), "row": (1,), "column": (0,)}[shape]:
+        lines = interior(image, (0, reach[1]) if axis == 0 else (reach[0], 0))
+        run = reach[axis] + 1
+        maximins.append(extreme_along(extreme_along(lines, axis, run, False), axis, run, True))
+        minimaxes.append(extreme_along(extreme_along(lines, axis, run, True), axis, run, False))
+    half = np.result_type(image, np.float32).type(0.5)
+    return half * reduce(np.maximum, maximins) + half * reduce(np.minimum, minimaxes)
+
+
+def pseudomedian_reach(size: Sizes, shape: Lines) -> tuple[int, int]:
+    height, width = per_axis(size, 2)
+    return 0 if shape == "row" else height // 2, 0 if shape == "column" else width // 2

@@ -1,0 +1,150 @@
+"""Synthetic noise. A pixel's random numbers are a hash of the seed, its frame and its place, so
+they do not depend on tiles, chunks or threads."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..toolkit import Array, Frame, Range, Tile, ValueRange, cast, hot_loop, inlined
+
+# SplitMix64, by Steele, Lea and Flood.
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_FACTOR, _SECOND_FACTOR = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_HALF_BITS, _LOWER_HALF = np.uint64(32), np.uint64(0xFFFFFFFF)
+_FEW_PHOTONS = 10
+_COUNTLESS_PHOTONS = 1e12
+
+
+def add_noise(
+    image: Frame,
+    kind: Literal["salt_pepper", "gaussian", "poisson"] = "salt_pepper",
+    amount: Annotated[float, Range(min=0, max=1)] = 0.1,
+    seed: Annotated[int, Range(min=0)] = 0,
+    *,
+    limits: ValueRange,
+    tile: Tile,
+) -> Array:
+    """Add noise of a known kind, to try a denoiser against the truth.
+
+    Each frame, channel and colour gets noise of its own. NaN stays.
+
+    Parameters
+    ----------
+    kind
+        Salt and pepper sets pixels to either end of the value range. Gaussian noise is the same at
+        every brightness. Poisson noise is that of counting photons, and grows with brightness.
+    amount
+        For salt and pepper, the share of pixels that it hits. Otherwise the standard deviation, as
+        a share of the value range. Poisson noise has it at the top of the range, which so stands
+        for 1 / amount² photons; the bottom stands for none.
+    seed
+        The same seed gives the same noise.
+    """
+    low, high = limits.low, limits.high
+    bits = _random_bits(seed, tile).reshape(image.shape)
+    if kind == "salt_pepper":
+        return _salt_and_pepper(image, bits, amount, low, high)
+    deviation = amount * high - amount * low
+    if kind == "gaussian":
+        return image + np.result_type(image, np.float32).type(deviation) * _normal(bits)
+    if not (photon := amount * deviation):
+        return image
+    counts = (image.astype(np.float64) - low) / photon
+    _count_photons(counts.ravel(), bits.ravel())
+    return np.where(counts >= 0, low + counts * photon, image)
+
+
+def _random_bits(seed: int, tile: Tile) -> Array:
+    # Leaving out the zeros gives a stack's first frame the noise that it would get alone.
+    frame = sorted(f"{axis}{index}" for axis, index in tile.position.items() if index)
+    stream = np.random.SeedSequence(seed, spawn_key=tuple("".join(frame).encode()))
+    *leading, left = tile.start
+    rows = np.indices(tile.shape[:-1]).reshape(len(leading), -1) + np.reshape(leading, (-1, 1))
+    firsts = np.ravel_multi_index((*rows, left), tile.frame_shape).astype(np.uint64)
+    bits = np.empty((len(firsts), tile.shape[-1]), np.uint64)
+    _hash_rows(stream.generate_state(1, np.uint64) + firsts * _STRIDE, bits)
+    return bits
+
+
+@inlined
+def _scrambled(state: np.uint64) -> np.uint64:
+    state = (state ^ (state >> np.uint64(30))) * _FIRST_FACTOR
+    state = (state ^ (state >> np.uint64(27))) * _SECOND_FACTOR
+    return state ^ (state >> np.uint64(31))
+
+
+@hot_loop
+def _hash_rows(states: Array, bits: Array) -> None:
+    for y in range(len(bits)):
+        state = states[y]
+        for x in range(bits.shape[1]):
+            bits[y, x] = _scrambled(state + np.uint64(x) * _STRIDE)
+
+
+def _salt_and_pepper(image: Array, bits: Array, amount: float, low: float, high: float) -> Array:
+    hit = np.flatnonzero((bits < round(amount * 2**64)) & (image == image))
+    ends = cast(np.array([low, high]), image.dtype)
+    noisy = image.copy()
+    noisy.ravel()[hit] = ends[bits.ravel()[hit] & np.uint64(1)]
+    return noisy
+
+
+def _normal(bits: Array) -> Array:
+    """By Box and Muller's transform."""
+    unit = np.float32(2.0**-32)
+    uniform = ((bits >> _HALF_BITS).astype(np.uint32).astype(np.float32) + 1) * unit
+    angle = bits.astype(np.uint32).astype(np.float32) * (unit * np.float32(2 * np.pi))
+    return np.sqrt(-2 * np.log(uniform)) * np.cos(angle)
+
+
+@inlined
+def _uniform(half: np.uint64) -> float:
+    """32 bits as a number strictly between 0 and 1."""
+    return (np.float64(np.int64(half)) + 0.5) * 2.0**-32
+
+
+@hot_loop
+def _count_photons(means: Array, bits: Array) -> None:
+    """Replace each positive, finite mean by a draw from its Poisson distribution."""
+    for i in range(len(means)):
+        if 0 < means[i] < _FEW_PHOTONS:
+            means[i] = _poisson_by_inversion(means[i], _uniform(bits[i] >> _HALF_BITS))
+        elif _FEW_PHOTONS <= means[i] < math.inf:
+            means[i] = _poisson_by_rejection(means[i], bits[i])
+
+
+@inlined
+def _poisson_by_inversion(mean: float, uniform: float) -> float:
+    count, chance = 0.0, math.exp(-mean)
+    while uniform > chance:
+        uniform -= chance
+        count += 1
+        chance *= mean / count
+    return count
+
+
+@inlined
+def _poisson_by_rejection(mean: float, bits: np.uint64) -> float:
+    """Hörmann's transformed rejection with squeeze (1993)."""
+    b = 0.931 + 2.53 * math.sqrt(mean)
+    a = 0.02483 * b - 0.059
+    while True:
+        u, v = _uniform(bits >> _HALF_BITS) - 0.5, _uniform(bits & _LOWER_HALF)
+        bits = _scrambled(bits + _STRIDE)
+        margin = 0.5 - abs(u)
+        count = np.floor((2 * a / margin + b) * u + mean + 0.43)
+        if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):
+            return count
+        if count < 0:
+            continue
+        hat = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / margin**2 + b)
+        if math.log(hat) <= _log_poisson_chance(count, mean):
+            return count
+
+
+@inlined
+def _log_poisson_chance(count: float, mean: float) -> float:
+    if mean > _COUNTLESS_PHOTONS:  # the exact form cancels, and the bell is as good
+        return -0.5 * ((count - mean) * ((count - mean) / mean) + math.log(2 * math.pi * mean))
+    return count * math.log(mean) - mean - math.lgamma(count + 1)

@@ -1,0 +1,73 @@
+"""Tells true black and white from salt and pepper: they form shapes too large to be chance."""
+
+from math import ceil, log, sqrt
+
+import numpy as np
+
+from ..segment.objects import label
+from ..toolkit import Array
+from .boxes import box_sum
+from .extrema import running_max, running_min
+
+_CHANCE = 1e-7
+"""How often, per pixel, noise may pass for a shape."""
+_HOPELESS_DENSITY = 0.99
+_VOTING_WINDOWS = (3, 7, 15, 31, 63)
+_DECISIVE_LOG_ODDS = 10
+_SHAPES_PER_PIXEL = 6.8
+"""About the factor by which one more pixel multiplies the number of 8-connected shapes."""
+
+
+def noise_density(extreme: Array) -> float:
+    """The share of noise of one colour, counted away from the areas that truly have it."""
+    padded = np.pad(extreme, 1)
+    apart = ~(padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:])
+    return np.count_nonzero(extreme & apart) / max(np.count_nonzero(apart), 1)
+
+
+def truly_extreme(pepper: Array, salt: Array, pepper_density: float, salt_density: float) -> Array:
+    """The black pixels of black areas and lines, and the white pixels of white ones."""
+    density = max(pepper_density + salt_density, _CHANCE)
+    true = _areas(pepper | salt, density)
+    if true.any():
+        true &= np.where(_is_white(true, salt, density, salt_density), salt, pepper)
+    return true | _lines(pepper & ~true, pepper_density) | _lines(salt & ~true, salt_density)
+
+
+def grown(mask: Array, side: int) -> Array:
+    return running_max(np.pad(mask, side // 2).view(np.uint8), side).view(bool)
+
+
+def _areas(extreme: Array, density: float) -> Array:
+    """Squares of nothing but extremes, of either colour, since noise falls on them as well."""
+    if density > _HOPELESS_DENSITY:
+        return np.zeros_like(extreme)
+    side = max(ceil(sqrt(log(_CHANCE) / log(density))) | 1, 3)
+    return grown(running_min(np.pad(extreme, side // 2).view(np.uint8), side).view(bool), side)
+
+
+def _is_white(areas: Array, salt: Array, density: float, salt_density: float) -> Array:
+    """By a vote among the areas' pixels, in the smallest window that gives a clear verdict."""
+    # The share of white is salt_density in a black area, and 1 - density more in a white one.
+    votes = areas * (salt - np.float32(salt_density + (1 - density) / 2))
+    clear = _DECISIVE_LOG_ODDS / (2 * log(2 / density - 1))
+    white, undecided = np.zeros_like(areas), areas.copy()
+    for side in _VOTING_WINDOWS:
+        margin = box_sum(np.pad(votes, side // 2), side)
+        np.copyto(white, margin > 0, where=undecided)
+        undecided &= np.abs(margin) < clear
+        if not undecided.any():
+            break
+    return white
+
+
+def _lines(extreme: Array, density: float) -> Array:
+    """Connected shapes of one colour, however thin. Dense noise forms such shapes by itself."""
+    if not density:
+        return extreme
+    if _SHAPES_PER_PIXEL * density >= 1:
+        return np.zeros_like(extreme)
+    shapes = label(extreme, connectivity=2)[extreme]
+    lines = np.zeros_like(extreme)
+    lines[extreme] = np.bincount(shapes)[shapes] > log(_CHANCE) / log(_SHAPES_PER_PIXEL * density)
+    return lines
