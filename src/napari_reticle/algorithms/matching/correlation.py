@@ -1,0 +1,172 @@
+"""Normalised correlation with a template, by SciPy's FFT one tile at a time.
+
+An FFT's rounding error follows the brightest part of its tile, and a window's score is relative
+to its own contrast. So a tile is tried in float32, and redone with more care if any of its
+windows is too faint for that.
+"""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ...errors import ReticleError
+from ..filters.boxes import box_sum
+from ..toolkit import Array, bands, checkpoint, hot_loop
+
+_FAINTEST_IN_FLOAT32 = 1 / 64
+"""A window's standard deviation, as a share of its tile's."""
+_FAINTEST_IN_FLOAT64 = 1e-4
+"""The same, as a share of the tile's largest deviation."""
+
+
+class Matcher:
+    """Scores tiles of at most the shape `padded` against one template."""
+
+    def __init__(self, template: Array, padded: list[int]) -> None:
+        if not np.isfinite(template).all():
+            raise ReticleError("The template has NaN or infinite pixels. Choose one without.")
+        if template.min() == template.max():
+            raise ReticleError(
+                f"The template is flat: every pixel is {template.flat[0]}. "
+                "Choose one that shows some structure."
+            )
+        self.size, self.padded = template.shape, padded
+        self.unit = _unit_rows(template.reshape(1, -1)).reshape(self.size)
+        self.spectrum = cache(self._spectrum)
+        self.spectrum(np.float32)
+
+    def score(self, tile: Array, out: Array) -> None:
+        with np.errstate(all="ignore"):
+            centre = tile[..., ::8, ::8].mean(dtype=np.float64)
+            values = np.zeros(self.padded, np.float32)
+            kind = np.result_type(tile.dtype, np.float32)
+            np.subtract(tile, centre, out=values[_corner(tile.shape)], dtype=kind)
+            norms = self._norms(values, out.shape)
+            level = math.sqrt(np.einsum("i,i", values.ravel(), values.ravel()) / tile.size)
+            faintest = _FAINTEST_IN_FLOAT32 * level * math.sqrt(self.unit.size)
+            if 1e-12 < level < 1e12 and norms.min() > faintest:
+                np.divide(self._products(values, out.shape), norms, out=out)
+            else:
+                self._score_with_care(tile.astype(np.float64), out)
+        np.clip(out, -1, 1, out=out)
+
+    def _score_with_care(self, tile: Array, out: Array) -> None:
+        known = np.isfinite(tile)
+        pending = np.ones(out.shape, bool) if known.all() else box_sum(~known * 1.0, self.size) == 0
+        out[...] = np.where(pending, 0, np.nan)
+        if not pending.any():
+            return
+        self._settle(tile, tile[known].min(), tile[known].max(), pending, out)
+        if not pending.any():
+            return
+        lows, highs = (_extremes(pick, tile, self.size) for pick in (np.minimum, np.maximum))
+        pending &= highs > lows
+        # Each round clips the tile to the values around one faint window, where it is not faint.
+        while np.count_nonzero(pending) * self.unit.size > 16 * tile.size:
+            checkpoint()
+            widest = np.unravel_index(np.where(pending, highs - lows, 0).argmax(), out.shape)
+            span = highs[widest] - lows[widest]
+            low, high = lows[widest] - span, highs[widest] + span
+            covered = pending & (lows >= low) & (highs <= high)
+            pending &= ~covered
+            self._settle(tile, low, high, covered, out)
+            pending |= covered
+            if pending[widest]:
+                break
+        windows, places = (
+            np.lib.stride_tricks.sliding_window_view(tile, self.size),
+            pending.nonzero(),
+        )
+        for part in bands(len(places[0]), 2**20 // self.unit.size):
+            at = tuple(place[part] for place in places)
+            out[at] = _unit_rows(windows[at].reshape(-1, self.unit.size)) @ self.unit.ravel()
+
+    def _settle(self, tile: Array, low: float, high: float, pending: Array, out: Array) -> None:
+        """Score, and strike off, the pending windows that have contrast on the scale low..high."""
+        values = np.zeros(self.padded)
+        inside = np.fmin(np.fmax(tile, low), high, out=values[_corner(tile.shape)])
+        inside -= low / 2 + high / 2
+        inside /= high / 2 - low / 2
+        norms = self._norms(values, out.shape)
+        clear = pending & (norms > _FAINTEST_IN_FLOAT64 * math.sqrt(self.unit.size))
+        np.divide(self._products(values, out.shape), norms, out=out, where=clear)
+        pending &= ~clear
+
+    def _spectrum(self, kind: Any) -> Array:
+        from scipy import fft
+
+        rows = fft.rfft(self.unit.astype(kind), self.padded[-1])
+        return fft.fftn(rows, self.padded[:-1], range(rows.ndim - 1)).conj()
+
+    def _products(self, values: Array, shape: tuple[int, ...]) -> Array:
+        from scipy import fft
+
+        spectrum = fft.rfftn(values)
+        spectrum *= self.spectrum(values.dtype.type)
+        for axis in range(len(shape) - 1):
+            spectrum = fft.ifft(spectrum, axis=axis, overwrite_x=True)[_corner(shape[: axis + 1])]
+        return fft.irfft(spectrum, self.padded[-1])[..., : shape[-1]]
+
+    def _norms(self, values: Array, shape: tuple[int, ...]) -> Array:
+        norms = np.empty(shape, np.float32)
+        volume, out = (a.reshape(-1, *a.shape[-2:]) for a in (values, norms))
+        _window_norms(volume, (1, *self.size)[-3:], np.empty((4, values.shape[-1])), out)
+        return norms
+
+
+def _corner(shape: tuple[int, ...]) -> tuple[slice, ...]:
+    return tuple(map(slice, shape))
+
+
+def _unit_rows(rows: Array) -> Array:
+    """Each row less its mean, scaled to length 1."""
+    rows = rows - rows[:, :1].astype(np.float64)
+    rows /= np.abs(rows).max(axis=1, keepdims=True)
+    rows -= rows.mean(axis=1, keepdims=True)
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
+def _extremes(pick: np.ufunc, image: Array, size: tuple[int, ...]) -> Array:
+    """The minimum or maximum of each window, of odd or even size, by doubling."""
+    for axis, side in enumerate(size):
+        before, covered = (slice(None),) * axis, 1
+        while covered < side:
+            reach = min(covered, side - covered)
+            image, covered = pick(image[*before, :-reach], image[*before, reach:]), covered + reach
+    return image
+
+
+@hot_loop
+def _window_norms(volume: Array, size: tuple[int, int, int], sums: Array, out: Array) -> None:
+    """√Σ(x − mean)² of each window. `sums` holds Σx and Σx² of each column, then of each window."""
+    depth, height, width = size
+    length, share = out.shape[2] + width - 1, 1 / (depth * height * width)
+    for z in range(len(out)):
+        for x in range(length):
+            sums[0, x] = sums[1, x] = 0.0
+        for y in range(out.shape[1] + height - 1):
+            top = max(y - height, 0)
+            for plane in range(z, z + depth):
+                for x in range(length):
+                    new = np.float64(volume[plane, y, x])
+                    old = np.float64(volume[plane, top, x]) if y >= height else 0.0
+                    sums[0, x] += new - old
+                    sums[1, x] += new * new - old * old
+            if y < height - 1:
+                continue
+            total = squares = 0.0
+            for x in range(width - 1):
+                total += sums[0, x]
+                squares += sums[1, x]
+            gone = gone_squares = 0.0
+            for x in range(out.shape[2]):
+                right = np.uint64(x + width - 1)
+                total += sums[0, right] - gone
+                squares += sums[1, right] - gone_squares
+                gone, gone_squares = sums[0, x], sums[1, x]
+                sums[2, x], sums[3, x] = total, squares
+            for x in range(out.shape[2]):
+                deviation = np.float32(sums[3, x] - share * sums[2, x] * sums[2, x])
+                out[z, y - height + 1, x] = np.sqrt(deviation)
