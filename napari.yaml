@@ -83,6 +83,14 @@ contributions:
   - {id: napari-reticle.watershed, title: Watershed, python_name: 'napari_reticle.viewer.widgets:watershed'}
   - {id: napari-reticle.active_contour, title: Active contour, python_name: 'napari_reticle.viewer.widgets:active_contour'}
   - {id: napari-reticle.split_merge, title: Split and merge, python_name: 'napari_reticle.viewer.widgets:split_merge'}
+  - {id: napari-reticle.match_template, title: Match template, python_name: 'napari_reticle.viewer.widgets:match_template'}
+  - {id: napari-reticle.find_template, title: Find template, python_name: 'napari_reticle.viewer.widgets:find_template'}
+  - {id: napari-reticle.estimate_motion, title: Estimate motion, python_name: 'napari_reticle.viewer.widgets:estimate_motion'}
+  - {id: napari-reticle.block_matching, title: Block matching, python_name: 'napari_reticle.viewer.widgets:block_matching'}
+  - {id: napari-reticle.compare_searches, title: Compare searches, python_name: 'napari_reticle.viewer.widgets:compare_searches'}
+  - {id: napari-reticle.compensate_motion, title: Compensate motion, python_name: 'napari_reticle.viewer.widgets:compensate_motion'}
+  - {id: napari-reticle.correct_drift, title: Correct drift, python_name: 'napari_reticle.viewer.widgets:correct_drift'}
+  - {id: napari-reticle.estimate_drift, title: Estimate drift, python_name: 'napari_reticle.viewer.widgets:estimate_drift'}
   - {id: napari-reticle.compare, title: Compare images, python_name: 'napari_reticle.viewer.widgets:compare'}
   - {id: napari-reticle.compare_labels, title: Compare labels, python_name: 'napari_reticle.viewer.widgets:compare_labels'}
   - {id: napari-reticle.checkerboard, title: Checkerboard, python_name: 'napari_reticle.viewer.widgets:checkerboard'}
@@ -185,6 +193,17 @@ contributions:
     - {command: napari-reticle.watershed, group: a@9}
     - {command: napari-reticle.active_contour, group: a@10}
     - {command: napari-reticle.split_merge, group: a@11}
+    napari/layers/track:
+    - {submenu: reticle_match_and_motion}
+    reticle_match_and_motion:
+    - {command: napari-reticle.match_template, group: a@1}
+    - {command: napari-reticle.find_template, group: a@2}
+    - {command: napari-reticle.estimate_motion, group: a@3}
+    - {command: napari-reticle.block_matching, group: a@4}
+    - {command: napari-reticle.compare_searches, group: a@5}
+    - {command: napari-reticle.compensate_motion, group: a@6}
+    - {command: napari-reticle.correct_drift, group: a@7}
+    - {command: napari-reticle.estimate_drift, group: a@8}
     napari/layers/measure:
     - {submenu: reticle_compare}
     reticle_compare:
@@ -200,6 +219,7 @@ contributions:
   - {id: reticle_geometry, label: Geometry (Reticle)}
   - {id: reticle_colour, label: Colour (Reticle)}
   - {id: reticle_segment, label: Segment (Reticle)}
+  - {id: reticle_match_and_motion, label: Match and motion (Reticle)}
   - {id: reticle_compare, label: Compare (Reticle)}
   widgets:
   - {command: napari-reticle.linear, display_name: 'Intensity: Brightness and contrast'}
@@ -280,6 +300,14 @@ contributions:
   - {command: napari-reticle.watershed, display_name: 'Segment: Watershed'}
   - {command: napari-reticle.active_contour, display_name: 'Segment: Active contour'}
   - {command: napari-reticle.split_merge, display_name: 'Segment: Split and merge'}
+  - {command: napari-reticle.match_template, display_name: 'Match and motion: Match template'}
+  - {command: napari-reticle.find_template, display_name: 'Match and motion: Find template'}
+  - {command: napari-reticle.estimate_motion, display_name: 'Match and motion: Estimate motion'}
+  - {command: napari-reticle.block_matching, display_name: 'Match and motion: Block matching'}
+  - {command: napari-reticle.compare_searches, display_name: 'Match and motion: Compare searches'}
+  - {command: napari-reticle.compensate_motion, display_name: 'Match and motion: Compensate motion'}
+  - {command: napari-reticle.correct_drift, display_name: 'Match and motion: Correct drift'}
+  - {command: napari-reticle.estimate_drift, display_name: 'Match and motion: Estimate drift'}
   - {command: napari-reticle.compare, display_name: 'Compare: Compare images'}
   - {command: napari-reticle.compare_labels, display_name: 'Compare: Compare labels'}
   - {command: napari-reticle.checkerboard, display_name: 'Compare: Checkerboard'}

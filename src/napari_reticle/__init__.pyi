@@ -10,6 +10,7 @@ from .algorithms.filters.convolution import compose_kernels as compose_kernels
 from .algorithms.geometry.fitting import fit_transform as fit_transform
 from .algorithms.geometry.optics import rayleigh_limit as rayleigh_limit
 from .algorithms.histogram.histogram import Histogram as Histogram
+from .algorithms.motion.field import MotionField as MotionField
 from .algorithms.threshold.normal import gaussian_crossings as gaussian_crossings
 from .engine.stack import Stack as Stack
 from .errors import ReticleError as ReticleError
@@ -1309,6 +1310,125 @@ def split_merge(
     interval: float | None = None,
 ) -> _Image:
     """Cut the image into even blocks, and join those that are alike into regions."""
+
+def match_template(
+    image: _Image,
+    template: ArrayLike | Stack,
+    *,
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Score how well a template fits at every place: the correlation coefficient, −1 to 1."""
+
+def find_template(
+    image: ArrayLike | Stack,
+    template: ArrayLike | Stack,
+    min_score: float = 0.8,
+    max_matches: int | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> DataFrame:
+    """List the places where a template fits: each match's centre and score, the best first."""
+
+def estimate_motion(
+    movie: ArrayLike | Stack,
+    block_size: int | Sequence[int] = 16,
+    max_shift: int | Sequence[int] | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> MotionField:
+    """Measure the motion between each frame of a movie and the next, to a fraction of a pixel."""
+
+def block_matching(
+    first: ArrayLike | Stack,
+    second: ArrayLike | Stack | None = None,
+    block_size: int | Sequence[int] = 16,
+    search_radius: int | Sequence[int] = 7,
+    method: Literal['full', 'three_step', 'four_step', 'logarithmic', 'orthogonal', 'cross', 'gradient_descent', 'diamond'] = 'full',
+    metric: Literal['sad', 'ssd', 'ncc'] = 'sad',
+    step: int | Sequence[int] | None = None,
+    subpixel: bool = False,
+    levels: int = 1,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> MotionField:
+    """Find where each block of the first frame went in the second."""
+
+def compare_searches(
+    first: ArrayLike | Stack,
+    second: ArrayLike | Stack | None = None,
+    block_size: int | Sequence[int] = 16,
+    search_radius: int | Sequence[int] = 7,
+    metric: Literal['sad', 'ssd', 'ncc'] = 'sad',
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> DataFrame:
+    """Run all eight block searches, and tabulate what each costs and how well it does."""
+
+def compensate_motion(
+    second: _Image,
+    field: MotionField,
+    *,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Warp the later frame back onto the earlier one."""
+
+def correct_drift(
+    movie: _Image,
+    reference: Literal['previous', 'first'] = 'previous',
+    channel: int | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Steady a movie: move every frame back onto the first, and all its channels alike."""
+
+def estimate_drift(
+    movie: ArrayLike | Stack,
+    reference: Literal['previous', 'first'] = 'previous',
+    channel: int | None = None,
+    *,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> DataFrame:
+    """Measure how far the whole scene has moved since the first frame, to a fraction of a pixel."""
 
 def compare(
     image: ArrayLike | Stack,

@@ -3,7 +3,7 @@ from typing import get_args
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
@@ -11,13 +11,9 @@ from scipy import ndimage
 from napari_reticle.algorithms.motion.blocks import block_matching
 from napari_reticle.algorithms.motion.patterns import Method
 from napari_reticle.errors import ReticleError
+from tests.algorithms.motion.scenes import texture
 
 METHODS = get_args(Method)
-
-
-def texture(shape, sigma=3.0, seed=0):
-    noise = np.random.default_rng(seed).random(shape)
-    return ndimage.gaussian_filter(noise, sigma, mode="wrap")
 
 
 def cost(a, b, metric):
@@ -46,7 +42,6 @@ def brute_force(first, second, size, radius, metric, step):
         yield min(tried)[0], min(tried)[2], len(tried)
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     shape=st.sampled_from([(9, 13), (12, 5), (5, 6, 7)]),
     size=st.integers(2, 5),
@@ -146,6 +141,10 @@ def test_correlation_ignores_brightness():
     first = texture((48, 48), 1)
     field = block_matching(first, 1e6 + 3 * np.roll(first, (3, -2), (0, 1)), metric="ncc")
     assert_array_equal(field.displacements[4], (3, -2))
+
+
+def test_frames_of_different_types_are_compared_by_value():
+    assert block_matching(np.zeros((4, 4), "u1"), np.full((4, 4), 300.5), 4).costs == 16 * 300.5
 
 
 def test_extreme_values_do_not_wrap():

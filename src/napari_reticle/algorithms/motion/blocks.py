@@ -70,6 +70,7 @@ def block_matching(
         around the coarser one's result, so the reach is radius × (2^levels − 1).
     """
     require_same_shape(first, second)
+    first, second = (f.astype(np.result_type(first, second), copy=False) for f in (first, second))
     ndim = first.ndim
     block = fitted_block(per_axis(block_size, ndim), first.shape)
     radius = per_axis(search_radius, ndim)
@@ -91,7 +92,7 @@ def block_matching(
     with np.errstate(invalid="ignore", over="ignore"):
         found = coarse_to_fine(first, second, corners, np.array(block), 1)
     matched = np.isfinite(found.costs[:, 0])
-    displacements = found.shifts + (_fractions(found.costs, metric) if subpixel else 0.0)
+    displacements = found.shifts + (fractions(found.costs, metric) if subpixel else 0.0)
     displacements[~matched] = 0
     return MotionField(
         positions=corners + (np.array(block) - 1) / 2,
@@ -149,7 +150,7 @@ def _accumulator(dtype: np.dtype, metric: Metric, pixels: int) -> Any:
     return np.int32(0) if largest < 2**31 else np.int64(0)
 
 
-def _fractions(costs: Array, metric: Metric) -> Array:
+def fractions(costs: Array, metric: Metric) -> Array:
     """Where the cost is least between a match's neighbours: the tip of a V, or of a parabola."""
     best, before, after = costs[:, :1], costs[:, 1::2], costs[:, 2::2]
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):

@@ -1,11 +1,13 @@
 """The result of a motion measurement."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from ...errors import ReticleError
 from ..toolkit import Array, Calibration, Table
 
 if TYPE_CHECKING:
@@ -62,6 +64,29 @@ class MotionField:
         columns = dict(Table.gather(tables, positions).columns)
         position = {key: columns.pop(key) for key in positions[0]}
         return cls(**columns, calibration=parts[0].calibration, position=position)
+
+    def at(self, position: Mapping[str, int]) -> Self:
+        """The vectors at this position in the stack, such as {"frame": 3}."""
+        chosen = np.ones(len(self), bool)
+        for column in position.keys() & self.position.keys():
+            chosen &= self.position[column] == position[column]
+        return replace(
+            self,
+            **{name: getattr(self, name)[chosen] for name in _PER_VECTOR},
+            position={column: index[chosen] for column, index in self.position.items()},
+        )
+
+    def on_grid(self) -> tuple[list[Array], Array]:
+        """One pair's block centres along each axis, and its displacements as (ndim, *grid)."""
+        centres = [np.unique(column) for column in self.positions.T]
+        grid = tuple(map(len, centres))
+        if math.prod(grid) != len(self) or not np.isfinite(self.displacements).all():
+            raise ReticleError(
+                f"The field's {len(self)} vectors are not one finite vector for each block of a "
+                "grid. Use all the vectors of one pair of frames."
+            )
+        order = np.lexsort(self.positions.T[::-1])
+        return centres, self.displacements[order].T.reshape(-1, *grid)
 
     def tabulate(self) -> Table:
         """The columns of `to_table`, without pandas."""

@@ -44,3 +44,27 @@ def halved(image: Array, factors: Sequence[int]) -> Array:
 
 def as_volume(image: Array) -> Array:
     return image if image.ndim == 3 else image[np.newaxis]
+
+
+def over_blocks(
+    combine: np.ufunc, image: Array, block: Sequence[int], step: Sequence[int]
+) -> Array:
+    """Each whole block reduced to one value, such as its sum with `np.add`."""
+    for axis, (size, stride) in enumerate(zip(block, step)):
+        before, count = (slice(None),) * axis, image.shape[axis] - size + 1
+        total = image[*before, :count:stride].copy()
+        for start in range(1, size):
+            combine(total, image[*before, start : start + count : stride], out=total)
+        image = total
+    return image
+
+
+def resampled(values: Array, places: Sequence[Array]) -> Array:
+    """`values` at fractional indices along its last axes: linear inside, constant beyond."""
+    for axis, at in enumerate(places, -len(places)):
+        at = np.clip(at, 0, values.shape[axis] - 1)
+        below = at.astype(np.intp)
+        share = (at - below).astype(values.dtype).reshape(-1, *(1,) * (-1 - axis))
+        low = values.take(below, axis)
+        values = low + share * (values.take(below + 1, axis, mode="clip") - low)
+    return values

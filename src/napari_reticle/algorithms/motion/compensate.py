@@ -1,0 +1,27 @@
+"""Undoing measured motion."""
+
+import numpy as np
+
+from ...errors import ReticleError, size_text
+from ..toolkit import Array
+from .field import MotionField
+from .warping import CATMULL_ROM, FLOOR, warped
+
+
+def warped_back(second: Array, field: MotionField, is_labels: bool = False) -> Array:
+    """The later frame of a pair, moved onto the earlier. See `compensate_motion`."""
+    centres, flow = field.on_grid()
+    if len(centres) != second.ndim or any(c[-1] > n for c, n in zip(centres, second.shape)):
+        raise ReticleError(
+            f"The field was measured on frames of another size than {size_text(second.shape)}. "
+            "Pass the later of the frames that it came from."
+        )
+    places = []
+    for at, length in zip(centres, second.shape):
+        place = np.interp(np.arange(length), at, np.arange(len(at)))
+        apart = len(at) > 1 and at[1] - at[0] >= 2 * at[0] + 1
+        places.append(np.rint(place) if apart else place)
+    if is_labels:
+        return warped(second.astype(np.float64), flow + 0.5, places, FLOOR, None)
+    values = second.astype(np.result_type(second.dtype, np.float32), copy=False)
+    return warped(values, flow, places, CATMULL_ROM, None)

@@ -1,0 +1,59 @@
+"""How far a whole movie has drifted at each frame, and frames moved back."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..toolkit import Array
+from .shift import bands_of, frame_shift
+from .warping import CATMULL_ROM, shifted
+
+Reference = Literal["previous", "first"]
+
+
+class _Anchor(NamedTuple):
+    bands: list[Array]
+    drift: Array
+
+
+class Track(NamedTuple):
+    """Where a movie stands after a frame."""
+
+    drift: Array
+    """Since the first frame, in pixels."""
+    score: float
+    """The frame's correlation with its reference; 0 if it matched nothing."""
+    anchors: list[_Anchor]
+    """The frames to match the next one with, in order of preference."""
+
+
+def tracked(earlier: Track | None, frame: Array, reference: Reference) -> Track:
+    """The track after one more frame.
+
+    A frame that matches nothing, such as a blank one, keeps the drift before it. The next is
+    matched with the last good frame, or failing that with its predecessor.
+    """
+    bands = bands_of(frame)
+    if earlier is None:
+        return Track(np.zeros(frame.ndim), 1.0, [_Anchor(bands, np.zeros(frame.ndim))])
+    drift, score = earlier.drift, 0.0
+    for anchor in earlier.anchors:
+        shift, score = frame_shift(anchor.bands, bands)
+        if score:
+            drift = anchor.drift + shift
+            break
+    kept = [] if reference == "previous" and score else earlier.anchors[:1]
+    return Track(drift, score, [*kept, _Anchor(bands, drift)])
+
+
+def moved_back(frame: Array, drift: Array, is_labels: bool) -> Array:
+    """The frame without its drift, and 0 where it has no pixels. Labels move by whole pixels."""
+    whole = np.rint(drift).astype(int)
+    region = [slice(max(-d, 0), max(min(n - d, n), -d, 0)) for d, n in zip(whole, frame.shape)]
+    exact = is_labels or not (drift - whole).any()
+    out = np.zeros(frame.shape, frame.dtype if exact else np.result_type(frame.dtype, np.float32))
+    if out[*region].size and exact:
+        out[*region] = frame[*(slice(s.start + d, s.stop + d) for s, d in zip(region, whole))]
+    elif out[*region].size:
+        out[*region] = shifted(frame.astype(out.dtype, copy=False), drift, region, CATMULL_ROM)
+    return out

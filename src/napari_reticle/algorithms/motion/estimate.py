@@ -1,0 +1,128 @@
+"""The accurate motion estimate, and the checks that say which of its vectors to believe."""
+
+import math
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+
+from ..toolkit import Array, Calibration, Frame, Pixels, Show, Sizes, per_axis, spread
+from .dense import cell_places, dense_flow
+from .field import MotionField
+from .grid import block_corners, fitted_block, over_blocks, require_same_shape, resampled
+from .moments import CELL
+from .pyramid import blurred, blurred_in_plane, filled, standardized
+from .warping import B_SPLINE, spline_smoothed, warped
+
+_OWN_SUPPORT = 16
+"""About the side of the area that a cell's vector already draws on."""
+_OUTLIER_RATIO = 3.0
+_OUTLIER_NOISE = 0.2
+
+
+def estimate_motion(
+    first: Frame,
+    second: Frame,
+    block_size: Annotated[Sizes, Pixels(min=4, slider=(8, 64))] = 16,
+    max_shift: Annotated[Sizes | None, Pixels(min=0, slider=(1, 128)), Show(advanced=True)] = None,
+    *,
+    calibration: Calibration | None = None,
+) -> MotionField:
+    """Measure the motion between each frame of a movie and the next, to a fraction of a pixel.
+
+    It needs no tuning: it works from coarse to fine, deforms the later frame as it goes, and
+    ignores bleaching and uneven light. A vector is not valid if its block is featureless, matches
+    no better than noise, leaves the frame or contradicts its neighbours. It is then interpolated
+    from the valid ones.
+
+    Parameters
+    ----------
+    first
+        The movie.
+    block_size
+        The side of the block that each vector describes. Blocks overlap by half.
+    max_shift
+        The largest shift to believe along each axis. By default, half the frame.
+    """
+    require_same_shape(first, second)
+    ndim = first.ndim
+    block = fitted_block(per_axis(block_size, ndim), first.shape)
+    step = [max(1, size // 2) for size in block]
+    reach = np.array(first.shape) // 2 if max_shift is None else np.array(per_axis(max_shift, ndim))
+    a, b = spread(standardized, [first, second])
+    flow, comparisons = dense_flow(a, b, reach)
+
+    corners = block_corners(first.shape, block, step)
+    centres = [np.arange(n) * s + (size - 1) / 2 for n, s, size in zip(corners.shape, step, block)]
+    widening = [math.sqrt(max(size**2 - _OWN_SUPPORT**2, 0) / 12) / CELL for size in block]
+    vectors = resampled(np.stack([blurred(part, widening) for part in flow]), cell_places(centres))
+    correlation = _correlations(a, b, flow, block, step)
+    chance = np.clip(6.5 / math.sqrt(math.prod(block)), 0.25, 0.8)
+    varied = over_blocks(np.fmax, a, block, step) > over_blocks(np.fmin, a, block, step)
+    within = (np.abs(np.moveaxis(vectors, 0, -1)) <= reach + 0.5).all(axis=-1)
+    valid = varied & (correlation > chance) & within & ~outliers(vectors)
+    valid &= ~_outbid(vectors, np.where(valid, correlation, -1), step)
+    mended = np.stack([filled(np.where(valid, part, np.nan)) for part in vectors], axis=-1)
+    return MotionField(
+        positions=corners.reshape(-1, ndim) + (np.array(block) - 1) / 2,
+        displacements=mended.reshape(-1, ndim).astype(np.float64),
+        costs=1 - correlation.ravel().astype(np.float64),
+        evaluations=np.full(valid.size, comparisons + 1),
+        valid=valid.ravel(),
+        calibration=calibration or Calibration.in_pixels(ndim),
+    )
+
+
+def outliers(vectors: Array) -> Array:
+    """The normalised median test: which of (ndim, *grid) vectors stray from those in their plane.
+
+    A vector strays if it lies much farther from its eight neighbours' median than they do.
+    """
+    height, width = vectors.shape[-2:]
+    margins = [(0, 0)] * (vectors.ndim - 2) + [(1, 1)] * 2
+    padded = np.pad(vectors, margins, "reflect", reflect_type="odd")
+    ring = [at for at in product(range(3), repeat=2) if at != (1, 1)]
+    around = np.stack([padded[..., y : y + height, x : x + width] for y, x in ring], axis=-1)
+    middle = _median_of_eight(around)
+    usual = _median_of_eight(np.abs(around - middle[..., np.newaxis]))
+    return (np.abs(vectors - middle) > _OUTLIER_RATIO * (usual + _OUTLIER_NOISE)).any(axis=0)
+
+
+def _outbid(vectors: Array, quality: Array, step: list[int]) -> Array:
+    """Which blocks land where a distant block fits better, as those that were covered up do."""
+    sources = np.indices(quality.shape).reshape(len(step), -1)
+    targets = sources + np.rint(vectors.reshape(len(step), -1).T / step).T.astype(int)
+    low = targets.min(axis=1, keepdims=True)
+    places = np.ravel_multi_index(tuple(targets - low), np.ptp(targets, axis=1) + 1)
+    ranked = np.argsort(-quality.ravel(), kind="stable")
+    taken, best = np.unique(places[ranked], return_index=True)
+    winners = ranked[best][np.searchsorted(taken, places)]
+    return (np.abs(sources - sources[:, winners]) > 2).any(axis=0).reshape(quality.shape)
+
+
+def _median_of_eight(values: Array) -> Array:
+    ranked = np.sort(values, axis=-1)
+    return (ranked[..., 3] + ranked[..., 4]) / 2
+
+
+def _correlations(
+    first: Array, second: Array, flow: Array, block: tuple[int, ...], step: list[int]
+) -> Array:
+    """How each block correlates with its match, backgrounds apart; NaN if half is unknown."""
+    sigma = max(min(block[-2:]) / 4, 2.0)
+    a, b = spread(lambda frame: frame - blurred_in_plane(filled(frame), sigma), [first, second])
+    places = cell_places([np.arange(n) for n in first.shape])
+    a, b = spline_smoothed(a), warped(b, flow, places, B_SPLINE, np.nan)
+    unknown = np.isnan(a + b)
+    a[unknown] = b[unknown] = 0
+
+    def block_sums(pair: tuple[Array, Array]) -> Array:
+        return over_blocks(np.add, pair[0] * pair[1], block, step).astype(np.float64)
+
+    one = (~unknown).astype(np.float32)
+    products = [(one, one), (a, one), (b, one), (a, a), (b, b), (a, b)]
+    count, sum_a, sum_b, sum_aa, sum_bb, sum_ab = spread(block_sums, products)
+    spreads = (count * sum_aa - sum_a**2).clip(0) * (count * sum_bb - sum_b**2).clip(0)
+    shared = count * sum_ab - sum_a * sum_b
+    correlation = np.divide(shared, np.sqrt(spreads), np.zeros_like(shared), where=spreads > 0)
+    return np.where(2 * count >= math.prod(block), correlation.clip(-1, 1), np.nan)

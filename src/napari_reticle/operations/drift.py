@@ -1,0 +1,151 @@
+"""Drift, which is followed along a whole movie and shared by its channels."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from ..algorithms.motion.drift import Reference, Track, moved_back, tracked
+from ..algorithms.toolkit import Array, Input, Range, Show, Table, cast, checkpoint, spread
+from ..engine.axes import SPATIAL, axis_keys, column_names
+from ..engine.dtypes import native
+from ..engine.layout import arrange
+from ..engine.scheduling import is_settling
+from ..engine.stack import Stack
+from ..errors import ReticleError, ReticleWarning
+
+Movie = Annotated[Stack, Input()]
+Channel = Annotated[int | None, Range(min=0, slider=(0, 7))]
+Dims = Annotated[Literal[2, 3] | None, Show("Dimensions")]
+
+
+def estimate_drift(
+    movie: Movie, reference: Reference = "previous", channel: Channel = None, *, dims: Dims = None
+) -> Table:
+    """Measure how far the whole scene has moved since the first frame, to a fraction of a pixel.
+
+    `score` is each frame's correlation with its reference. A frame that matches nothing, such as
+    a blank one, is not `valid`, and keeps the drift before it.
+
+    Parameters
+    ----------
+    reference
+        Match each frame with the previous one, which suits a scene that changes, or with the
+        first, so that errors do not add up.
+    channel
+        The channel to follow, from 0. By default the mean of all.
+    dims
+        2 follows each plane of a Z stack alone, and 3 the volume.
+    """
+    series = _Series(movie, dims, reference, channel)
+    calibration, axes = movie.calibration(series.spatial), series.spatial.lower()
+    parts, steps = [], series.steps()
+    for _, drift, score in steps:
+        moves = {f"d{axis}": move for axis, move in zip(axes, calibration.matrix @ drift)}
+        columns = moves | {"score": score, "valid": score > 0}
+        parts.append(Table(columns, dict.fromkeys(moves, calibration.unit)))
+    names = column_names("".join(key[0] for key in series.loop))
+    return Table.gather(parts, [dict(zip(names, index)) for index, *_ in steps])
+
+
+def correct_drift(
+    movie: Movie, reference: Reference = "previous", channel: Channel = None, *, dims: Dims = None
+) -> Stack:
+    """Steady a movie: move every frame back onto the first, and all its channels alike.
+
+    The interpolation is cubic, and what drifted in from outside is 0. `estimate_drift` gives the
+    shifts.
+
+    Parameters
+    ----------
+    reference
+        Match each frame with the previous one, which suits a scene that changes, or with the
+        first, so that errors do not add up.
+    channel
+        The channel to follow, from 0. By default the mean of all.
+    dims
+        2 steadies each plane of a Z stack alone, and 3 the volume.
+    """
+    series = _Series(movie, dims, reference, channel)
+    frames, dtype = series.frames, native(movie.data.dtype)
+    if movie.is_lazy:
+        import dask.array as da
+        from dask import delayed
+
+        steps = series.steps() if is_settling() else series.steps(delayed)
+        move, shape = delayed(_steadied), frames.shape[len(series.loop) :]
+        moved = [move(frames[index], drift, movie.is_labels) for index, drift, _ in steps]
+        data = da.stack([da.from_delayed(frame, shape, dtype) for frame in moved])
+        data = data.reshape(frames.shape)
+    else:
+        data, steps = np.empty(frames.shape, dtype), series.steps()
+
+        def write(step: tuple[tuple[int, ...], Array, float]) -> None:
+            data[step[0]] = _steadied(frames[step[0]], step[1], movie.is_labels)
+
+        spread(write, steps)
+    _warn_of_unmatched(
+        [index[0] for index, _, score in steps if isinstance(score, float) and not score]
+    )
+    keys = axis_keys(movie.axes)
+    data = data[tuple(slice(None) if key in keys else 0 for key in series.order)]
+    data = arrange(data, [key for key in series.order if key in keys], keys)
+    return replace(movie, data=data, provenance=None)
+
+
+class _Series:
+    """A movie as frames of (channel, sample, *space), along T and any axes that drift apart."""
+
+    def __init__(
+        self, movie: Stack, dims: int | None, reference: Reference, channel: int | None
+    ) -> None:
+        keys, count = axis_keys(movie.axes), movie.length("C")
+        if channel is not None and channel >= count:
+            raise ReticleError(
+                f"channel {channel} is beyond the movie's {count}. Use 0 to {count - 1}."
+            )
+        self.spatial = SPATIAL[-(dims or 2) :]
+        self.loop = ["T", *(key for key in keys if key not in ("T", "C", "S", *self.spatial))]
+        self.order = [*self.loop, "C", "S", *self.spatial]
+        self.frames = arrange(movie.data, keys, self.order)
+        self.reference = reference
+        self.followed = (slice(None) if channel is None else slice(channel, channel + 1), slice(3))
+
+    def steps(self, defer: Callable[..., Any] = lambda function: function) -> list[tuple[Any, ...]]:
+        """Each frame's (index, drift, score), in raster order. `defer` may make them lazy."""
+        tracks: dict[tuple[int, ...], Track] = {}
+        steps = []
+        for index in np.ndindex(self.frames.shape[: len(self.loop)]):
+            checkpoint()
+            frame = self.frames[*index, *self.followed]
+            track = defer(_advanced)(tracks.get(index[1:]), frame, self.reference)
+            tracks[index[1:]] = track
+            steps.append((index, track.drift, track.score))
+        return steps
+
+
+def _advanced(earlier: Track | None, channels: Any, reference: Reference) -> Track:
+    pixels = np.asarray(channels)
+    with np.errstate(all="ignore"):
+        single = pixels.shape[:2] == (1, 1)
+        return tracked(earlier, pixels[0, 0] if single else pixels.mean((0, 1), float), reference)
+
+
+def _steadied(channels: Array, drift: Array, is_labels: bool) -> Array:
+    out = np.empty(channels.shape, native(channels.dtype))
+    for index in np.ndindex(channels.shape[:2]):
+        frame = channels[index].astype(out.dtype, copy=False)
+        cast(moved_back(frame, drift, is_labels or out.dtype == bool), out.dtype, out[index])
+    return out
+
+
+def _warn_of_unmatched(frames: list[int]) -> None:
+    if frames:
+        warnings.warn(
+            f"No drift could be measured for {len(frames)} of the frames, first for frame "
+            f"{frames[0]}; each was moved like the one before. See estimate_drift's scores.",
+            ReticleWarning,
+            stacklevel=5,
+        )
