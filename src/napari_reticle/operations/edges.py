@@ -2,6 +2,7 @@
 
 from ..algorithms.edges import canny, gradient, laplacian, masks
 from ..algorithms.filters.linear import gaussian_reach
+from ..engine.axes import UNNAMED
 from ..engine.group import Group
 
 group = Group("Edges", menu="filter")
@@ -10,7 +11,7 @@ group.local(
     gradient.gradient,
     reach=1,
     output=lambda result: "arrows" if result == "vectors" else "float",
-    adds=lambda result, ndim: ("C", ndim) if result == "vectors" else None,
+    adds=lambda result, ndim: (UNNAMED, ndim) if result == "vectors" else None,
     volumes=True,
     linear=lambda result: result in ("z", "y", "x"),
     synonyms=("find edges", "Sobel", "Prewitt", "Roberts", "Scharr", "derivative", "orientation"),

@@ -125,7 +125,7 @@ def _grade(ridges: Array, low: float, high: float, out: Array) -> int:
             value = np.float64(row[x])
             is_edge = (value > 0) & (value >= low)
             grades[x] = (_STRONG if value >= high else _WEAK) if is_edge else 0
-            count += is_edge
+            count += 1 if is_edge else 0
     return count
 
 

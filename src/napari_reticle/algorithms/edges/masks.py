@@ -64,20 +64,17 @@ def gabor_edges(
         The frequency of its sine wave.
     """
     down, right, length = (gradient(image, "prewitt", part) for part in ("y", "x", "magnitude"))
-    side = np.exp(-0.5 / sigma**2)
     level = length == 0  # these pixels face up
     length[level], down[level] = 1, -1
     along_y, along_x = omega * (down / length), omega * (right / length)
-    # The kernel is odd, so opposite neighbours share a weight.
-    return sum(
-        np.sin(phase) * respond(image, [((1 + y, 1 + x), (1 - y, 1 - x), envelope)])
-        for y, x, envelope, phase in (
-            (1, 0, side, along_y),
-            (0, 1, side, along_x),
-            (1, 1, side**2, along_y + along_x),
-            (1, -1, side**2, along_y - along_x),
-        )
-    )
+    total = np.zeros_like(length)
+    for y, x in ((1, 0), (0, 1), (1, 1), (1, -1)):
+        # The kernel is odd, so opposite neighbours share a weight.
+        envelope = np.exp(-(y * y + x * x) / (2 * sigma**2))
+        term = respond(image, [((1 + y, 1 + x), (1 - y, 1 - x), envelope)])
+        term *= np.sin(y * along_y + x * along_x)
+        total += term
+    return total
 
 
 @inlined

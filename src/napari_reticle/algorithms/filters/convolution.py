@@ -1,7 +1,7 @@
 """Convolution with any kernel, by whichever of three routes is quickest."""
 
 from functools import reduce
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -109,7 +109,7 @@ def _checked(kernel: ArrayLike, name: str) -> Array:
 
 def _factors(kernel: Array) -> list[Array] | None:
     """A vector for each axis whose product is the kernel, if there are such."""
-    peak = np.unravel_index(np.abs(kernel).argmax(), kernel.shape)
+    peak: Any = np.unravel_index(np.abs(kernel).argmax(), kernel.shape)
     lines = [kernel[(*peak[:axis], slice(None), *peak[axis + 1 :])] for axis in range(kernel.ndim)]
     if np.array_equal(kernel, np.rint(kernel)) and abs(kernel[peak]) < 2**53:
         # Whole factors keep sums of integers exact.
