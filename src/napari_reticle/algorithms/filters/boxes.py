@@ -7,7 +7,7 @@ import numpy as np
 from ..toolkit import Array, Sizes, hot_loop, per_axis
 from .rows import as_volume, result_rows, store, valid_shape, weighted_sum
 
-_WIDEST_DIRECT = 15
+_WIDEST_DIRECT = 11
 """Up to this width, adding shifted rows as vectors beats walking along one."""
 
 
@@ -49,27 +49,35 @@ def _sum_running(
 ) -> None:
     """Add what enters the box and subtract what leaves it, which is exact for integers."""
     columns, sums = np.empty(plane.shape[1], np.int32), np.empty(out.shape[1], np.int32)
-    entering, row = columns[width - 1 :], np.empty(len(sums))
+    ahead, steps = columns[width:], sums[1:]
     for x in range(len(columns)):
         columns[x] = 0
     for y in range(len(plane)):
-        source = plane[y]
+        entering, leaving, weight = plane[y], plane[max(y - height, 0)], np.int32(y >= height)
         for x in range(len(columns)):
-            columns[x] += np.int32(source[x])
+            columns[x] += np.int32(entering[x]) - weight * np.int32(leaving[x])
         if y < height - 1:
             continue
-        total = 0
-        for x in range(width - 1):
-            total += columns[x]
-        for x in range(len(sums)):
-            sums[x] = total + entering[x]
-            total += entering[x] - columns[x]
-        for x in range(len(sums)):
-            row[x] = sums[x] * scale
-        store(row, high, out[y - height + 1])
-        source = plane[y - height + 1]
-        for x in range(len(columns)):
-            columns[x] -= np.int32(source[x])
+        if width == 3:
+            for x in range(len(sums)):
+                sums[x] = columns[x] + columns[x + 1] + columns[x + 2]
+        else:
+            total = 0
+            for x in range(width):
+                total += columns[x]
+            sums[0] = total
+            for x in range(len(steps)):
+                steps[x] = ahead[x] - columns[x]
+            for x in range(len(steps)):
+                total += steps[x]
+                steps[x] = total
+        result = out[y - height + 1]
+        if high:
+            for x in range(len(sums)):
+                result[x] = np.int32(np.rint(sums[x] * scale))
+        else:
+            for x in range(len(sums)):
+                result[x] = sums[x] * scale
 
 
 @hot_loop
@@ -77,15 +85,16 @@ def _sum_blocks(plane: Array, height: int, width: int, scale: float, high: int, 
     """Cut each axis into blocks as long as the box, which then covers the tail of one block and
     the head of the next. Nothing is subtracted."""
     length = plane.shape[1]
-    tails, head = np.empty((height + 1, length)), np.empty(length)
-    columns, row, scratch = np.empty(length), np.empty(out.shape[1]), np.empty(width)
+    in_blocks = (length // width + 1) * width
+    tails, scratch = np.zeros((height + 1, in_blocks)), np.zeros((3, in_blocks))
+    head, columns, row = np.empty(length), scratch[2], np.empty(out.shape[1])
     shifts, scales = np.empty(width, np.uint64), np.empty(width)
     for k in range(width):
         shifts[k], scales[k] = k, scale
     for y in range(len(out)):
         if y % height == 0:
             for x in range(length):
-                head[x] = tails[height, x] = 0.0
+                head[x] = 0.0
             for k in range(height - 1, -1, -1):
                 source, below, tail = plane[y + k], tails[k + 1], tails[k]
                 for x in range(length):
@@ -99,19 +108,21 @@ def _sum_blocks(plane: Array, height: int, width: int, scale: float, high: int, 
         if width <= _WIDEST_DIRECT:
             weighted_sum(sums, shifts, scales, row)
         else:
-            _sum_along(sums, scale, scratch, row)
+            _sum_along(sums, width, scale, scratch, row)
         store(row, high, out[y])
 
 
 @hot_loop
-def _sum_along(row: Array, scale: float, tails: Array, out: Array) -> None:
-    width = len(tails)
-    for left in range(0, len(out), width):
-        total = 0.0
-        for k in range(width - 1, -1, -1):
-            total += row[np.uint64(left + k)]
-            tails[np.uint64(k)] = total
-        out[left], total = total * scale, 0.0
-        for k in range(1, min(width, len(out) - left)):
-            total += row[np.uint64(left + width + k - 1)]
-            out[np.uint64(left + k)] = (tails[np.uint64(k)] + total) * scale
+def _sum_along(row: Array, width: int, scale: float, scratch: Array, out: Array) -> None:
+    tails, heads = scratch[0], scratch[1]
+    for left in range(0, len(row), width):
+        head = tail = 0.0
+        for k in range(width):  # two sums at once, as each must wait for its last step
+            ahead, back = np.uint64(left + k), np.uint64(left + width - 1 - k)
+            heads[ahead] = head
+            head += row[ahead]
+            tail += row[back]
+            tails[back] = tail
+    following = heads[width:]
+    for x in range(len(out)):
+        out[x] = (tails[x] + following[x]) * scale

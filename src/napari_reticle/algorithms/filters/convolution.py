@@ -127,9 +127,10 @@ def _directly(padded: Array, kernel: Array, out: Array | None) -> Array:
         return np.zeros(shape, working_type(padded))
     real = working_type(padded, [kernel])
     out, high = result_rows(padded, shape, out)
-    volume, planes = as_volume(padded), as_volume(out)
+    # With many taps, converting each pixel once is quicker than at every load.
+    volume = as_volume(padded.astype(real, copy=False) if np.count_nonzero(kernel) > 9 else padded)
     offsets, weights = flat_offsets(np.argwhere(kernel), volume), kernel[kernel != 0].astype(real)
-    for source, plane in enumerate(planes):
+    for source, plane in enumerate(as_volume(out)):
         checkpoint()
         _correlate_plane(volume[source:], offsets, weights, high, plane)
     return out
@@ -145,10 +146,15 @@ def _correlate_plane(volume: Array, offsets: Array, weights: Array, high: int, o
 
 def _by_fourier(padded: Array, kernel: Array) -> Array | None:
     """None where a few huge values would drown the rest."""
-    from scipy.signal import fftconvolve
+    from scipy import fft
+
+    lengths = [fft.next_fast_len(n, real=True) for n in padded.shape]
+    unwrapped = tuple(slice(side - 1, n) for side, n in zip(kernel.shape, padded.shape))
 
     def slide(values: Array, weights: Array) -> Array:
-        return fftconvolve(values.astype(float), np.flip(weights).astype(float), "valid")
+        spectrum = fft.rfftn(values.astype(float), lengths)
+        spectrum *= fft.rfftn(np.flip(weights).astype(float), lengths)
+        return fft.irfftn(spectrum, lengths, overwrite_x=True)[unwrapped]
 
     if padded.dtype.kind != "f":
         result = slide(padded, kernel)
