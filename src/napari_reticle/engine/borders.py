@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.toolkit import Array, Tile, cast
+from ..algorithms.toolkit.colors import contiguous
 
 _FILLED = ("constant", "renormalize")
 
@@ -27,8 +28,7 @@ def padded(
     ]
     if all(len(axis) == 1 for axis in spans):
         inside = pixels[(slice(None), *(axis[0][1] for axis in spans))]
-        # Numba would compile every loop once more for read-only or unaligned arrays.
-        return np.require(inside, dtype, "CAW")
+        return contiguous(inside, dtype)
     out = np.empty((len(pixels), *(n + 2 * r for n, r in zip(tile.shape, reach))), dtype)
     for pieces in product(*spans):
         targets, sources = zip(*pieces)

@@ -31,9 +31,6 @@ class FrameWork:
         self.region, self.job, self.summaries = region, region.job, summaries
         self.found: dict[str, float] = {}
         self._first = self.job.layout.first
-        self._takes_out = self.job.operation.kind == "local" and "out" in names_of(
-            self.job.function
-        )
 
     def result(self) -> Any:
         """What the function makes of the region in one piece: a table, say, or a map of tiles."""
@@ -105,8 +102,8 @@ class FrameWork:
             return None
         return cast(table.ravel(), job.output_dtype)
 
-    def _look_up(self, table: Array, tile: Tile) -> Array:
-        return look_up(table, self._pixels(tile, "any").view(f"u{tile.dtype.itemsize}"))
+    def _look_up(self, table: Array, tile: Tile, out: Array | None = None) -> Array:
+        return look_up(table, self._pixels(tile, "any").view(f"u{tile.dtype.itemsize}"), out)
 
     def _write_tile(self, compute: Callable[..., Array], tile: Tile, out: Array) -> None:
         job, layout = self.job, self.job.layout
@@ -117,7 +114,7 @@ class FrameWork:
                 result = renormalized(
                     lambda data: _centre(compute(tile, data), shape), pixels, tile, job.reach
                 )
-            elif self._takes_out and len(out) == 1:
+            elif len(out) == 1 and not job.is_whole:
                 place = out[0] if out[0].flags.c_contiguous else np.empty(shape, out.dtype)
                 result = _centre(compute(tile, out=place), shape)
             else:

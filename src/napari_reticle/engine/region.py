@@ -83,7 +83,8 @@ class Region:
         if source.kind == "labels":
             pixels = as_labels(name, pixels)
         elif source.to_grey:
-            grey = luma(pixels) if source.to_grey == "luma" else hsi_intensity(pixels)
+            place = np.empty(pixels.shape[1:], own)
+            grey = (luma if source.to_grey == "luma" else hsi_intensity)(pixels, place)
             return cast(grey, own).astype(working_dtype(own, works_in), copy=False)
         return pixels if source.leading else pixels[0]
 

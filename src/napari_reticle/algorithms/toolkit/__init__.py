@@ -1,6 +1,6 @@
 """All that an algorithm needs besides NumPy."""
 
-from .arrays import cast, half_window, interior, look_up, per_axis
+from .arrays import cast, half_window, interior, look_up, per_axis, room
 from .colors import hsi_intensity, luma
 from .compiled import BYTE_RUN, byte_gaps, count_bits, hot_loop, inlined, inlined_sum, plain
 from .context import Calibration, Grid, Report, Summary, Tile, TileMap, no_report
@@ -63,5 +63,6 @@ __all__ = [
     "no_report",
     "per_axis",
     "plain",
+    "room",
     "spread",
 ]

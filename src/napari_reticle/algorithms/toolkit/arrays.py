@@ -29,9 +29,14 @@ def interior(image: Array, reach: int | Sequence[int]) -> Array:
     return image[tuple(slice(r, n - r) for r, n in zip(margins, image.shape))]
 
 
-def look_up(table: Array, levels: Array) -> Array:
+def room(shape: Sequence[int], dtype: DTypeLike, out: Array | None) -> Array:
+    """An array to fill: the `out` that the engine offers if it has this type, else a new one."""
+    return out if out is not None and out.dtype == dtype else np.empty(shape, dtype)
+
+
+def look_up(table: Array, levels: Array, out: Array | None = None) -> Array:
     """`table[levels]` for uint8 or uint16 levels. The table has an entry for every level."""
-    out = np.empty(levels.shape, table.dtype)
+    out = room(levels.shape, table.dtype, out)
     bits = f"u{table.itemsize}"  # one compilation serves all types of a size
     _look_up(table.view(bits), levels.ravel(), out.ravel().view(bits))
     return out

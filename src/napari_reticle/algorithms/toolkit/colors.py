@@ -6,14 +6,29 @@ from .compiled import hot_loop
 from .hints import Array
 
 
-def luma(rgb: Array) -> Array:
-    """0.299 R + 0.587 G + 0.114 B, in float64. A grey pixel keeps its value."""
-    return _mixed(rgb, 0.299, 0.114)
+def luma(rgb: Array, out: Array | None = None) -> Array:
+    """0.299 R + 0.587 G + 0.114 B. A grey pixel keeps its value.
+
+    It is float64, unless there is an `out` of the image's own type to round it into.
+    """
+    return _mixed(rgb, (299, 587, 114), out)
 
 
-def hsi_intensity(rgb: Array) -> Array:
-    """The mean of the three colours, in float64."""
-    return _mixed(rgb, 1 / 3, 1 / 3)
+def hsi_intensity(rgb: Array, out: Array | None = None) -> Array:
+    """The mean of the three colours, in float64 or in `out` as for `luma`."""
+    return _mixed(rgb, (1, 1, 1), out)
+
+
+def contiguous(pixels: Array, dtype: np.dtype) -> Array:
+    """As hot loops take it. NumPy alone is slow to separate colours that alternate in memory."""
+    if len(pixels) == 3 and pixels.dtype == dtype and dtype in (np.uint8, np.uint16, np.float32):
+        samples = np.moveaxis(pixels, 0, -1)
+        if samples.flags.carray:
+            planes = np.empty(pixels.shape, dtype)
+            _separate(samples.ravel(), *planes.reshape(3, -1))
+            return planes
+    # Numba would compile every loop once more for read-only or unaligned arrays.
+    return np.require(pixels, dtype, "CAW")
 
 
 def with_hsi_intensity(rgb: Array, intensity: Array, low: float, high: float) -> Array:
@@ -26,18 +41,27 @@ def with_hsi_intensity(rgb: Array, intensity: Array, low: float, high: float) ->
     return intensity + np.where(np.isfinite(gain) & (gain > 0), gain, 0) * chroma
 
 
-def _mixed(rgb: Array, red_share: float, blue_share: float) -> Array:
-    grey = np.empty(rgb.shape[1:])
+def _mixed(rgb: Array, weights: tuple[int, int, int], out: Array | None) -> Array:
+    grey = out if out is not None and out.dtype == rgb.dtype else np.empty(rgb.shape[1:])
     red, green, blue = np.ascontiguousarray(rgb[:3]).reshape(3, -1)
-    _mix(red, green, blue, red_share, blue_share, grey.ravel())
+    # Exact products, divided last, leave a mean that lies between two levels exactly there.
+    shares = np.array(weights) / 1024
+    _mix(red, green, blue, shares, grey.dtype.kind != "f", grey.ravel())
     return grey
 
 
 @hot_loop
-def _mix(
-    red: Array, green: Array, blue: Array, red_share: float, blue_share: float, grey: Array
-) -> None:
+def _mix(red: Array, green: Array, blue: Array, shares: Array, whole: bool, grey: Array) -> None:
+    red_share, green_share, blue_share = shares
+    total = red_share + green_share + blue_share
     for i in range(len(grey)):
-        base = np.float64(green[i])
-        to_red, to_blue = np.float64(red[i]) - base, np.float64(blue[i]) - base
-        grey[i] = base + (red_share * to_red + blue_share * to_blue)
+        r, g, b = np.float64(red[i]), np.float64(green[i]), np.float64(blue[i])
+        mean = (red_share * r + green_share * g + blue_share * b) / total
+        mean = g if (r == g) & (b == g) else mean
+        grey[i] = np.int32(np.rint(mean)) if whole else mean
+
+
+@hot_loop
+def _separate(samples: Array, red: Array, green: Array, blue: Array) -> None:
+    for i in range(len(red)):
+        red[i], green[i], blue[i] = samples[3 * i], samples[3 * i + 1], samples[3 * i + 2]
