@@ -25,7 +25,9 @@ def three_colors(image: Array) -> Array:
     return image
 
 
-def to_gray(image: Frame, method: Literal["luma", "mean"] = "luma") -> Array:
+def to_gray(
+    image: Frame, method: Literal["luma", "mean"] = "luma", out: Array | None = None
+) -> Array:
     """Make one grey image of red, green and blue. Alpha is dropped.
 
     Parameters
@@ -33,7 +35,7 @@ def to_gray(image: Frame, method: Literal["luma", "mean"] = "luma") -> Array:
     method
         The luma is 0.299 R + 0.587 G + 0.114 B, near what the eye sees. The mean weighs all alike.
     """
-    return (luma if method == "luma" else hsi_intensity)(three_colors(image))
+    return (luma if method == "luma" else hsi_intensity)(three_colors(image), out)
 
 
 class ColorRange(ValueRange):

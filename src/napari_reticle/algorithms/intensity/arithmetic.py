@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Show
+from ..toolkit import Array, Frame, Show, room
 
 Arithmetic = Literal[
     "add", "subtract", "multiply", "divide", "abs_difference", "min", "max", "mask"
@@ -24,6 +24,7 @@ def calculate(
     image: Frame,
     other: Annotated[Frame, Show("Other image")],
     operation: Arithmetic = "subtract",
+    out: Array | None = None,
 ) -> Array:
     """Combine two images, pixel by pixel.
 
@@ -40,14 +41,14 @@ def calculate(
     """
     if operation == "mask":
         return np.where((other != 0) & (other == other), image, image.dtype.type(0))
+    ufunc, common = _UFUNCS[operation], np.result_type(image, other)
     if operation in ("min", "max"):
-        return _UFUNCS[operation](image, other)
-    common = np.result_type(image, other)
+        return ufunc(image, other, out=room(image.shape, common, out))
     if operation == "abs_difference" and common.kind == "u":
-        larger = np.maximum(image, other)
+        larger = np.maximum(image, other, out=room(image.shape, common, out))
         return np.subtract(larger, np.minimum(image, other), out=larger)
-    ufunc = _UFUNCS[operation]
-    result = ufunc(image, other, dtype=np.result_type(common, np.float32))
+    result = room(image.shape, np.result_type(common, np.float32), out)
+    ufunc(image, other, out=result, dtype=result.dtype)
     if common.kind in "iu" and common.itemsize == 8 and operation != "divide":
         # float64 drops the low bits of such integers, which are all that a difference has.
         exact = ufunc(image, other).view(np.int64)

@@ -41,6 +41,7 @@ def linear(
     image: Frame,
     gain: Annotated[float, Range(slider=(0, 4)), Show("Contrast (gain)")] = 1.0,
     offset: Annotated[float, Intensity(), Show("Brightness (offset)")] = 0.0,
+    out: Array | None = None,
 ) -> Array:
     """Change contrast and brightness: gain · x + offset.
 
@@ -51,12 +52,12 @@ def linear(
     offset
         What is added afterwards. Above 0 it brightens.
     """
-    return line(image, 0, gain, 1, offset)
+    return line(image, 0, gain, 1, offset, out)
 
 
-def invert(image: Frame, limits: ValueRange) -> Array:
+def invert(image: Frame, limits: ValueRange, out: Array | None = None) -> Array:
     """The negative: lo + hi − x, where lo and hi are the ends of the value range."""
-    return mirrored(image, limits.low, limits.high)
+    return mirrored(image, limits.low, limits.high, out)
 
 
 def stretch(
@@ -91,9 +92,9 @@ def stretch(
         low, high = input_span(in_range, extremes)
     report(low=low, high=high)
     target = out_range or (limits.low, limits.high)
-    if low < high:
-        return lambda image: ramp(image, (low, high), target)
-    return lambda image: ramp(image, sorted(target), sorted(target))
+    if not low < high:
+        low, high = target = min(target), max(target)
+    return lambda image, out: ramp(image, (low, high), target, out=out)
 
 
 def set_mean_std(
@@ -117,7 +118,7 @@ def set_mean_std(
     gain = std / moments.std if moments.std > 0 else 0
     origin = moments.mean if moments.count else 0
     report(gain=gain, offset=mean - gain * origin)
-    return lambda image: line(image, origin, gain, 1, mean)
+    return lambda image, out: line(image, origin, gain, 1, mean, out)
 
 
 def convert(
@@ -125,6 +126,7 @@ def convert(
     limits: ValueRange,
     dtype: Annotated[PixelType, Show("Type")],
     rescale: bool = True,
+    out: Array | None = None,
 ) -> Array:
     """Change the pixels' type, and with it the bit depth.
 
@@ -140,5 +142,5 @@ def convert(
         return image
     source, target = (limits.low, limits.high), np.dtype(dtype)
     if target.kind == "f":
-        return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64)
+        return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64, out)
     return ramp(image, source, (np.iinfo(target).min, np.iinfo(target).max), np.float64)

@@ -18,6 +18,7 @@ def gamma(
     in_range: InRange = None,
     out_range: OutRange = None,
     correct: bool = False,
+    out: Array | None = None,
 ) -> Array:
     """A power law: the input range is scaled to 0..1, raised to γ, and scaled to the output range.
 
@@ -34,17 +35,19 @@ def gamma(
     """
     source, target = input_span(in_range, limits), out_range or (limits.low, limits.high)
     if gamma == 1:
-        return ramp(image, source, target)
+        return ramp(image, source, target, out=out)
     share = ramp(image, source, (0, 1))
     exponent = 1 / gamma if correct else gamma
     if share.dtype == np.float32:  # NumPy vectorises these two on more processors than its power
         np.exp(np.multiply(np.log(share, out=share), exponent, out=share), out=share)
     else:
         share **= exponent
-    return ramp(share, (0, 1), target)
+    return ramp(share, (0, 1), target, out=out)
 
 
-def log_transform(image: Frame, limits: ValueRange, inverse: bool = False) -> Array:
+def log_transform(
+    image: Frame, limits: ValueRange, inverse: bool = False, out: Array | None = None
+) -> Array:
     """Bring out the dark parts: log(1 + x − lo), scaled so that lo and hi stay where they are.
 
     lo and hi are the ends of the value range, and values are clipped to it first. The wider it
@@ -62,12 +65,12 @@ def log_transform(image: Frame, limits: ValueRange, inverse: bool = False) -> Ar
             "Give a narrower value_range."
         )
     dtype = float_type(image) if span < 1e38 else np.float64
-    plain, logarithmic = dtype(span), np.log1p(dtype(span))
-    if inverse:
-        values = ramp(image, ends, (0, logarithmic), dtype)
-        return ramp(np.expm1(values, out=values), (0, min(np.expm1(logarithmic), plain)), ends)
-    values = ramp(image, ends, (0, plain), dtype)
-    return ramp(np.log1p(values, out=values), (0, logarithmic), ends)
+    # log1p and expm1 are several times slower, and only a narrow range needs their digits.
+    first, forth, back = (1, np.log, np.exp) if span > 0.5 else (0, np.log1p, np.expm1)
+    plain = np.array([first, first + span], dtype)
+    before, curve = (forth(plain), back) if inverse else (plain, forth)
+    values = ramp(image, ends, before.tolist(), dtype)
+    return ramp(curve(values, out=values), curve(before).tolist(), ends, out=out)
 
 
 def slice_intensity(

@@ -10,22 +10,28 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..toolkit import Array, hot_loop
+from ..toolkit import Array, hot_loop, room
 
 
-def line(image: Array, origin: float, rise: float, run: float, offset: float) -> Array:
+def line(
+    image: Array, origin: float, rise: float, run: float, offset: float, out: Array | None = None
+) -> Array:
     """(x − origin) · rise / run + offset, saturated at the largest finite number."""
-    out = np.empty(image.shape, float_type(image))
+    out = room(image.shape, float_type(image), out)
     terms = float(origin), float(rise), float(run), float(offset)
     _line(image.ravel(), terms, float(np.finfo(out.dtype).max), out.ravel())
     return out
 
 
 def ramp(
-    image: Array, source: Sequence[float], target: Sequence[float], dtype: DTypeLike | None = None
+    image: Array,
+    source: Sequence[float],
+    target: Sequence[float],
+    dtype: DTypeLike | None = None,
+    out: Array | None = None,
 ) -> Array:
     """`source` onto `target`, and level outside it. The ends are met exactly."""
-    out = np.empty(image.shape, dtype or float_type(image))
+    out = room(image.shape, dtype or float_type(image), out)
     start, stop = map(float, source)
     # Scaling by a power of two is exact, and keeps the span of any two floats finite.
     scale = 2.0 ** -max(math.frexp(max(abs(start), abs(stop)))[1] + 2, -1000)
@@ -34,14 +40,14 @@ def ramp(
     return out
 
 
-def mirrored(image: Array, low: float, high: float) -> Array:
+def mirrored(image: Array, low: float, high: float, out: Array | None = None) -> Array:
     """low + high − x."""
     if image.dtype.kind == "u" and (low + high) % 1 == 0:
         total, most = int(low + high), np.iinfo(image.dtype).max
         if total == most or image.max() <= total < most:
-            return total - image
+            return np.subtract(total, image, out=room(image.shape, image.dtype, out))
     middle = low / 2 + high / 2
-    return line(image, middle, -1, 1, middle)
+    return line(image, middle, -1, 1, middle, out)
 
 
 def float_type(image: Array) -> type[np.floating]:
