@@ -93,3 +93,8 @@ def test_a_crowded_volume_is_counted(shared):
     labels = rt.segment_nuclei(image, axes="ZYX")
     assert labels.max() == pytest.approx(51, abs=5)
     assert f1_scores(labels, truth)[0] > 0.8
+
+
+def test_distance_needs_some_background():
+    with pytest.raises(rt.ReticleError, match="no background"):
+        rt.distance(np.ones((3, 3)))

@@ -53,3 +53,16 @@ def test_no_tolerance_is_a_flood_fill_over_faces(shape):
 def test_regions_grow_at_the_same_pace():
     seeds = np.int32([[2, 0, 0, 0, 0, 1]])
     assert_array_equal(grow_region(np.zeros((1, 6), np.uint8), seeds), [[2, 2, 2, 1, 1, 1]])
+
+
+def test_equal_fractions_need_no_tolerance():
+    assert grow_region(np.full((9, 9), 0.1), np.pad(np.int32([[1]]), 4), 0).all()
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_only_the_order_of_the_values_matters(dtype):
+    rng = np.random.default_rng(0)
+    image = rng.integers(0, 9, (20, 20), np.uint8)
+    markers = np.int32(rng.integers(1, 5, image.shape) * (rng.random(image.shape) < 0.03))
+    signed = np.array([-np.inf, -3e30, -1, -1e-30, 0, 1e-30, 2, 3e30, np.inf], dtype)[image]
+    assert_array_equal(watershed(signed, markers), watershed(image, markers))

@@ -6,6 +6,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
 from scipy import ndimage
 
+from napari_reticle.algorithms.segment import runs
 from napari_reticle.algorithms.segment.objects import fill_holes, filter_objects, label, renumber
 from napari_reticle.errors import ReticleError
 
@@ -63,3 +64,12 @@ def test_swapped_sizes_are_refused():
 
 def test_renumber_counts_in_raster_order():
     assert_array_equal(renumber(np.int32([[9, 0, 4], [7, 9, 4]])), [[1, 0, 2], [3, 1, 2]])
+
+
+@pytest.mark.parametrize("shape", [(11, 9), (7, 5, 6)])
+def test_objects_carry_on_across_the_threads_bands(monkeypatch, shape):
+    monkeypatch.setattr(runs, "_BAND_PIXELS", 30)
+    mask = np.random.default_rng(0).random(shape) < 0.4
+    expected = ndimage.label(mask)[0]
+    assert_array_equal(label(mask), expected)
+    assert_array_equal(renumber(7 * expected), expected)

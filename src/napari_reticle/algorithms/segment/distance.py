@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...errors import ReticleError
 from ..toolkit import Array, Calibration, Mask, bands, hot_loop, spread
 
 _BAND_PIXELS = 1 << 18
@@ -13,18 +14,23 @@ def distance(mask: Mask, calibration: Calibration) -> Array:
     """Find how far each object pixel lies from the nearest background pixel.
 
     The distance is exact and Euclidean, in the image's physical unit. What lies outside the frame
-    is not background, so a frame with no background at all is infinite.
+    is not background.
 
     Parameters
     ----------
     mask
         Every pixel that is not 0 belongs to an object.
     """
+    if mask.all():
+        raise ReticleError(
+            "A frame of mask has no background, so there is no distance to it. "
+            "If this is an image, use threshold first."
+        )
     return distance_map(mask, calibration.spacing)
 
 
 def distance_map(mask: Array, spacing: Sequence[float] | Array) -> Array:
-    """`distance`, for pixels of this size."""
+    """`distance`, for pixels of this size. Infinite where there is no background."""
     # In units of the pixel's width, squares neither overflow nor vanish in float32.
     width = float(spacing[-1])
     weights = [(float(size) / width) ** 2 for size in spacing]

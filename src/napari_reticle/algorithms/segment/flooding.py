@@ -34,10 +34,33 @@ def watershed(image: Frame, markers: Markers, mask: Mask | None = None) -> Array
     allowed = image == image if mask is None else (image == image) & mask
     if image.dtype.kind == "u":
         return flood(image, markers, allowed)
-    ranks = np.zeros(image.shape, np.int32)
-    ranks[allowed] = np.unique(image[allowed], return_inverse=True)[1]
+    return flood(_ranks(image), markers, allowed)
+
+
+def _ranks(image: Array) -> Array:
+    """Whole numbers in the order of the values, and equal where they are."""
+    values = image.ravel()
+    if values.dtype == np.float32 and values.size < 2**32:
+        # Sorting words of value and place is several times faster than sorting by a key.
+        bits = values.view(np.int32)
+        words = (bits ^ (bits >> 31 & 0x7FFFFFFF)).astype(np.int64) << 32
+        words |= np.arange(len(words))
+        words.sort()
+        order = words & 0xFFFFFFFF
+    else:
+        order = np.argsort(values)
     checkpoint()
-    return flood(ranks, markers, allowed)
+    ranks = np.empty(len(values), np.int32 if len(values) < 2**31 else np.int64)
+    _rank(values, order, ranks)
+    return ranks.reshape(image.shape)
+
+
+@hot_loop
+def _rank(values: Array, order: Array, ranks: Array) -> None:
+    rank, last = 0, values[order[0]]
+    for pixel in order:
+        rank += values[pixel] > last or last != last
+        ranks[pixel], last = rank, values[pixel]
 
 
 def flood(levels: Array, markers: Array, allowed: Array) -> Array:
@@ -112,15 +135,17 @@ def grow_region(
     regions = _fenced(seeds, np.isfinite(image))
     values, flat = np.pad(image, 1).ravel(), regions.ravel()
     starts = np.flatnonzero(regions > 0)
-    numbers, owners = np.unique(flat[starts], return_inverse=True)
-    counts = np.bincount(owners).astype(float)
-    sums = np.bincount(owners, values[starts]).astype(float)
+    numbers, firsts, owners = np.unique(flat[starts], return_index=True, return_inverse=True)
+    # Sums are taken from a seed's value, so that equal values have exactly that mean.
+    bases = values[starts[firsts]].astype(float)
+    sums = np.bincount(owners, values[starts] - bases[owners])
+    tallies = np.column_stack([bases, sums, np.bincount(owners)])
     flat[starts] = owners + 1
     queue = np.empty(regions.size, np.int64)
     queue[: len(starts)] = starts
     offsets = face_offsets(regions.shape)
     with np.errstate(all="ignore"):
-        grown = _grow(values, flat, queue, len(starts), offsets, sums, counts, float(tolerance))
+        grown = _grow(values, flat, queue, len(starts), offsets, tallies, float(tolerance))
     if len(numbers) and numbers[-1] != len(numbers):
         flat[queue[:grown]] = numbers[flat[queue[:grown]] - 1]
     return np.maximum(interior(regions, 1), 0)
@@ -133,23 +158,23 @@ def _grow(
     queue: Array,
     length: int,
     offsets: tuple[int, ...],
-    sums: Array,
-    counts: Array,
+    tallies: Array,
     tolerance: float,
 ) -> int:
     done = 0
     while done < length:
         pixel = queue[done]
         owner = regions[pixel] - 1
+        base, total, count = tallies[owner, 0], tallies[owner, 1], tallies[owner, 2]
         for offset in offsets:
             neighbour = pixel + offset
             if regions[neighbour] == 0:
-                value = np.float64(values[neighbour])
-                if abs(value - sums[owner] / counts[owner]) <= tolerance:
+                value = np.float64(values[neighbour]) - base
+                if abs(value * count - total) <= tolerance * count:
                     regions[neighbour] = owner + 1
-                    sums[owner] += value
-                    counts[owner] += 1
+                    total, count = total + value, count + 1
                     queue[length] = neighbour
                     length += 1
+        tallies[owner, 1], tallies[owner, 2] = total, count
         done += 1
     return length

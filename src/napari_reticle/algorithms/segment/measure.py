@@ -8,9 +8,8 @@ import numpy as np
 
 from ..toolkit import Array, Calibration, Frame, Labels, Summary, Table, Tile, interior
 from .moments import Moments
-from .objects import labelled_runs
 from .outlines import OUTLINE_REACH, PARTS, STEPS, convex_pixels, left_hull, outline_steps
-from .runs import run_corners
+from .runs import labelled_runs, run_corners
 
 Columns = dict[str, tuple[Array, str]]
 """Each column's cells and unit."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import ReticleError
 from ..toolkit import Array, Labels, Mask, Range
-from .runs import find_runs, number_runs, on_faces, paint_runs, run_corners, value_changes
+from .runs import find_runs, labelled_runs, number_runs, on_faces, paint_runs
 
 Connectivity = Annotated[int, Range(min=1, max=3)]
 PixelCount = Range(min=0, unit="px", slider=(0, 2000))
@@ -95,15 +95,6 @@ def check_numbers(name: str, labels: Array) -> None:
                 f"The numbers in {name} must lie in 0..{2**31 - 1}, got {extreme}. "
                 "Number them anew with label."
             )
-
-
-def labelled_runs(labels: Array) -> tuple[Array, Array]:
-    """The runs of one label other than 0, and that label."""
-    changes = value_changes(labels)
-    runs = np.column_stack([changes[:-1], changes[1:]])
-    runs = runs[runs[:, 0] % (labels.shape[-1] + 1) < labels.shape[-1]]
-    values = labels[tuple(run_corners(runs, labels.shape)[0])]
-    return runs[values != 0], values[values != 0]
 
 
 def renumber(labels: Array) -> Array:

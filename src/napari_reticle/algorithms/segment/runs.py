@@ -11,7 +11,9 @@ from math import prod
 import numpy as np
 
 from ...errors import ReticleError
-from ..toolkit import Array, hot_loop, inlined
+from ..toolkit import Array, bands, hot_loop, inlined, spread
+
+_BAND_PIXELS = 1 << 20
 
 
 def spaced(shape: Sequence[int]) -> tuple[int, ...]:
@@ -19,19 +21,53 @@ def spaced(shape: Sequence[int]) -> tuple[int, ...]:
     return (shape[0], *(length + 1 for length in shape[1:]))
 
 
-def value_changes(values: Array) -> Array:
+def _slabs(shape: Sequence[int]) -> list[slice]:
+    return bands(shape[0], _BAND_PIXELS // prod(shape[1:]))
+
+
+def _value_changes(values: Array) -> Array:
     """Where a pixel differs from the one before it. Rows begin and end in 0."""
-    changes = np.zeros(spaced(values.shape), bool)
-    rows = changes[tuple(map(slice, values.shape[:-1]))]
-    np.not_equal(values[..., 1:], values[..., :-1], out=rows[..., 1:-1])
-    rows[..., 0] = values[..., 0]
-    rows[..., -1] = values[..., -1]
-    return np.flatnonzero(changes)
+
+    def search(slab: slice) -> Array:
+        part = values[slab]
+        changes = np.zeros(spaced(part.shape), bool)
+        rows = changes[tuple(map(slice, part.shape[:-1]))]
+        np.not_equal(part[..., 1:], part[..., :-1], out=rows[..., 1:-1])
+        rows[..., 0] = part[..., 0]
+        rows[..., -1] = part[..., -1]
+        return np.flatnonzero(changes) + slab.start * prod(changes.shape[1:])
+
+    return np.concatenate(spread(search, _slabs(values.shape)))
 
 
 def find_runs(mask: Array) -> Array:
     """The start and stop position of each run, a row each, in raster order."""
-    return value_changes(mask).reshape(-1, 2)
+    return _value_changes(mask).reshape(-1, 2)
+
+
+def labelled_runs(labels: Array) -> tuple[Array, Array]:
+    """The runs of one label other than 0, and that label."""
+    changes = _value_changes(labels)
+    runs, values = np.empty((len(changes), 2), np.int64), np.empty(len(changes), labels.dtype)
+    count = _read_runs(labels if labels.ndim == 3 else labels[None], changes, runs, values)
+    return runs[:count], values[:count]
+
+
+@hot_loop
+def _read_runs(volume: Array, changes: Array, runs: Array, values: Array) -> int:
+    depth, height, width = volume.shape
+    change = count = 0
+    for z in range(depth):
+        for y in range(height):
+            origin = (z * (height + 1) + y) * (width + 1)
+            while change < len(changes) and changes[change] <= origin + width:
+                x = changes[change] - origin
+                if x < width and volume[z, y, x] != 0:
+                    runs[count, 0], runs[count, 1] = changes[change], changes[change + 1]
+                    values[count] = volume[z, y, x]
+                    count += 1
+                change += 1
+    return count
 
 
 def number_runs(runs: Array, shape: Sequence[int], connectivity: int) -> Array:
@@ -107,17 +143,24 @@ def _number(parents: Array, numbers: Array) -> None:
 def paint_runs(runs: Array, values: Array, shape: Sequence[int]) -> Array:
     """A frame that holds each run's value, and 0 between them."""
     frame = np.zeros(shape, values.dtype)
-    _paint(runs, values, frame.reshape(-1, *shape[-2:]))
+    starts = np.ascontiguousarray(runs[:, 0])
+
+    def paint(slab: slice) -> None:
+        origin = slab.start * prod(spaced(shape)[1:])
+        first, part = np.searchsorted(starts, origin), frame[slab]
+        _paint(runs[first:], values[first:], origin, part.reshape(-1, *part.shape[-2:]))
+
+    spread(paint, _slabs(shape))
     return frame
 
 
 @hot_loop
-def _paint(runs: Array, values: Array, volume: Array) -> None:
+def _paint(runs: Array, values: Array, start: int, volume: Array) -> None:
     depth, height, width = volume.shape
     run = 0
     for z in range(depth):
         for y in range(height):
-            origin = (z * (height + 1) + y) * (width + 1)
+            origin = start + (z * (height + 1) + y) * (width + 1)
             while run < len(runs) and runs[run, 0] < origin + width:
                 pixels = volume[z, y, runs[run, 0] - origin : runs[run, 1] - origin]
                 value = values[run]
