@@ -13,6 +13,7 @@ contributions:
   - {id: napari-reticle.set_mean_std, title: Set mean and deviation, python_name: 'napari_reticle.viewer.widgets:set_mean_std'}
   - {id: napari-reticle.slice_intensity, title: Slice intensity, python_name: 'napari_reticle.viewer.widgets:slice_intensity'}
   - {id: napari-reticle.sawtooth, title: Sawtooth, python_name: 'napari_reticle.viewer.widgets:sawtooth'}
+  - {id: napari-reticle.quantize, title: Quantise, python_name: 'napari_reticle.viewer.widgets:quantize'}
   - {id: napari-reticle.convert, title: Convert type, python_name: 'napari_reticle.viewer.widgets:convert'}
   - {id: napari-reticle.calculate, title: Image calculator, python_name: 'napari_reticle.viewer.widgets:calculate'}
   - {id: napari-reticle.select, title: Select, python_name: 'napari_reticle.viewer.widgets:select'}
@@ -108,10 +109,11 @@ contributions:
     - {command: napari-reticle.set_mean_std, group: a@6}
     - {command: napari-reticle.slice_intensity, group: a@7}
     - {command: napari-reticle.sawtooth, group: a@8}
-    - {command: napari-reticle.convert, group: a@9}
-    - {command: napari-reticle.calculate, group: a@10}
-    - {command: napari-reticle.select, group: a@11}
-    - {command: napari-reticle.project, group: a@12}
+    - {command: napari-reticle.quantize, group: a@9}
+    - {command: napari-reticle.convert, group: a@10}
+    - {command: napari-reticle.calculate, group: a@11}
+    - {command: napari-reticle.select, group: a@12}
+    - {command: napari-reticle.project, group: a@13}
     reticle_histogram:
     - {command: napari-reticle.histogram, group: a@1}
     - {command: napari-reticle.statistics, group: a@2}
@@ -230,6 +232,7 @@ contributions:
   - {command: napari-reticle.set_mean_std, display_name: 'Intensity: Set mean and deviation'}
   - {command: napari-reticle.slice_intensity, display_name: 'Intensity: Slice intensity'}
   - {command: napari-reticle.sawtooth, display_name: 'Intensity: Sawtooth'}
+  - {command: napari-reticle.quantize, display_name: 'Intensity: Quantise'}
   - {command: napari-reticle.convert, display_name: 'Intensity: Convert type'}
   - {command: napari-reticle.calculate, display_name: 'Intensity: Image calculator'}
   - {command: napari-reticle.select, display_name: 'Intensity: Select'}

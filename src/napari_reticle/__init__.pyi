@@ -159,6 +159,25 @@ def sawtooth(
 ) -> _Image:
     """Give each of several bands of values the whole value range, to show faint detail in all."""
 
+def quantize(
+    image: _Image,
+    levels: int = 8,
+    method: Literal['uniform', 'lloyd_max'] = 'uniform',
+    mask: ArrayLike | Stack | None = None,
+    bins: int | None = None,
+    *,
+    value_range: Sequence[float] | None = None,
+    scope: Literal['frame', 'all'] = 'frame',
+    dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    dims: Literal[2, 3] | None = None,
+    axes: str | None = None,
+    spacing: float | Sequence[float] | None = None,
+    origin: float | Sequence[float] | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+) -> _Image:
+    """Sort the values into a few levels, and give each the centre of its level."""
+
 def convert(
     image: _Image,
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64'] | type,

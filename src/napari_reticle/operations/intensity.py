@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from ..algorithms.intensity import arithmetic, contrast, curves, projection
+from ..algorithms.intensity import arithmetic, contrast, curves, projection, quantize
 from ..algorithms.toolkit import Input, Range
 from ..engine.group import Group
 from ..engine.stack import Stack
@@ -102,6 +102,14 @@ group.point(
     },
 )
 group.point(curves.sawtooth, synonyms=("contour bands", "wrap"), tabulate=True)
+group.fitted(
+    quantize.quantize,
+    title="Quantise",
+    synonyms=("posterise", "grey levels", "Lloyd-Max", "k-means"),
+    works_in="float",
+    tabulate=True,
+    skips=lambda method: ("counts",) if method == "uniform" else ("limits",),
+)
 group.point(
     contrast.convert,
     title="Convert type",

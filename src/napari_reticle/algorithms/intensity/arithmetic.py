@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Show, room
+from ..toolkit import Array, Frame, Show, hot_loop, room
 
 Arithmetic = Literal[
     "add", "subtract", "multiply", "divide", "abs_difference", "min", "max", "mask"
@@ -45,8 +45,9 @@ def calculate(
     if operation in ("min", "max"):
         return ufunc(image, other, out=room(image.shape, common, out))
     if operation == "abs_difference" and common.kind == "u":
-        larger = np.maximum(image, other, out=room(image.shape, common, out))
-        return np.subtract(larger, np.minimum(image, other), out=larger)
+        gaps = room(image.shape, common, out)
+        _gaps(*(one.astype(common, copy=False).ravel() for one in (image, other)), gaps.ravel())
+        return gaps
     result = room(image.shape, np.result_type(common, np.float32), out)
     ufunc(image, other, out=result, dtype=result.dtype)
     if common.kind in "iu" and common.itemsize == 8 and operation != "divide":
@@ -54,6 +55,12 @@ def calculate(
         exact = ufunc(image, other).view(np.int64)
         result = np.where(np.abs(result) < 2.0**62, exact, result)
     return np.abs(result, out=result) if operation == "abs_difference" else result
+
+
+@hot_loop
+def _gaps(first: Array, second: Array, gaps: Array) -> None:
+    for i in range(len(gaps)):
+        gaps[i] = max(first[i], second[i]) - min(first[i], second[i])
 
 
 def result_type(operation: str, input_dtype: np.dtype[Any], other_dtype: np.dtype[Any]) -> Any:

@@ -12,10 +12,12 @@ from .compare import split
 from .methods.classes import mean_bin
 from .sample import Sample
 
+MOST_CLASSES = 256
+
 
 def threshold_multilevel(
     sample: Sample,
-    classes: Annotated[int, Range(min=2, max=256, slider=(2, 8))] = 3,
+    classes: Annotated[int, Range(min=2, max=MOST_CLASSES, slider=(2, 8))] = 3,
     method: Literal["otsu", "recursive"] = "otsu",
     result: Literal["labels", "levels"] = "labels",
     report: Report = no_report,
@@ -41,7 +43,7 @@ def threshold_multilevel(
         weights = histogram.counts[levels].astype(float)
         offsets = levels - round(mean_bin(histogram.counts))
         sums = tuple(np.append(0, terms.cumsum()) for terms in (weights, weights * offsets))
-        cuts = (_optimal if method == "otsu" else _recursive)(*sums, min(classes, len(levels)))
+        cuts = (optimal_cuts if method == "otsu" else _recursive)(*sums, min(classes, len(levels)))
     thresholds = [bin_top(histogram, int(levels[cut - 1])) for cut in cuts]
     report(**{f"threshold_{i}": level for i, level in enumerate(thresholds, 1)})
     means = _class_means(sample, thresholds) if result == "levels" else None
@@ -66,7 +68,7 @@ def _classify(image: Frame, *, thresholds: list[float], means: Array | None) -> 
 # puts the first i filled bins before it.
 
 
-def _optimal(sizes: Array, sums: Array, classes: int) -> list[int]:
+def optimal_cuts(sizes: Array, sums: Array, classes: int) -> list[int]:
     best = np.append(-np.inf, sums[1:] ** 2 / sizes[1:])
     last_cuts = np.zeros((classes - 1, len(sizes)), np.int32)
     for before, last_cut in enumerate(last_cuts, 1):
