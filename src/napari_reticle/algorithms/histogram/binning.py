@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from ..toolkit import Array, bands, hot_loop, inlined
+from ..toolkit import Array, hot_loop
 
 FLOAT_BINS = 4096
 MOST_BINS = 65536
-LARGEST = float(np.finfo(np.float64).max)
-SearchAids = tuple[Array, float, float]
+_LARGEST = float(np.finfo(np.float64).max)
+RUN = 1024  # values whose bins are found at once, by vector instructions
+_DOUBTFUL = 2**20
+SearchAids = tuple[Array, float, float, float]
 
 
 def equal_edges(low: float, high: float, bins: int | None, whole: bool) -> Array:
@@ -29,29 +31,32 @@ def equal_edges(low: float, high: float, bins: int | None, whole: bool) -> Array
 
 
 def count_levels(values: Array) -> Array:
-    """The number of pixels at each level of flat uint8 or uint16 data, from level 0."""
+    """The number of pixels at each level of flat uint8 or uint16 data, from level 0.
+
+    One empty level follows the highest.
+    """
     if values.dtype == np.uint16 or len(values) < 2**16:
-        counts = np.zeros(int(values.max(initial=0)) + 1, np.int64)
-        for run in bands(len(values), 2**31):
-            narrow = np.zeros(len(counts), np.uint32)  # half the size, so more of it stays in cache
-            _count_levels(values[run].astype(np.uint16, copy=False), narrow)
-            counts += narrow
-        return counts
+        # The narrower the counts, the more of them stay in the cache.
+        counts = np.zeros(2**16 + 1, np.uint32 if len(values) < 2**32 else np.int64)
+        return counts[: _count_levels(values.astype(np.uint16, copy=False), counts) + 2]
     # Two neighbouring bytes read as one 16-bit level halve the increments.
     odd = len(values) % 2
-    pairs = count_levels(values[: len(values) - odd].view(np.uint16))
-    square = np.append(pairs, np.zeros(-len(pairs) % 256, np.int64)).reshape(-1, 256)
-    counts = square.sum(axis=0)
-    counts[: len(square)] += square.sum(axis=1)
+    pairs = np.zeros(2**16 + 1, np.uint32 if len(values) < 2**32 else np.int64)
+    _count_levels(values[: len(values) - odd].view(np.uint16), pairs)
+    square = pairs[:-1].reshape(256, 256)
+    counts = np.append(square.sum(0, pairs.dtype) + square.sum(1, pairs.dtype), 0)
     counts[values[-1]] += odd
     return counts
 
 
 @hot_loop
-def _count_levels(values: Array, counts: Array) -> None:
-    one = np.uint32(1)
+def _count_levels(values: Array, counts: Array) -> int:
+    one, highest = np.uint32(1), len(counts) - 2
     for i in range(len(values)):
         counts[values[i]] += one
+    while highest and not counts[highest]:
+        highest -= 1
+    return highest
 
 
 def count_bins(values: Array, edges: Array) -> tuple[Array, Array, Array]:
@@ -59,43 +64,55 @@ def count_bins(values: Array, edges: Array) -> tuple[Array, Array, Array]:
 
     The first entry is for those below the first edge, and the last for those beyond the last.
     """
-    counts = np.zeros(len(edges) + 1, np.int64)
+    counts = np.zeros(len(edges) + 2, np.int64)
     lowest, highest = np.full(len(counts), np.inf), np.full(len(counts), -np.inf)
     _count_bins(values, search_aids(edges), counts, lowest, highest)
-    return counts, lowest, highest
-
-
-def search_aids(edges: Array) -> SearchAids:
-    """What `find_bin` takes: the edges with a bin added at each end, a scale and an origin."""
-    fences = np.concatenate([[-np.inf], edges, [np.inf]])
-    start, stop = float(edges[0]), min(float(edges[-1]), LARGEST)
-    scale = (len(edges) - 1) / 2 / max(stop / 2 - start / 2, 1e-300)
-    return fences, scale, start
-
-
-@inlined
-def find_bin(value: float, fences: Array, scale: float, origin: float) -> np.uint64:
-    """The index i with `fences[i] <= value < fences[i + 1]`, for a finite value."""
-    one = np.uint64(1)
-    guess = min(max((value - origin) * scale + 1.0, 0.0), len(fences) - 2.0)
-    index = np.uint64(np.int32(guess))
-    # Rounding can put a value that lies on an edge in the bin beside its own.
-    while value < fences[index]:
-        index -= one
-    while value >= fences[index + one]:
-        index += one
-    return index
+    return counts[:-1], lowest[:-1], highest[:-1]
 
 
 @hot_loop
 def _count_bins(
     values: Array, aids: SearchAids, counts: Array, lowest: Array, highest: Array
 ) -> None:
-    fences, scale, origin = aids
-    for i in range(len(values)):
-        value = float(np.float64(values[i]))
-        if abs(value) <= LARGEST:
-            index = find_bin(value, fences, scale, origin)
+    bins = np.empty(RUN, np.uint32)
+    for start in range(0, len(values), RUN):
+        run = values[start : start + RUN]
+        find_bins(run, aids, bins)
+        for i in range(len(run)):
+            index, value = bins[i], np.float64(run[i])
             counts[index] += 1
-            lowest[index] = min(lowest[index], value)
-            highest[index] = max(highest[index], value)
+            if value < lowest[index]:
+                lowest[index] = value
+            if value > highest[index]:
+                highest[index] = value
+
+
+def search_aids(edges: Array) -> SearchAids:
+    """What `find_bins` takes: the edges, the first, the bins per unit, and their rounding error."""
+    start, stop = float(edges[0]), min(float(edges[-1]), _LARGEST)
+    scale = (len(edges) - 1) / 2 / max(stop / 2 - start / 2, 1e-300)
+    error = 8 * max(math.ulp(start), math.ulp(stop), 1e-300) * scale
+    return edges.astype(np.float64), start, scale, error if stop - start > 1e-290 else 1.0
+
+
+@hot_loop
+def find_bins(values: Array, aids: SearchAids, bins: Array) -> None:
+    """For each value, how many edges are at most it; one more than all if it is not finite."""
+    edges, origin, scale, error = aids
+    last, doubts = len(edges) - 1.0, 0
+    for i in range(len(values)):
+        position = (np.float64(values[i]) - origin) * scale
+        position = position if position > 0 else 0.0
+        position = position if position < last else last
+        doubtful = abs(position - np.rint(position)) <= error
+        bins[i] = np.int32(position) + (_DOUBTFUL + 1 if doubtful else 1)
+        doubts += doubtful
+    # Only the edges themselves can place a value that is outside them, or all but on one.
+    for i in range(len(values) if doubts else 0):
+        if bins[i] > _DOUBTFUL:
+            value, index = np.float64(values[i]), np.intp(bins[i]) - _DOUBTFUL
+            while index and value < edges[index - 1]:
+                index -= 1
+            while index < len(edges) and value >= edges[index]:
+                index += 1
+            bins[i] = index if np.isfinite(value) else len(edges) + 1

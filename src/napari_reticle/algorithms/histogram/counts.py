@@ -10,7 +10,7 @@ import numpy as np
 
 from ..toolkit import Array, Frame, Range, Show, Summary, Tile, cast
 from .binning import MOST_BINS, count_bins, count_levels, equal_edges
-from .histogram import Histogram, span, trimmed
+from .histogram import Histogram, sliced, span, trimmed
 from .pixels import Region, counted, has_few_levels
 from .tails import Tails
 
@@ -60,8 +60,8 @@ class Counts(Summary):
         first = int(np.iinfo(levels.dtype).min) if levels.dtype.kind == "i" else 0
         if first:
             levels = (levels ^ first).view(f"u{levels.itemsize}")
-        # Like the entry beyond the edges, an empty last one stands for all higher levels.
-        return cls(np.append(count_levels(counted(levels, mask)), 0), first, bins)
+        # Like the entry beyond the edges, the empty last one stands for all higher levels.
+        return cls(count_levels(counted(levels, mask)), first, bins)
 
     @classmethod
     def by_bin(cls, image: Array, mask: Array | None, edges: Array) -> Self:
@@ -99,21 +99,26 @@ class Counts(Summary):
     def finest(self) -> Histogram:
         """Every pixel, from the lowest to the highest; 8- and 16-bit data by level."""
         if self.edges is None:
-            return trimmed(Histogram(self.first + np.arange(len(self.counts) + 1), self.counts))
+            edges = np.arange(self.first, self.first + len(self.counts) + 1)
+            return trimmed(Histogram(edges, self.counts.astype(np.int64, copy=False)))
         return _with_ends(self.edges, self.counts, (self.lowest[0], self.highest[-1]))
 
     @cached_property
     def histogram(self) -> Histogram:
         """Every pixel, from the lowest to the highest. Outliers may have a wide bin at the end."""
-        return self.finest if self.edges is not None else self.across(*span(self.finest))
+        regroups = self.edges is None and self.bins is not None
+        return self.across(*span(self.finest)) if regroups else self.finest
 
     @cached_property
     def bulk(self) -> Histogram:
         """Without outliers, in bins of equal width."""
         if self.edges is not None:
             return Histogram(self.edges, self.counts[1:-1])
-        tails = Tails.of_levels(self.finest.edges, self.finest.counts)
-        edges = equal_edges(*tails.bulk(whole=True), self.bins, whole=True)
+        first = int(self.finest.edges[0])
+        low, high = Tails.of_levels(first, self.finest.counts).bulk(whole=True)
+        if self.bins is None and self.finest.counts[0]:
+            return sliced(self.finest, int(low) - first, int(high) - first + 1)
+        edges = equal_edges(low, high, self.bins, whole=True)
         return Histogram(edges, self._regrouped(edges)[1:-1])
 
     def across(self, low: float, high: float) -> Histogram:

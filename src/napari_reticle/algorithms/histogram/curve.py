@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ..toolkit import Array, TileMap, cast, hot_loop
-from .binning import LARGEST, SearchAids, find_bin, search_aids
+from ..toolkit import Array, TileMap, hot_loop
+from .binning import RUN, SearchAids, find_bins, search_aids
 from .counts import Counts
 from .pixels import counted
 
@@ -22,31 +22,33 @@ def curve(counts: Counts, starts: Array, ends: Array) -> TileMap:
     half_widths = np.where(varied, counts.highest / 2 - counts.lowest / 2, np.inf)
     half_tops = np.where(varied, counts.highest / 2, 0)
     pieces = np.stack([half_tops, 1 / np.maximum(half_widths, 1e-300), starts, ends], axis=1)
-    return partial(_by_bin, aids=search_aids(counts.edges), pieces=pieces)
+    narrow = bool(np.abs(ends).max() <= np.finfo(np.float32).max)
+    return partial(_by_bin, aids=search_aids(counts.edges), pieces=pieces, narrow=narrow)
 
 
 def _by_level(image: Array, *, first: int, values: Array) -> Array:
-    return values.take(cast(image, np.intp) - first, mode="clip")
+    return values.take(image.astype(np.intp) - first, mode="clip")
 
 
-def _by_bin(image: Array, *, aids: SearchAids, pieces: Array) -> Array:
+def _by_bin(image: Array, *, aids: SearchAids, pieces: Array, narrow: bool) -> Array:
     values = counted(image, None)
-    fits = values.dtype == np.float32 and not np.abs(pieces[:, 3]).max() > np.finfo("f4").max
-    out = np.empty(len(values), np.float32 if fits else np.float64)
+    out = np.empty(len(values), np.float32 if narrow and values.dtype == np.float32 else np.float64)
     _follow(values, aids, pieces, out)
     return out.reshape(image.shape)
 
 
 @hot_loop
 def _follow(values: Array, aids: SearchAids, pieces: Array, out: Array) -> None:
-    fences, scale, origin = aids
-    for i in range(len(values)):
-        value = float(np.float64(values[i]))
-        if value != value:
-            out[i] = value
-            continue
-        value = min(max(value, -LARGEST), LARGEST)
-        index = find_bin(value, fences, scale, origin)
-        short = min(max((pieces[index, 0] - value * 0.5) * pieces[index, 1], 0.0), 1.0)
-        start, end = pieces[index, 2], pieces[index, 3]
-        out[i] = end - short * (end - start)
+    bins = np.empty(RUN, np.uint32)
+    for first in range(0, len(values), RUN):
+        run, results = values[first : first + RUN], out[first : first + RUN]
+        find_bins(run, aids, bins)
+        for i in range(len(run)):
+            index, value = bins[i], np.float64(run[i])
+            if index == len(pieces):
+                results[i] = pieces[-1, 3] if value > 0 else pieces[0, 2] if value < 0 else value
+                continue
+            short = (pieces[index, 0] - value * 0.5) * pieces[index, 1]
+            short = short if short > 0 else 0.0
+            short = short if short < 1 else 1.0
+            results[i] = pieces[index, 3] - short * (pieces[index, 3] - pieces[index, 2])

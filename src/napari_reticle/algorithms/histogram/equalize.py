@@ -6,10 +6,11 @@ import numpy as np
 
 from ...errors import ReticleError
 from ..toolkit import Array, Input, Range, Show, Tile, TileMap, ValueRange
-from .binning import MOST_BINS, count_levels
+from .binning import MOST_BINS, count_bins, count_levels, equal_edges
 from .counts import Counts
 from .curve import curve
 from .pixels import finite
+from .tails import Tails
 
 Rounding = Annotated[Literal["round", "floor"], Show(advanced=True)]
 Shape = Literal["uniform", "gaussian", "parabola"]
@@ -49,8 +50,13 @@ def equalize(
 
 
 def _ranks(counts: Counts) -> tuple[Array, Array]:
-    """For each entry, the number of pixels up to its first pixel and up to its last."""
-    running = counts.counts.cumsum()
+    """For each entry, the number of pixels up to its first pixel and up to its last.
+
+    Levels need only the latter.
+    """
+    running = counts.counts.cumsum(dtype=np.int64)
+    if counts.edges is None:
+        return running[:0], running
     return running - np.maximum(counts.counts - 1, 0), running
 
 
@@ -117,7 +123,11 @@ def _levels_of(reference: Array) -> tuple[Array, Array]:
         return np.arange(len(weights)), weights
     if not len(values := finite(reference)):
         raise ReticleError("The reference has no finite pixels. Use another image.")
-    return np.unique(values, return_counts=True)
+    if len(values) <= MOST_BINS:
+        return np.unique(values, return_counts=True)
+    edges = equal_edges(*Tails.of(values).bulk(whole=False), MOST_BINS, whole=False)
+    weights, _, highest = count_bins(values, edges)
+    return highest, weights
 
 
 def _weights(

@@ -52,13 +52,14 @@ class Tails(Summary):
         return cls(count, ordered[:_KEPT].astype(float), ordered[::-1][:_KEPT].astype(float))
 
     @classmethod
-    def of_levels(cls, levels: Array, counts: Array) -> Self:
-        """From the number of pixels at each of some ascending levels."""
-        running = counts.cumsum()
-        total = int(running[-1])
-        ranks = np.arange(min(total, _KEPT))
-        lowest, highest = (running.searchsorted(r, "right") for r in (ranks, total - 1 - ranks))
-        return cls(total, levels[lowest].astype(float), levels[highest].astype(float))
+    def of_levels(cls, first: int, counts: Array) -> Self:
+        """From the number of pixels at each level from the first."""
+        filled = np.flatnonzero(counts > 0)
+        lowest, highest = (
+            np.repeat(float(first) + end, np.minimum(counts[end], _KEPT))[:_KEPT]
+            for end in (filled[:_KEPT], filled[::-1][:_KEPT])
+        )
+        return cls(int(counts.sum()), lowest, highest)
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:

@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ..filters.boxes import box_sum
 from ..filters.extrema import running_max, running_min
 from ..filters.ranks import median
 from ..toolkit import (
@@ -17,11 +16,11 @@ from ..toolkit import (
     Tile,
     ValueRange,
     Window,
-    hot_loop,
     interior,
     per_axis,
 )
 from .tiles import TileCounts
+from .window_moments import FROM_MOMENTS, by_moments
 
 LocalMethod = Literal["mean", "median", "niblack", "sauvola", "phansalkar", "bernsen", "tiles"]
 DEFAULT_K = {"niblack": 0.2, "sauvola": 0.2, "phansalkar": 0.25, "bernsen": 15 / 255, "tiles": 0.8}
@@ -65,14 +64,12 @@ def threshold_local(
     """
     k = DEFAULT_K.get(method, 0.0) if k is None else k
     centres = interior(image, local_reach(method, size, image.ndim))
+    if method in FROM_MOMENTS:
+        return by_moments(image, size, method, k, offset, dark_objects, limits)
     if method == "tiles":
         levels = patches.surface(tile, k)
-    elif method == "median":
-        levels = median(image, size)
-    elif method == "bernsen":
-        levels = _bernsen(image, size, k, limits)
     else:
-        levels = _from_moments(image, centres, size, method, k, limits)
+        levels = median(image, size) if method == "median" else _bernsen(image, size, k, limits)
     if offset:
         levels = np.subtract(levels, offset, dtype=np.float64)
     return centres <= levels if dark_objects else centres > levels
@@ -94,38 +91,3 @@ def _bernsen(image: Array, size: Sizes, k: float, limits: ValueRange) -> Array:
     flat = high - low < k * (limits.high / 2 - limits.low / 2)
     levels[flat] = np.where(levels[flat] > limits.low / 2 + limits.high / 2, -np.inf, np.inf)
     return levels
-
-
-def _from_moments(
-    image: Array, centres: Array, size: Sizes, method: str, k: float, limits: ValueRange
-) -> Array:
-    sides = per_axis(size, image.ndim)
-    count = float(np.prod(sides))
-    levels = box_sum(image, size)
-    levels /= count
-    rounding = 2 * sum(sides) * float(np.finfo(float).eps)
-    if image.dtype == np.float64:
-        # Narrower types add up exactly. Here rounding must not decide for a flat window.
-        np.copyto(levels, centres, where=np.abs(levels - centres) <= rounding * np.abs(centres))
-    if method == "mean":
-        return levels
-    low, width = float(limits.low), max(float(limits.high - limits.low), 1e-300)
-    shifted = np.subtract(image, low, dtype=np.float64)
-    squares = box_sum(np.square(shifted, out=shifted), size)
-    extra = (
-        2 * (levels - low) * np.exp((low - levels) * (10 / width)) if method == "phansalkar" else 0
-    )
-    _lower(levels.ravel(), squares.ravel(), (count, rounding, low, width, k), method == "niblack")
-    return levels + extra if method == "phansalkar" else levels
-
-
-@hot_loop
-def _lower(levels: Array, squares: Array, terms: tuple[float, ...], niblack: bool) -> None:
-    """Turn each mean into Niblack's or Sauvola's threshold."""
-    count, rounding, low, width, k = terms
-    per_pixel, per_std = 1 / count, 2 / width
-    for i in range(len(levels)):
-        mean, square = levels[i] - low, squares[i] * per_pixel
-        variance = square - mean * mean
-        std = np.sqrt(variance if variance > rounding * square else 0.0)
-        levels[i] -= k * (std if niblack else mean * (1 - std * per_std))

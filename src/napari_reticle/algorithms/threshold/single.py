@@ -1,6 +1,7 @@
 """One threshold for a whole frame."""
 
 import math
+from bisect import bisect_right
 from functools import partial
 from typing import Annotated, get_args
 
@@ -106,5 +107,5 @@ def find_level(histogram: Histogram, method: str) -> float:
 
 def separability_at(histogram: Histogram, level: float) -> float:
     """Otsu's η for any threshold."""
-    dark_bins = int(np.count_nonzero(histogram.values <= level))
-    return separability(histogram.counts.astype(float), dark_bins - 1)
+    last_dark = bisect_right(histogram.edges, level) - 1
+    return separability(histogram.counts.astype(float), last_dark)

@@ -5,29 +5,51 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...toolkit import Array
+from ...toolkit import Array, hot_loop, inlined_sum
 from ..normal import Gaussian, crossings
-from .classes import NoThreshold, class_means, class_sums, first_best, mean_bin
+from .classes import NoThreshold, class_means, class_sums, mean_bin
 
 BIN_VARIANCE = 1 / 12
 """Of values spread evenly over one bin: the least that a class can be said to have."""
 
 
+@hot_loop
 def otsu(counts: Array) -> int:
     """Otsu 1979: the greatest variance between the classes."""
-    dark, bright = class_sums(counts)
-    dark_mean, bright_mean = class_means(counts)
-    return first_best((bright_mean - dark_mean) ** 2 * dark * bright)
+    size, total, _ = _sums(counts, 0.0)
+    best, most, dark, dark_sum = 0, 0.0, 0.0, 0.0
+    for i in range(len(counts) - 1):
+        dark += counts[i]
+        dark_sum += counts[i] * i
+        # The margin keeps the first of two splits that only rounding tells apart.
+        spread, weight = (dark * total - dark_sum * size) ** 2, dark * (size - dark)
+        if spread > most * weight:
+            best, most = i, spread / weight * (1 + 2e-15)
+    return best
 
 
+@hot_loop
 def separability(counts: Array, split: int) -> float:
     """Otsu's η: the variance between the classes as a share of the total."""
     if not 0 <= split < len(counts) - 1:
         return 0.0
-    shares, offsets = counts / counts.sum(), np.arange(len(counts)) - mean_bin(counts)
-    moments, dark = shares * offsets, shares[: split + 1].sum()
-    between = moments[: split + 1].sum() ** 2 / (dark * shares[split + 1 :].sum())
-    return min(float(between / (moments * offsets).sum()), 1.0)
+    dark, dark_sum, dark_squares = _sums(counts[: split + 1], float(split))
+    bright, bright_sum, bright_squares = _sums(counts[split + 1 :], -1.0)
+    between = dark * bright / (dark + bright) * (bright_sum / bright - dark_sum / dark) ** 2
+    within = dark_squares - dark_sum**2 / dark + bright_squares - bright_sum**2 / bright
+    return float(between / (between + max(within, 0.0)))
+
+
+@inlined_sum
+def _sums(counts: Array, origin: float) -> tuple[float, float, float]:
+    """Of the pixels, of their bins counted from `origin`, and of the squares of those."""
+    size = total = squares = 0.0
+    for i in range(len(counts)):
+        offset = np.int32(i) - origin
+        size += counts[i]
+        total += counts[i] * offset
+        squares += counts[i] * offset * offset
+    return size, total, squares
 
 
 def mean(counts: Array) -> int:

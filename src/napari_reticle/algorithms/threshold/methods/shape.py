@@ -5,8 +5,6 @@ import numpy as np
 from ...toolkit import Array, checkpoint
 from .classes import NoThreshold
 
-_PASSES = 10_000
-
 
 def percentile(counts: Array) -> int:
     """Doyle 1962: as near to half of the pixels in each class as can be."""
@@ -61,9 +59,9 @@ def _two_peaks(counts: Array) -> tuple[Array, Array, int]:
         checkpoint()
         padded = np.pad(heights, 1)
         heights = padded[1:-1]
-        for _ in range(_PASSES if len(heights) <= 4096 else 200):
+        for _ in range(_passes(len(heights), width)):
             rises, falls = padded[1:] > padded[:-1], padded[1:] < padded[:-1]
-            peaks = np.flatnonzero(rises[1:-2] & falls[2:-1]) + 1
+            peaks = (rises[1:-2] & falls[2:-1]).nonzero()[0] + 1
             if len(peaks) == 2:
                 return heights, peaks, width
             if len(peaks) < 2 and not rises[falls.argmax() :].any():
@@ -72,3 +70,8 @@ def _two_peaks(counts: Array) -> tuple[Array, Array, int]:
         if len(heights) <= 256:
             raise NoThreshold("smoothing never leaves its histogram with two peaks")
         heights, width = np.add.reduceat(heights, np.arange(0, len(heights), 2)), 2 * width
+
+
+def _passes(bins: int, width: int) -> int:
+    """Data of up to 12 bits gets Fiji's 10,000 passes before any bins are joined."""
+    return 10_000 if bins <= 256 or (bins <= 4096 and width == 1) else 200 if bins > 4096 else 1000
