@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["tests.driving"]
+
 # The first example may have to compile a loop, so there is no deadline.
 settings.register_profile(
     "seeded",

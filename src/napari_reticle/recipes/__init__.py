@@ -1,0 +1,1 @@
+"""Provenance, the recipe format, replay and batch."""

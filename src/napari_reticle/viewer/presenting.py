@@ -1,0 +1,72 @@
+"""A result as a layer: where it lies, and how it looks."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from napari.layers import Image, Layer
+
+from ..algorithms.toolkit import Array, Extremes
+from ..engine.stack import Stack
+from .layers import LayerData, layer_data
+from .request import Outcome
+
+_SAMPLE_SIZE = 2**14
+_LOOK = ("colormap", "blending", "gamma")
+
+
+def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) -> LayerData:
+    """The layer for a `Stack` of the outcome. It looks like its source where that still suits."""
+    source = outcome.request.source
+    is_multiscale = source is not None and source.multiscale and not outcome.is_preview
+    levels = _pyramid(stack, source, outcome.result.source) if is_multiscale else [stack]
+    data, attributes, kind = layer_data(levels, outcome.name, source, outcome.result.source)
+    if kind != "image":
+        return data, attributes, kind
+    if not stack.is_lazy:
+        attributes["contrast_limits"] = _limits(stack.data)
+    if isinstance(source, Image) and outcome.result.output == "image":
+        if source.rgb == attributes["rgb"]:
+            attributes |= {name: getattr(source, name) for name in _LOOK}
+        if source.dtype == stack.data.dtype and (keeps_contrast or _is_alike(outcome, stack)):
+            attributes["contrast_limits"] = tuple(source.contrast_limits)
+    return data, attributes, kind
+
+
+def sample(data: Array) -> Array:
+    """Some finite values from all over an array in memory."""
+    spots = np.random.default_rng(0).integers(data.size, size=min(data.size * 4, _SAMPLE_SIZE))
+    values = data[np.unravel_index(spots, data.shape)]
+    return values[np.isfinite(values)]
+
+
+def _limits(data: Array) -> tuple[float, float]:
+    extremes = Extremes.of(data)
+    low, high = extremes.low, extremes.high
+    return (low, high) if low < high else (min(low, 0), max(high, 1))
+
+
+def _is_alike(outcome: Outcome, stack: Stack) -> bool:
+    """Whether the values still lie where the source's do, so that its contrast suits them."""
+    operation, source = outcome.request.operation, outcome.result.source
+    if source is None or (operation.kind in ("point", "fitted") and operation.summaries):
+        return False
+    if stack.is_lazy or source.is_lazy:
+        return True
+    before, after = sample(source.data).astype(float), sample(stack.data).astype(float)
+    if not (before.size and after.size):
+        return True
+    low, high = np.percentile(before, [1, 99])
+    return bool(low <= np.median(after) <= high)
+
+
+def _pyramid(stack: Stack, source: Layer, understood: Stack | None) -> list[Stack]:
+    """The result at each of the source's resolutions, by picking pixels."""
+    levels = [stack]
+    axes = understood.axes if understood else ""
+    for factors in source.downsample_factors[1:]:
+        steps: dict[str, Any] = {a: slice(None, None, round(f)) for a, f in zip(axes, factors)}
+        level = stack.cut_along(**{a: steps[a] for a in "ZYX" if a in steps})
+        if level.data.size < levels[-1].data.size:
+            levels.append(replace(level, provenance=None))
+    return levels

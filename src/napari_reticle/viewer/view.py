@@ -1,0 +1,45 @@
+"""Which part of a layer the viewer shows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from napari.layers import Layer
+
+from ..algorithms.toolkit import Array
+from .layers import spanned_axes
+
+MOST_VISIBLE_PIXELS = 2**24
+"""Beyond this, a preview covers only the middle of what is on screen."""
+
+
+def data_position(viewer: Any, layer: Layer, world: Sequence[float]) -> Array:
+    """A point of the viewer's world in the layer's pixel coordinates."""
+    point = np.array(world, float)[-layer.ndim :]
+    if units := viewer.layers.units:
+        point *= [(1 * a).m_as(b) for a, b in zip(units[-layer.ndim :], layer.units)]
+    return np.asarray(layer.world_to_data(point))
+
+
+def visible_window(viewer: Any, layer: Layer, on_screen: bool = False) -> list[slice]:
+    """A slice for each axis of the layer's `Stack` but S: the plane or volume that is displayed.
+
+    With `on_screen`, or where that is very large, only the part within the canvas.
+    """
+    shape = layer.level_shapes[0][: layer.ndim]
+    index = np.clip(np.rint(data_position(viewer, layer, viewer.dims.point)), 0, shape - 1)
+    start, stop = index.astype(int), index.astype(int) + 1
+    shown = [axis - viewer.dims.ndim + layer.ndim for axis in viewer.dims.displayed]
+    shown = [axis for axis in shown if axis >= 0]
+    start[shown], stop[shown] = 0, shape[shown]
+    if on_screen or np.prod(stop - start, dtype=float) > MOST_VISIBLE_PIXELS:
+        corners = layer.corner_pixels + np.array([[0], [1]])
+        first, last = corners * layer.downsample_factors[layer.data_level]
+        if viewer.dims.ndisplay == 2 and layer.corner_pixels[1].any():  # it has been drawn
+            start[shown], stop[shown] = first[shown], np.minimum(np.ceil(last), shape)[shown]
+        while np.prod(stop - start, dtype=float) > MOST_VISIBLE_PIXELS:
+            axis = (stop - start).argmax()
+            quarter = (stop[axis] - start[axis]) // 4
+            start[axis], stop[axis] = start[axis] + quarter, stop[axis] - quarter
+    spans = [slice(int(a), int(b)) for a, b in zip(start, stop)]
+    return [span for axis, span in enumerate(spans) if axis not in spanned_axes(layer)]

@@ -1,0 +1,69 @@
+"""Fixtures that drive widgets in a real viewer, the way a user reaches them."""
+
+import pytest
+
+from napari_reticle.operations import OPERATIONS
+
+
+@pytest.fixture(scope="session")
+def _window(qapp):
+    """Opening a viewer takes seconds, so the tests share one."""
+    import napari
+
+    viewer = napari.Viewer(show=True)
+    viewer.window.resize(1400, 900)
+    yield viewer
+    viewer.close()
+
+
+@pytest.fixture
+def viewer(_window, qtbot):
+    """A real viewer with no layers and no docks of ours."""
+    yield _window
+    for name in list(_window.window.dock_widgets):
+        widget = _window.window.dock_widgets[name]
+        _window.window.remove_dock_widget(getattr(widget, "native", widget))
+    _window.layers.clear()
+    _window.dims.ndisplay = 2
+    qtbot.wait(1)
+
+
+@pytest.fixture
+def open_widget(viewer, settle):
+    """Open an operation's widget, or a panel by its title, through the Plugins menu."""
+
+    def open_widget(name):
+        operation = OPERATIONS.get(name)
+        title = (f"{operation.group}: {operation.title}" if operation else name) + " (Reticle)"
+        menus = [action.menu() for action in viewer.window.plugins_menu.actions() if action.menu()]
+        (ours,) = [menu for menu in menus if menu.title() == "Reticle"]
+        (action,) = [action for action in ours.actions() if action.text() == title]
+        action.trigger()
+        return settle(viewer.window.dock_widgets[title])
+
+    return open_widget
+
+
+@pytest.fixture
+def settle(qtbot):
+    """Wait until a widget's preview or Apply has ended."""
+
+    def settle(widget):
+        qtbot.waitUntil(lambda: not getattr(widget, "is_busy", False), timeout=120_000)
+        return widget
+
+    return settle
+
+
+@pytest.fixture
+def apply(viewer, settle):
+    """Click Apply, wait, and return the new layers."""
+
+    def apply(widget):
+        before = list(viewer.layers)
+        widget.apply_button.native.click()
+        settle(widget)
+        assert not widget.status.is_error, widget.status.text()
+        return [layer for layer in viewer.layers if layer not in before]
+
+    return apply

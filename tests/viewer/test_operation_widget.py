@@ -1,0 +1,174 @@
+import threading
+
+import dask.array as da
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import napari_reticle as rt
+from napari_reticle.viewer.preview import is_preview
+from tests.engine.toys import counting
+
+MOVIE = np.random.default_rng(0).integers(0, 4096, (3, 40, 50), np.uint16)
+PLACE = {
+    "scale": (2, 0.5, 0.25),
+    "translate": (0, 10, -20),
+    "rotate": 30,
+    "shear": (0, 0, 0.2),
+    "affine": [[1, 0, 0, 0], [0, 0.9, 0.1, 3], [0, -0.2, 1.1, 4], [0, 0, 0, 1]],
+    "units": ("s", "µm", "µm"),
+    "axis_labels": ("time", "y", "x"),
+}
+
+
+def previews(viewer):
+    return [layer for layer in viewer.layers if is_preview(layer)]
+
+
+def test_the_result_lies_on_its_source_and_records_its_step(viewer, open_widget, apply):
+    source = viewer.add_image(MOVIE, name="cells", colormap="green", blending="additive", **PLACE)
+    widget = open_widget("gaussian")
+    widget["sigma"].value = 2
+    (result,) = apply(widget)
+    assert list(viewer.layers) == [source, result]
+    assert result.name == "cells gaussian"
+    assert_array_equal(result.data, rt.gaussian(MOVIE, 2))
+    for name in ("scale", "translate", "rotate", "shear", "contrast_limits"):
+        assert_allclose(getattr(result, name), getattr(source, name), atol=1e-12)
+    assert_allclose(result.data_to_world((2, 39, 49)), source.data_to_world((2, 39, 49)))
+    assert result.affine is not source.affine
+    assert (result.units, result.axis_labels) == (source.units, source.axis_labels)
+    assert (result.colormap.name, result.blending) == ("green", "additive")
+    origin, step = result.metadata["reticle"]["nodes"]
+    assert (origin["source"], step["op"], step["parameters"]["sigma"]) == ("cells", "gaussian", 2)
+
+
+def test_a_changed_grid_stays_in_place(viewer, open_widget, apply):
+    source = viewer.add_image(MOVIE, **PLACE)
+    widget = open_widget("mean")
+    widget["border"].value = "crop"
+    (result,) = apply(widget)
+    assert_allclose(result.data_to_world((1, 5, 7)), source.data_to_world((1, 6, 8)))
+
+
+def test_the_preview_follows_the_controls_and_the_plane(viewer, open_widget, settle):
+    source = viewer.add_image(MOVIE, **PLACE)
+    widget = open_widget("gaussian")
+    for sigma in (1.5, 2, 3):
+        widget["sigma"].value = sigma
+    viewer.dims.set_point(0, 4)
+    settle(widget)
+    (preview,) = previews(viewer)
+    assert_array_equal(preview.data, rt.gaussian(MOVIE[2:], 3))
+    assert_allclose(preview.data_to_world((0, 5, 7)), source.data_to_world((2, 5, 7)))
+    assert viewer.layers.selection.active is source
+    viewer.layers.selection.active = preview
+    assert widget["image"].value is source
+    viewer.window.remove_dock_widget(widget.native)
+    assert list(viewer.layers) == [source]
+
+
+def test_two_widgets_share_one_preview(viewer, open_widget, settle):
+    viewer.add_image(MOVIE[0])
+    first, second = open_widget("gaussian"), open_widget("mean")
+    assert_array_equal(previews(viewer)[0].data, rt.mean(MOVIE[0]))
+    first["sigma"].value = 2
+    settle(first), settle(second)
+    (preview,) = previews(viewer)
+    assert_array_equal(preview.data, rt.gaussian(MOVIE[0], 2))
+
+
+def test_it_follows_the_selection_until_pinned_but_never_its_own_output(viewer, open_widget, apply):
+    one, other = viewer.add_image(MOVIE[0]), viewer.add_image(MOVIE[1])
+    widget = open_widget("gaussian")
+    assert widget["image"].value is other
+    viewer.layers.selection.active = one
+    apply(widget)
+    assert widget["image"].value is one
+    widget["image"].pin.native.click()
+    viewer.layers.selection.active = other
+    assert widget["image"].value is one
+
+
+def test_a_deleted_input_is_reported_and_not_replaced(viewer, open_widget, apply, qtbot):
+    source = viewer.add_image(MOVIE[0], name="<b>cells")
+    widget = open_widget("gaussian")
+    (result,) = apply(widget)
+    viewer.layers.selection.active = source
+    viewer.layers.remove_selected()
+    qtbot.wait(10)
+    assert widget["image"].value is None
+    assert widget.status.text() == "<b>cells was deleted. Choose an image for Image."
+    assert list(viewer.layers) == [result]
+
+
+def test_errors_show_in_the_widget(viewer, open_widget, settle):
+    viewer.add_image(MOVIE[0])
+    widget = open_widget("mean")
+    widget["size"].value = 4
+    assert settle(widget).status.text() == "size must be odd, got 4. Use 3 or 5."
+    assert not previews(viewer)
+    widget["size"].value = 5
+    assert not settle(widget).status.is_error
+
+
+@pytest.mark.parametrize("stop", ["cancel", "close", "delete"])
+def test_stopping_ends_the_work_and_adds_nothing(viewer, open_widget, qtbot, monkeypatch, stop):
+    from napari_reticle.engine.frame import FrameWork
+
+    source = viewer.add_image(np.zeros((200, 8, 8), np.uint8))
+    widget = open_widget("gaussian")
+    frames, gate = [], threading.Event()
+    monkeypatch.setattr(FrameWork, "write", lambda *_: frames.append(1) or gate.wait(60))
+    widget.apply_button.native.click()
+    qtbot.waitUntil(lambda: bool(frames))
+    {
+        "cancel": widget.cancel_button.native.click,
+        "close": lambda: viewer.window.remove_dock_widget(widget.native),
+        "delete": lambda: viewer.layers.remove(source),
+    }[stop]()
+    gate.set()
+    qtbot.waitUntil(lambda: all(thread.name != "reticle-job" for thread in threading.enumerate()))
+    qtbot.wait(20)
+    assert len(frames) < 100
+    assert list(viewer.layers) == ([] if stop == "delete" else [source])
+
+
+def test_a_volume_gets_its_z_size_from_the_scale(viewer, open_widget, apply):
+    viewer.add_image(MOVIE, scale=(2, 0.5, 0.5), units="µm")
+    widget = open_widget("gaussian")
+    assert widget["sigma"].value == 1
+    widget["axes"].value = "zyx"
+    assert widget["sigma"].value == (0.25, 1, 1)
+    (result,) = apply(widget)
+    assert_array_equal(result.data, rt.gaussian(MOVIE, (0.25, 1, 1)))
+    assert result.axis_labels == ("z", "y", "x")
+
+
+def test_only_the_parameters_that_matter_show(viewer, open_widget):
+    viewer.add_image(MOVIE[0])
+    widget = open_widget("gaussian")
+    assert [widget[name].visible for name in ("sigma", "axes", "border")] == [True, False, False]
+    widget["advanced"].native.click()
+    assert (widget["border"].visible, widget["fill"].visible) == (True, False)
+    widget["border"].value = "constant"
+    assert widget["fill"].visible
+
+
+def test_a_lazy_layer_previews_one_plane_and_stays_lazy(viewer, open_widget, apply):
+    lazy, reads = counting(MOVIE, (1, 40, 50))
+    viewer.add_image(lazy, contrast_limits=(0, 4095))
+    reads.clear()
+    widget = open_widget("gaussian")
+    assert len(reads) <= 2
+    (result,) = apply(widget)
+    assert isinstance(result.data, da.Array)
+    assert_array_equal(result.data, rt.gaussian(MOVIE))
+
+
+def test_a_multiscale_layer_gives_a_pyramid_from_its_full_resolution(viewer, open_widget, apply):
+    plane = da.from_array(MOVIE[0], 20)
+    source = viewer.add_image([plane, plane[::2, ::2]], multiscale=True)
+    (result,) = apply(open_widget("gaussian"))
+    assert_array_equal(result.level_shapes, source.level_shapes)
+    assert_array_equal(result.data[0], rt.gaussian(MOVIE[0]))
