@@ -68,6 +68,11 @@ def test_one_faint_nucleus_is_found_under_a_vignette():
     assert_matches(segmented(image)[0], truth.astype(int))
 
 
+def test_a_nucleus_cut_by_the_frame_is_enough():
+    image, truth = field(40, across=1, pitch=3)
+    assert_matches(segmented(image[50:])[0], truth[50:])
+
+
 def test_hot_pixels_and_nan_are_no_nuclei():
     image, truth = field(20)
     image = image.astype(np.float32)

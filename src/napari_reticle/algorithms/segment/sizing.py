@@ -37,7 +37,7 @@ def likely_diameter(image: Array, spacing: Array, survey: Survey) -> float | Non
     by how like an ellipse it is. Texture casts few votes because it spans few levels, and clumps
     because they are not elliptic.
     """
-    votes = np.zeros(len(_DIAMETERS))
+    whole, cut = both = np.zeros((2, len(_DIAMETERS)))
     pitch, width = spacing, 1
     while min((image.shape * pitch)[-2:]) >= 8 * width:
         checkpoint()
@@ -47,10 +47,12 @@ def likely_diameter(image: Array, spacing: Array, survey: Survey) -> float | Non
         share = (1 - np.abs(octaves.clip(0) if width == 1 else octaves)).clip(0)
         small, factors = shrink(smooth, 4 * width, pitch)
         background = enlarge(opened(small, 36 * width, pitch * factors), factors, smooth.shape)
-        votes += share * _votes(smooth - background, pitch, noise)
+        both += share * _votes(smooth - background, pitch, noise)
         width *= 2
         image, factors = shrink(image, width, pitch)
         pitch = pitch * factors
+    # Shading makes blobs too, nearly always at the frame's rim.
+    votes = whole + 0.3 * cut * survey.finds_edged(_DIAMETERS)
     votes = np.convolve(votes, np.exp(-(np.linspace(-3, 3, 13) ** 2) / 2), "same")
     is_peak = (votes >= np.roll(votes, 1)) & (votes >= np.roll(votes, -1))
     votes *= is_peak & (_DIAMETERS >= _SMALLEST) & survey.finds(_DIAMETERS)
@@ -60,22 +62,23 @@ def likely_diameter(image: Array, spacing: Array, survey: Survey) -> float | Non
 
 
 def _votes(flat: Array, pitch: Array, noise: float) -> Array:
-    """For each of `_DIAMETERS`, the outline length times the contrast of such blobs."""
+    """For each of `_DIAMETERS`, outline length times contrast: of whole blobs, and of cut ones."""
     # An opening runs along the troughs of the noise, below the background's mean.
     floor = float(np.clip(np.median(sample(flat)), 0, 3 * noise)) + 4.5 * noise + 1e-4
     bright = flat[flat > floor]
     if not len(bright):
-        return np.zeros(len(_DIAMETERS))
+        return np.zeros((2, len(_DIAMETERS)))
     top = float(np.quantile(sample(bright), 0.98))
     levels = np.linspace(np.sqrt(floor), np.sqrt(top), _THRESHOLDS + 1) ** 2
-    blobs, cuts = _blobs(flat, (levels[:-1] + levels[1:]) / 2)
+    blobs, level_of = _blobs(flat, (levels[:-1] + levels[1:]) / 2)
     roundness = np.exp(-misfit(blobs.count, np.moveaxis(blobs.covariance, -1, 0)) / 0.12)
     at_rim = (blobs.low == 0) | (blobs.high == np.array(flat.shape)[:, None] - 1)
-    roundness[at_rim[-2:].any(axis=0)] = 0
     sizes = blobs.count * pitch.prod()
     diameters = (sizes / ball_size(1, flat.ndim)) ** (1 / flat.ndim)
     bins = np.searchsorted(_DIAMETERS[:-1] * 2 ** (1 / 16), diameters)
-    return np.bincount(bins, roundness * sizes / diameters * np.diff(levels)[cuts], len(_DIAMETERS))
+    bins += len(_DIAMETERS) * at_rim[-2:].any(axis=0)
+    weights = roundness * sizes / diameters * np.diff(levels)[level_of]
+    return np.bincount(bins, weights, 2 * len(_DIAMETERS)).reshape(2, -1)
 
 
 def _blobs(image: Array, levels: Array) -> tuple[Moments, Array]:

@@ -24,12 +24,17 @@ class Survey(NamedTuple):
     """Of the ball that each scale answers to most."""
     occupied: Array
     """Whether there is anything but noise and shading."""
+    edged: Array
+    """Whether that has sharp edges too, which is the surer sign."""
     noise: Array
     """The standard deviation that white noise would need to be as strong as the quiet parts."""
 
     def finds(self, diameters: Array | float) -> Array:
         """Whether anything of about each size is there."""
         return self.occupied[self._scale(diameters)]
+
+    def finds_edged(self, diameters: Array) -> Array:
+        return self.edged[self._scale(diameters)]
 
     def noise_within(self, diameter: float) -> float:
         """The noise at scales well below that of such objects."""
@@ -83,7 +88,7 @@ def survey(image: Array, spacing: Array) -> Survey:
     edge_energies = np.maximum(inner_energies[finer], inner_energies[(finer - 2).clip(0)])
     has_edges = edge_energies > np.maximum(energies / 50, least)
     is_wide = (diameters > extent / 4) & (finer > 0)
-    return Survey(diameters, np.where(is_wide, has_edges, stands_out | crowded), noise)
+    return Survey(diameters, np.where(is_wide, has_edges, stands_out | crowded), has_edges, noise)
 
 
 def _oddness(values: Array, independent: float) -> float:
