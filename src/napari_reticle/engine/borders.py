@@ -20,6 +20,9 @@ def padded(
     `pixels` is the part of the frame from `offset` on, behind one leading axis. It reaches as far
     as the halo or to the frame's edge; beyond that, `tile.border` decides.
     """
+    if not any(reach):
+        box = (slice(s - o, s - o + n) for s, o, n in zip(tile.start, offset, tile.shape))
+        return contiguous(pixels[(slice(None), *box)], dtype)
     spans = [
         list(_spans(start - r, start + n + r, first, first + held, length, tile.border))
         for start, n, r, first, held, length in zip(

@@ -1,5 +1,6 @@
 """The types in which pixels go to an algorithm, and come back."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ def native(dtype: Any) -> np.dtype:
     return np.dtype(dtype).newbyteorder("=")
 
 
+@cache
 def working_dtype(dtype: np.dtype, works_in: str) -> np.dtype:
     """See `Operation.works_in`. With "float64", every type becomes that."""
     if works_in == "any":

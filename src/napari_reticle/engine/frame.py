@@ -147,5 +147,7 @@ class FrameWork:
 
 def _centre(result: Array, shape: tuple[int, ...]) -> Array:
     """Without whatever is left of the halo."""
+    if result.shape == shape:
+        return result
     margins = [(have - want) // 2 for have, want in zip(result.shape[-len(shape) :], shape)]
     return result[(..., *(slice(m, m + n) for m, n in zip(margins, shape)))]

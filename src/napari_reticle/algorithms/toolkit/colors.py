@@ -21,6 +21,8 @@ def hsi_intensity(rgb: Array, out: Array | None = None) -> Array:
 
 def contiguous(pixels: Array, dtype: np.dtype) -> Array:
     """As hot loops take it. NumPy alone is slow to separate colours that alternate in memory."""
+    if pixels.flags.carray and pixels.dtype == dtype:
+        return pixels
     if len(pixels) == 3 and pixels.dtype == dtype and dtype in (np.uint8, np.uint16, np.float32):
         samples = np.moveaxis(pixels, 0, -1)
         if samples.flags.carray:
