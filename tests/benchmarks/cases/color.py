@@ -1,0 +1,28 @@
+import cv2
+import numpy as np
+from skimage import color
+
+import napari_reticle as rt
+
+from ..case import Case, Peer
+
+
+def as_rgb(image):
+    return (np.dstack([image, image.T, image[::-1]]),)
+
+
+def scikit_gray(rgb):
+    return color.rgb2gray(rgb.astype(np.float32, copy=False))
+
+
+CASES = [
+    Case(
+        "to_gray",
+        rt.to_gray,
+        {
+            "scikit-image": Peer(scikit_gray, tolerance=0.14, note="the weights of BT.709"),
+            "OpenCV": Peer(lambda rgb: cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), tolerance=1.01 / 255),
+        },
+        inputs=as_rgb,
+    ),
+]
