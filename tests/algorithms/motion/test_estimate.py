@@ -92,6 +92,14 @@ def test_shifts_beyond_max_shift_are_not_believed():
     assert not estimate_motion(first, second, max_shift=3).valid.any()
 
 
+@pytest.mark.parametrize(("period", "max_shift"), [(13, None), (6, 2)])
+def test_a_grating_moves_by_the_shortest_shift_that_fits(period, max_shift):
+    y, x = 2 * np.pi / period * np.mgrid[:128, :128]
+    pair = (np.sin(y) * np.sin(x - 2 * np.pi / period * shift) for shift in (0, 1.2))
+    field = estimate_motion(*pair, max_shift=max_shift)
+    assert_allclose(np.percentile(field.displacements, (20, 80), axis=0), [(0, 1.2)] * 2, atol=0.1)
+
+
 def test_blocks_overlap_by_half():
     centres, _ = estimate_motion(*[texture((64, 80))] * 2, block_size=(32, 20)).on_grid()
     assert_array_equal(centres[0], [15.5, 31.5, 47.5])

@@ -7,7 +7,6 @@ windows is too faint for that.
 
 import math
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -35,14 +34,14 @@ class Matcher:
         self.size, self.padded = template.shape, padded
         self.unit = _unit_rows(template.reshape(1, -1)).reshape(self.size)
         self.spectrum = cache(self._spectrum)
-        self.spectrum(np.float32)
+        self.spectrum(np.dtype(np.float32))
 
     def score(self, tile: Array, out: Array) -> None:
         with np.errstate(all="ignore"):
             centre = tile[..., ::8, ::8].mean(dtype=np.float64)
             values = np.zeros(self.padded, np.float32)
-            kind = np.result_type(tile.dtype, np.float32)
-            np.subtract(tile, centre, out=values[_corner(tile.shape)], dtype=kind)
+            kind = np.result_type(tile.dtype, np.float32).type
+            np.subtract(tile, kind(centre), out=values[_corner(tile.shape)])
             norms = self._norms(values, out.shape)
             level = math.sqrt(np.einsum("i,i", values.ravel(), values.ravel()) / tile.size)
             faintest = _FAINTEST_IN_FLOAT32 * level * math.sqrt(self.unit.size)
@@ -94,7 +93,7 @@ class Matcher:
         np.divide(self._products(values, out.shape), norms, out=out, where=clear)
         pending &= ~clear
 
-    def _spectrum(self, kind: Any) -> Array:
+    def _spectrum(self, kind: np.dtype) -> Array:
         from scipy import fft
 
         rows = fft.rfft(self.unit.astype(kind), self.padded[-1])
@@ -104,7 +103,7 @@ class Matcher:
         from scipy import fft
 
         spectrum = fft.rfftn(values)
-        spectrum *= self.spectrum(values.dtype.type)
+        spectrum *= self.spectrum(values.dtype)
         for axis in range(len(shape) - 1):
             spectrum = fft.ifft(spectrum, axis=axis, overwrite_x=True)[_corner(shape[: axis + 1])]
         return fft.irfft(spectrum, self.padded[-1])[..., : shape[-1]]
@@ -139,7 +138,7 @@ def _extremes(pick: np.ufunc, image: Array, size: tuple[int, ...]) -> Array:
 
 
 @hot_loop
-def _window_norms(volume: Array, size: tuple[int, int, int], sums: Array, out: Array) -> None:
+def _window_norms(volume: Array, size: tuple[int, ...], sums: Array, out: Array) -> None:
     """√Σ(x − mean)² of each window. `sums` holds Σx and Σx² of each column, then of each window."""
     depth, height, width = size
     length, share = out.shape[2] + width - 1, 1 / (depth * height * width)

@@ -12,7 +12,7 @@ from .correlation import Matcher
 
 Template = Annotated[Array, Input("image", whole=True)]
 
-_TILE_SIDE = {2: 512, 3: 48}
+_TILE_SIDE = {2: 512, 3: 80}
 _PERFECT = 1 - 1e-5
 
 

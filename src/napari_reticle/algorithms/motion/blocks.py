@@ -79,7 +79,7 @@ def block_matching(
 
     def coarse_to_fine(a: Array, b: Array, at: Array, size: Array, level: int) -> Matches:
         factors = np.where(np.array(a.shape) >= 2 * _SMALLEST_COARSE_BLOCK, 2, 1)
-        guess, counted = np.zeros_like(at), 0
+        guess, counted = np.zeros_like(at), np.zeros(len(at), np.int64)
         if level < levels and factors.max() == 2:
             small_a, small_b = halved(a, factors), halved(b, factors)
             small = np.maximum(size // factors, np.minimum(size, _SMALLEST_COARSE_BLOCK))
@@ -130,7 +130,12 @@ def match_blocks(
     outputs = shifts, costs, np.empty(count, np.int64), np.empty(count, bool)
     pixels, candidates = math.prod(size), math.prod(2 * r + 1 for r in reach)
     zero = _accumulator(first.dtype, metric, pixels)
-    plan = size, offsets, stages, *(zero if name == metric else None for name in get_args(Metric))
+    plan: Any = (
+        size,
+        offsets,
+        stages,
+        *(zero if name == metric else None for name in get_args(Metric)),
+    )
 
     def search(part: slice) -> None:
         strip = np.empty(size[0] * (size[1] + 2 * reach[1]) * size[2] + 2 * reach[2], first.dtype)

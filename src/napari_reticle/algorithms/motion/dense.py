@@ -1,6 +1,6 @@
 """The flow between two frames, found from coarse to fine."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -20,7 +20,10 @@ _SEARCH_RADIUS = 16
 _NEIGHBOUR_CELLS = 3
 _CLEARLY_BETTER = 0.75
 _TOLL = 0.01
-"""The mismatch that a searched vector pays for each pixel, so that the nearest look-alike wins."""
+"""The mismatch that a good match pays for each pixel moved, so that the nearest look-alike wins."""
+_HIGHEST_TOLL = 0.1
+_GOOD_MISMATCH = 0.1
+_POOR_MISMATCH = 0.25
 _UNKNOWN_MISMATCH = 0.5
 
 
@@ -33,8 +36,9 @@ def dense_flow(first: Array, second: Array, max_shift: Array) -> tuple[Array, in
     """A vector for each cell of two `standardized` frames, and how often a pixel was compared."""
     earlier, later = spread(textures, [first, second])
     scales = level_scales(earlier)
-    flow = np.zeros((first.ndim, *cell_grid(earlier[-1].shape)), np.float32)
-    comparisons, coarsest = 0, len(earlier) - 1
+    coarsest = min(int((max_shift / scales > 2).any(axis=1).sum()), len(earlier) - 1)
+    del earlier[coarsest + 1 :], later[coarsest + 1 :]
+    flow, comparisons = np.zeros((first.ndim, *cell_grid(earlier[-1].shape)), np.float32), 0
     for index in range(coarsest, -1, -1):
         level = _Level(earlier.pop(), later.pop())
         if index < coarsest:
@@ -45,6 +49,10 @@ def dense_flow(first: Array, second: Array, max_shift: Array) -> tuple[Array, in
         if index >= min(_FIRST_SEARCHED_LEVEL, coarsest):
             reach = np.ceil(max_shift / scales[index])
             flow = level.best_of(flow, level.searches(reach), _TOLL)
+        if 0 < index < coarsest:
+            # A fine periodic pattern is aliased at coarser levels, which may be a period off.
+            afresh = refined(0 * flow, level.moments(0 * flow), stiffness)
+            flow = level.best_of(flow, [afresh], _TOLL, _GOOD_MISMATCH)
         flow = level.best_of(flow, _neighbours(flow))
         for _ in range(2 if index else 1):
             flow = refined(flow, level.moments(flow), stiffness)
@@ -81,11 +89,14 @@ class _Level:
         self.comparisons += 1
         return cell_moments(self.first, warped(self.second, flow, self.places, B_SPLINE, np.nan))
 
-    def best_of(self, flow: Array, proposals: Iterator[Array], toll: float = 0.0) -> Array:
+    def best_of(
+        self, flow: Array, proposals: Iterable[Array], toll: float = 0.0, limit: float = np.inf
+    ) -> Array:
         """For each cell, the proposal that matches clearly better than `flow`, if one does."""
         best = None
         for proposal in proposals:
-            best = _CLEARLY_BETTER * self._mismatch(flow, toll) if best is None else best
+            if best is None:
+                best = np.minimum(_CLEARLY_BETTER * self._mismatch(flow, toll), limit)
             mismatch = self._mismatch(proposal, toll)
             flow, best = np.where(mismatch < best, proposal, flow), np.minimum(mismatch, best)
         return despeckled(flow)
@@ -110,10 +121,12 @@ class _Level:
     def _mismatch(self, flow: Array, toll: float) -> Array:
         """The mean squared residual around each cell; middling where nothing can be compared."""
         moments, prior = self.moments(flow), 0.05 * CELL ** len(flow)
-        squares, count = blurred(moments.squares, 0.7), blurred(moments.count, 0.7)
-        return (squares + prior * _UNKNOWN_MISMATCH) / (count + prior) + toll * np.linalg.norm(
-            flow, axis=0
-        )
+        squares, pixels = blurred(moments.squares, 0.7), blurred(moments.pixels, 0.7)
+        mismatch = (squares + prior * _UNKNOWN_MISMATCH) / (pixels + prior)
+        if not toll:
+            return mismatch
+        charge = np.minimum(toll * np.linalg.norm(flow, axis=0), _HIGHEST_TOLL)
+        return mismatch + charge * np.maximum(1 - mismatch / _POOR_MISMATCH, 0)
 
 
 def _everywhere(vector: Array) -> Array:

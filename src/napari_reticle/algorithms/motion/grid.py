@@ -32,10 +32,10 @@ def block_corners(shape: Sequence[int], block: Sequence[int], step: Sequence[int
     return np.stack(np.meshgrid(*starts, indexing="ij"), axis=-1)
 
 
-def halved(image: Array, factors: Sequence[int]) -> Array:
+def halved(image: Array, factors: Array) -> Array:
     """The means of pairs of pixels along each axis whose factor is 2, as floats."""
     half = np.result_type(image.dtype, np.float32).type(0.5)
-    for axis in np.flatnonzero(np.equal(factors, 2)):
+    for axis in np.flatnonzero(factors == 2):
         before, stop = (slice(None),) * axis, image.shape[axis] // 2 * 2
         even, odd = image[*before, 0:stop:2], image[*before, 1:stop:2]
         image = even * half + odd * half

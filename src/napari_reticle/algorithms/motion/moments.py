@@ -22,7 +22,7 @@ class Moments(NamedTuple):
     """(ndim, *grid): Σ g r"""
     squares: Array
     """Σ r²"""
-    count: Array
+    pixels: Array
 
 
 def cell_grid(shape: tuple[int, ...]) -> tuple[int, ...]:
@@ -36,7 +36,8 @@ def cell_moments(first: Array, moved: Array) -> Moments:
 
     def pool(part: tuple[int, slice]) -> None:
         z, rows = part
-        _pool(a, b, z, rows.start, rows.stop, np.empty((_SUMS, a.shape[2]), np.float32), sums)
+        scratch = np.zeros((5 + _SUMS, CELL * sums.shape[3]), np.float32)
+        _pool(a, b, z, rows.start, rows.stop, scratch, sums)
 
     height = _PIXELS_PER_TASK // (CELL ** (first.ndim - 1) * a.shape[2])
     spread(pool, [(z, rows) for z in range(sums.shape[1]) for rows in bands(sums.shape[2], height)])
@@ -46,40 +47,43 @@ def cell_moments(first: Array, moved: Array) -> Moments:
 
 @hot_loop
 def _pool(
-    a: Array, b: Array, cell_z: int, start: int, stop: int, columns: Array, sums: Array
+    a: Array, b: Array, cell_z: int, start: int, stop: int, scratch: Array, sums: Array
 ) -> None:
+    """Each inner loop writes one row of `scratch`, which is what lets it vectorise."""
     depth, height, width = a.shape
-    quarter, zero = np.float32(0.25), np.float32(0)
+    terms, columns = scratch[:5], scratch[5:]  # (gz, gy, gx, r, known), and their products
+    quarter, zero, one = np.float32(0.25), np.float32(0), np.float32(1)
+    lowest = 0 if depth > 1 else 1
     for cell_y in range(start, stop):
-        for k in range(_SUMS):
-            for x in range(width):
-                columns[k, x] = zero
         for z in range(cell_z * CELL, min((cell_z + 1) * CELL, depth)):
             near, far = max(z - 1, 0), min(z + 1, depth - 1)
             for y in range(cell_y * CELL, min((cell_y + 1) * CELL, height)):
                 up, down = max(y - 1, 0), min(y + 1, height - 1)
-                for left in range(width - 2):
-                    x, right = left + 1, left + 2
-                    gz = quarter * (a[far, y, x] - a[near, y, x] + b[far, y, x] - b[near, y, x])
-                    gy = quarter * (a[z, down, x] - a[z, up, x] + b[z, down, x] - b[z, up, x])
-                    gx = quarter * (a[z, y, right] - a[z, y, left] + b[z, y, right] - b[z, y, left])
-                    r, one = b[z, y, x] - a[z, y, x], np.float32(1)
-                    if np.isnan(gz + gy + gx + r):
-                        gz = gy = gx = r = one = zero
-                    columns[0, x] += gz * gz
-                    columns[1, x] += gz * gy
-                    columns[2, x] += gz * gx
-                    columns[3, x] += gz * r
-                    columns[4, x] += gy * gy
-                    columns[5, x] += gy * gx
-                    columns[6, x] += gy * r
-                    columns[7, x] += gx * gx
-                    columns[8, x] += gx * r
-                    columns[9, x] += r * r
-                    columns[10, x] += one
-        for k in range(_SUMS):
+                for x in range(width if depth > 1 else 0):
+                    terms[0, x] = a[far, y, x] - a[near, y, x] + b[far, y, x] - b[near, y, x]
+                for x in range(width):
+                    terms[1, x] = a[z, down, x] - a[z, up, x] + b[z, down, x] - b[z, up, x]
+                for x in range(width - 2):
+                    terms[2, x + 1] = a[z, y, x + 2] - a[z, y, x] + b[z, y, x + 2] - b[z, y, x]
+                for x in range(width):
+                    terms[3, x] = b[z, y, x] - a[z, y, x]
+                for x in range(width):
+                    total = terms[0, x] + terms[1, x] + terms[2, x] + terms[3, x]
+                    terms[4, x] = one if total == total else zero
+                for i in range(lowest, 4):
+                    scale = quarter if i < 3 else one
+                    for x in range(width):
+                        terms[i, x] = scale * terms[i, x] if terms[4, x] else zero
+                for i in range(lowest, 5):
+                    for j in range(i, max(4, i + 1)):
+                        k = _PRODUCTS[i, j] if i < 4 else _SUMS - 1
+                        for x in range(width):
+                            columns[k, x] += terms[i, x] * terms[j, x]
+        for k in range(4 * lowest, _SUMS):
             for cell_x in range(sums.shape[3]):
                 total = zero
-                for x in range(cell_x * CELL, min((cell_x + 1) * CELL, width)):
-                    total += columns[k, np.uint64(x)]
+                for x in range(CELL):
+                    total += columns[k, cell_x * CELL + x]
                 sums[k, cell_z, cell_y, cell_x] = total
+            for x in range(width):
+                columns[k, x] = zero

@@ -39,8 +39,10 @@ def level_scales(levels: Sequence[Array]) -> Array:
 def filled(values: Array) -> Array:
     """`values` with each NaN interpolated from the nearest known ones; 0 if there are none."""
     missing = np.isnan(values)
-    if missing.all() or not missing.any():
-        return np.nan_to_num(values)
+    if not missing.any():
+        return values
+    if missing.all():
+        return np.zeros_like(values)
     even, twos = [(0, n % 2) for n in values.shape], np.full(values.ndim, 2)
     sums = halved(np.pad(np.where(missing, 0, values), even), twos)
     with np.errstate(invalid="ignore"):

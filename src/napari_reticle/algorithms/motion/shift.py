@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..toolkit import Array, checkpoint, spread
+from ..toolkit import Array, checkpoint, interior, spread
 from .grid import halved
 from .pyramid import blurred_in_plane, filled, halving, level_scales, standardized
 from .warping import B_SPLINE, shifted
@@ -12,7 +12,9 @@ _BACKGROUND_SIGMA = 4.0
 _SMALLEST_SIDE = 32
 _MOSTLY_SIGNAL = 0.5
 _NEWTON_STEPS = 20
-_PROBE = 0.1
+_PROBE = 0.02
+_SETTLED = 0.03
+"""What is left after a step this short is about its square."""
 
 
 def whole_shift(first: Array, second: Array, reach: Array) -> Array:
@@ -82,38 +84,40 @@ def _polished(first: Array, second: Array, shift: Array) -> tuple[Array, float]:
     if any(part.stop <= part.start for part in region):
         return shift, 0.0
 
-    def read(image: Array, at: Array) -> Array:
-        return shifted(image, at, region, B_SPLINE).ravel()
-
-    fixed = read(first, np.zeros(ndim))
-    fixed -= fixed.mean()
+    around = shifted(
+        first, np.zeros(ndim), [slice(s.start - 1, s.stop + 1) for s in region], B_SPLINE
+    )
+    fixed = interior(around, 1) - interior(around, 1).mean()
     if (energy := _dot(fixed, fixed)) == 0:
         return shift, 0.0
-    gradients = [read(first, half) - read(first, -half) for half in np.eye(ndim) / 2]
+    gradients = [_central_difference(around, axis) for axis in range(ndim)]
     for gradient in gradients:  # made blind to a change of gain or offset
-        gradient -= gradient.mean() + _dot(gradient, fixed) / energy * fixed
+        gradient -= _dot(gradient, fixed) / energy * fixed + gradient.mean()
 
-    def imbalance(at: Array) -> Array:
-        moved = read(second, at)
-        return np.array([_dot(gradient, moved) for gradient in gradients])
+    def balance(at: Array) -> Array:
+        """How much of each gradient the second frame has in it; last, their correlation."""
+        moved = shifted(second, at, region, B_SPLINE)
+        moved -= moved.mean()
+        scale = np.sqrt(energy * _dot(moved, moved)) or np.inf
+        return np.array([*(_dot(part, moved) for part in gradients), _dot(fixed, moved) / scale])
 
     for _ in range(_NEWTON_STEPS):
         checkpoint()
-        here, *probes = spread(imbalance, [shift, *(shift + _PROBE * np.eye(ndim))])
-        step = np.linalg.lstsq(np.transpose(probes - here) / _PROBE, -here, rcond=1e-5)[0]
+        here, *probes = spread(balance, [shift, *(shift + _PROBE * np.eye(ndim))])
+        slopes = np.transpose(probes - here)[:-1] / _PROBE
+        step = np.linalg.lstsq(slopes, -here[:-1], rcond=1e-5)[0]
         shift = shift + step.clip(-0.7, 0.7)
-        if np.abs(step).max() < 5e-3:
+        if np.abs(step).max() < _SETTLED:
             break
-    return shift, _correlation(fixed, read(second, shift))
-
-
-def _correlation(fixed: Array, moved: Array) -> float:
-    moved -= moved.mean()
-    scale = np.sqrt(_dot(fixed, fixed) * _dot(moved, moved))
-    score = _dot(fixed, moved) / scale if scale else 0.0
     chance = min(20 / np.sqrt(fixed.size), 0.9)
-    return min(score, 1.0) if score > chance else 0.0
+    return shift, float(min(here[-1], 1)) if here[-1] > chance else 0.0
+
+
+def _central_difference(padded: Array, axis: int) -> Array:
+    inner = np.moveaxis(interior(padded, [int(i != axis) for i in range(padded.ndim)]), axis, 0)
+    return np.ascontiguousarray(np.moveaxis(inner[2:] - inner[:-2], 0, axis))
 
 
 def _dot(a: Array, b: Array) -> float:
-    return float((a * b).sum())
+    """Summed by rows, to keep float32's precision."""
+    return float(np.einsum("...i,...i", a, b).sum(dtype=np.float64))

@@ -55,7 +55,11 @@ def shifted(image: Array, shift: Array, region: Sequence[slice], basis: Array) -
     """The image read at each pixel of `region` plus one shift; beyond its edge, the edge."""
     whole = np.floor(shift).astype(int)
     for axis, (part, move) in enumerate(zip(region, whole)):
-        image = image.take(np.arange(part.start - 1, part.stop + 2) + move, axis, mode="clip")
+        start, stop = part.start + move - 1, part.stop + move + 2
+        if start >= 0 and stop <= image.shape[axis]:
+            image = image[*(slice(None),) * axis, start:stop]
+        else:
+            image = image.take(np.arange(start, stop), axis, mode="clip")
     return correlate_separable(
         image, [basis @ part ** np.arange(3, -1, -1) for part in shift - whole]
     )
