@@ -95,6 +95,18 @@ contributions:
   - {id: napari-reticle.compare, title: Compare images, python_name: 'napari_reticle.viewer.widgets:compare'}
   - {id: napari-reticle.compare_labels, title: Compare labels, python_name: 'napari_reticle.viewer.widgets:compare_labels'}
   - {id: napari-reticle.checkerboard, title: Checkerboard, python_name: 'napari_reticle.viewer.widgets:checkerboard'}
+  - {id: napari-reticle.read, title: Open with Reticle, python_name: 'napari_reticle.viewer.io:reader_for'}
+  - {id: napari-reticle.write_image, title: Save image, python_name: 'napari_reticle.viewer.io:write_image'}
+  - {id: napari-reticle.write_labels, title: Save labels, python_name: 'napari_reticle.viewer.io:write_labels'}
+  - {id: napari-reticle.sample_nuclei_marker, title: 'Nuclei and a marker (2 channels, synthetic)', python_name: 'napari_reticle.viewer.io:nuclei_marker'}
+  - {id: napari-reticle.sample_nuclei_3d, title: 'Nuclei (3-D, synthetic)', python_name: 'napari_reticle.viewer.io:nuclei_3d'}
+  - {id: napari-reticle.sample_time_lapse, title: 'Moving cell (time-lapse, synthetic)', python_name: 'napari_reticle.viewer.io:time_lapse'}
+  - {id: napari-reticle.sample_immunohistochemistry, title: Immunohistochemistry (RGB), python_name: 'napari_reticle.viewer.io:immunohistochemistry'}
+  - {id: napari-reticle.sample_cell, title: Cell (quantitative phase), python_name: 'napari_reticle.viewer.io:cell'}
+  - {id: napari-reticle.sample_microaneurysms, title: Microaneurysms (retina), python_name: 'napari_reticle.viewer.io:microaneurysms'}
+  - {id: napari-reticle.sample_coins, title: Coins, python_name: 'napari_reticle.viewer.io:coins'}
+  - {id: napari-reticle.sample_camera, title: Camera, python_name: 'napari_reticle.viewer.io:camera'}
+  - {id: napari-reticle.sample_stereo_motorcycle, title: Motorcycle (stereo pair), python_name: 'napari_reticle.viewer.io:stereo_motorcycle'}
   menus:
     napari/layers/data:
     - {submenu: reticle_intensity}
@@ -212,6 +224,20 @@ contributions:
     - {command: napari-reticle.compare, group: a@1}
     - {command: napari-reticle.compare_labels, group: a@2}
     - {command: napari-reticle.checkerboard, group: a@3}
+  readers:
+  - command: napari-reticle.read
+    filename_patterns: ['*.tif', '*.tiff', '*.btf', '*.zarr', '*.png', '*.jpg', '*.jpeg', '*.npy', '*.npz']
+    accepts_directories: true
+  sample_data:
+  - {command: napari-reticle.sample_nuclei_marker, key: nuclei_marker, display_name: 'Nuclei and a marker (2 channels, synthetic)'}
+  - {command: napari-reticle.sample_nuclei_3d, key: nuclei_3d, display_name: 'Nuclei (3-D, synthetic)'}
+  - {command: napari-reticle.sample_time_lapse, key: time_lapse, display_name: 'Moving cell (time-lapse, synthetic)'}
+  - {command: napari-reticle.sample_immunohistochemistry, key: immunohistochemistry, display_name: Immunohistochemistry (RGB)}
+  - {command: napari-reticle.sample_cell, key: cell, display_name: Cell (quantitative phase)}
+  - {command: napari-reticle.sample_microaneurysms, key: microaneurysms, display_name: Microaneurysms (retina)}
+  - {command: napari-reticle.sample_coins, key: coins, display_name: Coins}
+  - {command: napari-reticle.sample_camera, key: camera, display_name: Camera}
+  - {command: napari-reticle.sample_stereo_motorcycle, key: stereo_motorcycle, display_name: Motorcycle (stereo pair)}
   submenus:
   - {id: reticle_intensity, label: Intensity (Reticle)}
   - {id: reticle_histogram, label: Histogram (Reticle)}
@@ -314,3 +340,12 @@ contributions:
   - {command: napari-reticle.compare, display_name: 'Compare: Compare images'}
   - {command: napari-reticle.compare_labels, display_name: 'Compare: Compare labels'}
   - {command: napari-reticle.checkerboard, display_name: 'Compare: Checkerboard'}
+  writers:
+  - command: napari-reticle.write_image
+    display_name: calibrated image
+    layer_types: [image]
+    filename_extensions: [.tif, .tiff, .btf, .zarr, .png, .jpg, .jpeg, .npy]
+  - command: napari-reticle.write_labels
+    display_name: calibrated labels
+    layer_types: [labels]
+    filename_extensions: [.tif, .tiff, .btf, .zarr, .png, .jpg, .jpeg, .npy]

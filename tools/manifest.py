@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from napari_reticle.files.formats import READABLE, WRITABLE
+from napari_reticle.files.samples import SAMPLES
 from napari_reticle.operations import GROUPS
 
 PLUGIN = "napari-reticle"
@@ -26,6 +28,7 @@ PANELS: list[Panel] = []
 def manifest_text() -> str:
     contributions: dict[str, Any] = defaultdict(list, menus=defaultdict(list))
     _add_widgets(contributions)
+    _add_files(contributions)
     contributions["menus"] = dict(contributions["menus"])
     manifest = {
         "name": PLUGIN,
@@ -42,6 +45,29 @@ def _add_command(contributions: dict[str, Any], name: str, title: str, python_na
     command = f"{PLUGIN}.{name}"
     contributions["commands"].append({"id": command, "title": title, "python_name": python_name})
     return command
+
+
+def _add_files(contributions: dict[str, Any]) -> None:
+    command = _add_command(contributions, "read", "Open with Reticle", f"{VIEWER}.io:reader_for")
+    patterns = [f"*{suffix}" for suffix in READABLE]
+    contributions["readers"].append(
+        {"command": command, "filename_patterns": patterns, "accepts_directories": True}
+    )
+    for kind in ("image", "labels"):
+        name = f"write_{kind}"
+        command = _add_command(contributions, name, f"Save {kind}", f"{VIEWER}.io:{name}")
+        contributions["writers"].append(
+            {
+                "command": command,
+                "display_name": f"calibrated {kind}",
+                "layer_types": [kind],
+                "filename_extensions": list(WRITABLE),
+            }
+        )
+    for key, sample in SAMPLES.items():
+        title = sample.display_name
+        command = _add_command(contributions, f"sample_{key}", title, f"{VIEWER}.io:{key}")
+        contributions["sample_data"].append({"command": command, "key": key, "display_name": title})
 
 
 def _add_widgets(contributions: dict[str, Any]) -> None:

@@ -1,8 +1,8 @@
 """Read and write images and tables, with their calibration."""
 
 from .atomic import atomic_output, check_output
-from .finding import find_images, image_stem
-from .reading import count_series, read, read_labels, read_pyramid
+from .finding import find_images, image_stem, is_image
+from .reading import count_series, read, read_labels, read_pyramid, read_sequence
 from .tables import write_table
 from .writing import write
 
@@ -12,9 +12,11 @@ __all__ = [
     "count_series",
     "find_images",
     "image_stem",
+    "is_image",
     "read",
     "read_labels",
     "read_pyramid",
+    "read_sequence",
     "write",
     "write_table",
 ]

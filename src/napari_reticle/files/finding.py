@@ -20,7 +20,7 @@ def find_images(paths: PathLike | Iterable[PathLike]) -> list[Path]:
         path = Path(given).expanduser()
         if not path.exists():
             raise ReticleError(f"{path} does not exist. Check the path.")
-        for image in _images_in(path) if path.is_dir() and not _is_image(path) else [path]:
+        for image in _images_in(path) if path.is_dir() and not is_image(path) else [path]:
             found.setdefault(image.resolve(), image)
     return list(found.values())
 
@@ -32,7 +32,9 @@ def image_stem(path: PathLike) -> str:
     return re.sub(r"(?<=.)\.ome$", "", stem, flags=re.IGNORECASE)
 
 
-def _is_image(path: Path) -> bool:
+def is_image(path: PathLike) -> bool:
+    """Whether a file has a suffix that Reticle reads, or a folder is a Zarr."""
+    path = Path(path)
     if path.is_dir():
         return path.suffix.lower() == ".zarr" or is_zarr(path)
     return path.suffix.lower() in READABLE
@@ -43,7 +45,7 @@ def _images_in(folder: Path) -> list[Path]:
         visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
     except OSError as error:
         raise ReticleError(f"Cannot list {folder}: {error.strerror}. Check the folder.") from error
-    images = sorted(filter(_is_image, visible), key=_natural_order)
+    images = sorted(filter(is_image, visible), key=_natural_order)
     if not images:
         raise ReticleError(f"{folder} holds no images. Reticle reads {', '.join(READABLE)}.")
     return images

@@ -1,6 +1,7 @@
 """Open an image file as a `Stack`."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
 from pathlib import Path
@@ -8,7 +9,8 @@ from pathlib import Path
 from ..engine.axes import UNNAMED, checked_axes
 from ..engine.stack import Stack
 from ..errors import ReticleError, ReticleWarning, size_text
-from .formats import READABLE, PathLike, Stored, decoding, format_of, is_zarr
+from .finding import is_image
+from .formats import READABLE, PathLike, Stored, decoding, format_of
 from .formats.chunks import OnDisk
 from .formats.notes import restore
 
@@ -50,6 +52,27 @@ def read_pyramid(
     return _levels(path, axes, series, lazy, slice(None))
 
 
+def read_sequence(paths: Sequence[PathLike]) -> Stack:
+    """Files that are alike, as one lazy image with an unnamed first axis."""
+    import dask.array as da
+
+    first, *_ = stacks = [read(path, lazy=True) for path in paths]
+    for path, stack in zip(paths, stacks):
+        if _layout(stack) != _layout(first):
+            raise ReticleError(
+                f"{Path(path).name} ({_layout(stack)}) differs from {Path(paths[0]).name} "
+                f"({_layout(first)}). Open them one by one."
+            )
+    data = da.stack([stack.data for stack in stacks])
+    return first.with_axes(data, UNNAMED + first.axes, provenance=None)
+
+
+def _layout(stack: Stack) -> str:
+    steps = (f"{step:.4g} {unit}".strip() for step, unit in zip(stack.scale, stack.units))
+    shape = size_text(stack.data.shape)
+    return f"{stack.axes} {shape}, {stack.data.dtype}, steps of {' × '.join(steps)}"
+
+
 def read_labels(path: PathLike, series: int = 0) -> dict[str, list[Stack]]:
     """The pyramids of the label images that are stored with an OME-Zarr image, by name."""
     return {
@@ -68,7 +91,7 @@ def _located(given: PathLike) -> Path:
     with decoding(path):
         if not path.exists():
             raise ReticleError(f"{given} does not exist. Check the path.")
-        if path.is_dir() and path.suffix.lower() != ".zarr" and not is_zarr(path):
+        if path.is_dir() and not is_image(path):
             raise ReticleError(f"{given} is a folder, and no Zarr image. Choose a file in it.")
     if path.name.startswith("._"):
         raise ReticleError(

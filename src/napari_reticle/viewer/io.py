@@ -1,0 +1,89 @@
+"""napari's File menu: the reader, the writers and the samples."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from napari.layers import Layer
+
+from .. import files
+from ..engine.stack import Stack, in_memory_or_dask
+from ..errors import ReticleWarning
+from ..files.formats import WRITABLE
+from ..files.samples import SAMPLES
+from .layers import LayerData, layer_data, stack_of
+
+MOST_SERIES = 16
+"""A plate holds thousands, which no list of layers could show."""
+
+
+def reader_for(path: str | list[str]) -> Callable[[Any], list[LayerData]] | None:
+    """napari offers every folder, and a list of paths for Open Files as Stack."""
+    if isinstance(path, list):
+        return _read_as_stack
+    return _read if files.is_image(path) else None
+
+
+def _read(path: str) -> list[LayerData]:
+    count, stem = files.count_series(path), files.image_stem(path)
+    if count > MOST_SERIES:
+        message = (
+            f"{Path(path).name} holds {count} series, and only the first {MOST_SERIES} were "
+            "opened. Read another with rt.read(path, series=...)."
+        )
+        warnings.warn(message, ReticleWarning, stacklevel=2)
+    layers = []
+    for series in reversed(range(min(count, MOST_SERIES))):  # the last layer is the active one
+        name = f"{stem} [{series}]" if count > 1 else stem
+        pyramids = {name: files.read_pyramid(path, series=series, lazy=series > 0 or None)}
+        for label, levels in files.read_labels(path, series).items():
+            pyramids[f"{name} labels {label}"] = levels
+        layers += [_layer(levels, key, visible=series == 0) for key, levels in pyramids.items()]
+    return layers
+
+
+def _read_as_stack(paths: list[str]) -> list[LayerData]:
+    return [_layer([files.read_sequence(paths)], files.image_stem(paths[0]))]
+
+
+def _layer(levels: Sequence[Stack], name: str, **look: Any) -> LayerData:
+    data, attributes, kind = layer_data([_plane_last(level) for level in levels], name)
+    return data, attributes | look, kind
+
+
+def _plane_last(stack: Stack) -> Stack:
+    """napari shows the last two axes."""
+    if stack.axes.replace("S", "").endswith("YX"):
+        return stack
+    order = sorted(range(len(stack.axes)), key=lambda index: "YX".find(stack.axes[index]))
+    data = in_memory_or_dask(stack.data).transpose(order)
+    return stack.with_axes(data, "".join(stack.axes[index] for index in order))
+
+
+def _write(kind: str, path: str, data: Any, attributes: dict[str, Any]) -> list[str]:
+    # napari's dialog has asked before replacing the name that was typed, but about no other.
+    is_as_typed = Path(path).suffix.lower() in WRITABLE
+    path = path if is_as_typed else f"{path}.tif"
+    files.write(path, stack_of(Layer.create(data, attributes, kind)), overwrite=is_as_typed)
+    return [path]
+
+
+write_image = partial(_write, "image")
+write_labels = partial(_write, "labels")
+
+
+def _sample(key: str) -> list[LayerData]:
+    """The main image comes last, so that widgets take it. Its truth lies beneath, switched off."""
+    (name, image), *others = SAMPLES[key].load().items()
+    has_truth = any(stack.is_labels for _, stack in others)
+    beneath = [_layer([stack], other, visible=not stack.is_labels) for other, stack in others]
+    return [*beneath, _layer([image], name, blending="additive" if has_truth else "translucent")]
+
+
+def __getattr__(name: str) -> Callable[[], list[LayerData]]:
+    """The manifest names a function for each sample."""
+    if name not in SAMPLES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return partial(_sample, name)

@@ -1,0 +1,136 @@
+"""Opening, saving and samples, by the routes that napari takes."""
+
+import numpy as np
+import pytest
+import tifffile
+from napari._app_model import get_app_model
+from napari.components import ViewerModel
+from napari.layers import Image, Labels
+from numpy.testing import assert_allclose, assert_array_equal
+
+from napari_reticle import files
+from napari_reticle.engine.stack import Stack
+from napari_reticle.errors import ReticleError, ReticleWarning
+from napari_reticle.files.samples import SAMPLES
+from napari_reticle.viewer import io
+from napari_reticle.viewer.layers import stack_of
+
+PLUGIN = "napari-reticle"
+PIXELS = np.random.default_rng(0).integers(0, 4096, (3, 2, 40, 600), np.uint16)
+PLACE = {"scale": (2, 1, 0.5, 0.25), "units": ("µm", "", "µm", "µm"), "origin": (4, 0, -1, 3)}
+STEPS = {"version": 1, "steps": [{"op": "gaussian", "sigma": 1.5}]}
+KINDS = {
+    "channels": (Image, Stack(PIXELS, "ZCYX", **PLACE, value_range=(0, 4095), provenance=STEPS)),
+    "labels": (Labels, Stack(PIXELS.astype(np.int32), "ZCYX", **PLACE, is_labels=True)),
+    "mask": (Labels, Stack(PIXELS > 2000, "ZCYX", **PLACE, provenance=STEPS)),
+    "colour": (Image, Stack(np.dstack(PIXELS[:, 0]).astype(np.uint8), "YXS", (2, 2, 1))),
+}
+
+
+@pytest.fixture
+def model():
+    return ViewerModel()
+
+
+@pytest.mark.parametrize("suffix", [".TIF", ".ome.zarr"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_file_survives_being_opened_and_saved(viewer, tmp_path, kind, suffix):
+    layer_type, stack = KINDS[kind]
+    files.write(tmp_path / f"Día 1{suffix}", stack)
+    (layer,) = viewer.open(tmp_path / f"Día 1{suffix}", plugin=PLUGIN)
+    assert (type(layer), layer.name) == (layer_type, "Día 1")
+    assert layer.multiscale == (suffix == ".ome.zarr")
+    assert_allclose(layer.scale, stack.scale[: layer.ndim])
+    assert_allclose(layer.translate, stack.origin[: layer.ndim])
+    layer.save(str(tmp_path / f"copy{suffix}"), plugin=PLUGIN)
+    copy = files.read(tmp_path / f"copy{suffix}")
+    assert_array_equal(copy.data, stack.data, strict=True)
+    for name in ("axes", "scale", "units", "origin", "value_range", "is_labels", "provenance"):
+        assert getattr(copy, name) == getattr(stack, name), name
+
+
+def test_a_turned_layer_comes_back_in_its_place(model, tmp_path):
+    place = {"scale": (0.5, 2), "translate": (3, 4), "rotate": 30, "units": "nm"}
+    layer = model.add_image(PIXELS[0, 0], affine=[[1, 0.2, 5], [0, 1, 0], [0, 0, 1]], **place)
+    (path,) = layer.save(str(tmp_path / "a.tif"), plugin=PLUGIN)
+    (copy,) = model.open(path, plugin=PLUGIN)
+    assert copy.units == layer.units
+    for corner in [(0, 0), (39, 0), (0, 599)]:
+        assert_allclose(copy.data_to_world(corner), layer.data_to_world(corner))
+
+
+def test_a_name_without_a_suffix_becomes_a_tiff_but_replaces_nothing(model, tmp_path):
+    data, attributes, _ = model.add_image(PIXELS[0, 0]).as_layer_data_tuple()
+    (path,) = io.write_image(str(tmp_path / "sigma 1.5"), data, attributes)
+    assert path.endswith("sigma 1.5.tif")
+    assert_array_equal(tifffile.imread(path), data)
+    with pytest.raises(ReticleError, match="already exists"):
+        io.write_image(str(tmp_path / "sigma 1.5"), data, attributes)
+
+
+def test_every_real_file_opens_calibrated(viewer, shared):
+    for path in files.find_images(shared / "data" / "files"):
+        viewer.layers.clear()
+        viewer.open(path, plugin=PLUGIN)
+        *_, layer = (layer for layer in viewer.layers if isinstance(layer, Image))
+        found, stack = stack_of(layer), files.read(path, series=0)
+        assert (found.axes, found.scale, found.units) == (stack.axes, stack.scale, stack.units)
+        assert_array_equal(found.data, stack.data)
+
+
+def test_labels_open_with_their_image(model, shared):
+    path = shared / "data" / "files" / "6001240_labels_v0.5.zarr"
+    image, labels = model.open(path, plugin=PLUGIN)
+    assert (type(labels), labels.multiscale) == (Labels, True)
+    assert_allclose(labels.extent.world[:, 1:], image.extent.world[:, 1:], atol=image.scale[-1] * 2)
+
+
+def test_series_are_layers_up_to_a_limit(model, tmp_path):
+    with tifffile.TiffWriter(tmp_path / "a.ome.tif") as file:
+        for series in range(io.MOST_SERIES + 1):
+            file.write(np.full((4, 5), series, np.uint8))
+    with pytest.warns(ReticleWarning, match="holds 17 series"):
+        layers = model.open(tmp_path / "a.ome.tif", plugin=PLUGIN)
+    assert [int(layer.data.max()) for layer in reversed(layers)] == list(range(io.MOST_SERIES))
+    assert [layer for layer in layers if layer.visible] == [model.layers.selection.active]
+
+
+def test_the_plane_is_what_shows(model, tmp_path):
+    files.write(tmp_path / "a.tif", np.dstack(PIXELS[0]), "YXC", (2, 3, 1))
+    (layer,) = model.open(tmp_path / "a.tif", plugin=PLUGIN)
+    assert_array_equal(layer.data, PIXELS[0])
+    assert (layer.axis_labels, tuple(layer.scale)) == (("c", "y", "x"), (1, 2, 3))
+
+
+def test_files_open_as_a_stack_if_they_are_alike(model, tmp_path):
+    paths = [str(tmp_path / f"{index}.tif") for index in range(3)]
+    for path, plane, size in zip(paths, PIXELS[:, 0], (0.5, 0.5, 0.6)):
+        files.write(path, plane, scale=(size, size), units="µm")
+    (layer,) = model.open(paths[:2], stack=True, plugin=PLUGIN)
+    assert_array_equal(layer.data, PIXELS[:2, 0])
+    assert tuple(layer.scale) == (1, 0.5, 0.5)
+    with pytest.raises(ReticleError, match=r"2.tif .*0.6 µm.* differs from 0.tif"):
+        model.open(paths, stack=True, plugin=PLUGIN)
+
+
+def test_other_folders_are_left_to_other_readers(tmp_path):
+    assert io.reader_for(str(tmp_path)) is None
+
+
+def test_a_damaged_file_says_so_and_adds_nothing(model, tmp_path):
+    (tmp_path / "a.tif").write_bytes(b"II*\0")
+    with pytest.raises(ReticleError, match=r"a.tif is damaged"):
+        model.open(tmp_path / "a.tif", plugin=PLUGIN)
+    assert not model.layers
+
+
+def test_every_sample_opens_from_the_menu_with_its_image_active(viewer):
+    for key, sample in SAMPLES.items():
+        viewer.layers.clear()
+        get_app_model().commands.execute_command(f"{PLUGIN}.{key}").result()
+        images = sample.load()
+        assert viewer.layers.selection.active.name == next(iter(images))
+        for name, stack in images.items():
+            found = stack_of(viewer.layers[name])
+            assert (found.axes, found.scale, found.units) == (stack.axes, stack.scale, stack.units)
+            assert_array_equal(found.data, stack.data)
