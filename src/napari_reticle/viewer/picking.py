@@ -1,14 +1,15 @@
-"""Take a position from a click on the canvas."""
+"""Take a position or a drawing from the canvas."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from napari.layers import Layer
+from napari.layers import Layer, Points, Shapes
 from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QPushButton
 
-from .layers import spanned_axes
+from .choosers import LayerChooser
+from .layers import placement, spanned_axes, stack_of
 from .view import data_position
 
 _DRAG_PIXELS = 4
@@ -47,3 +48,41 @@ class PickButton(QPushButton):
                 return
             yield
         self.pick(world)
+
+
+class DrawButton(QPushButton):
+    """Hands the user a drawing tool, on a chooser's layer or else on a new one over the image.
+
+    `tool` is "add" for points, or a mode of the Shapes layer, such as "add_rectangle".
+    """
+
+    def __init__(
+        self,
+        viewer: Any,
+        layer: Callable[[], Layer | None],
+        chooser: LayerChooser,
+        tool: str,
+        text: str,
+        tip: str,
+    ) -> None:
+        super().__init__(text, toolTip=tip)
+        self._viewer, self._layer, self._chooser, self._tool = viewer, layer, chooser, tool
+        self.clicked.connect(self._start)
+
+    def _start(self) -> None:
+        if (image := self._layer()) is None:
+            return
+        kind = Points if self._tool == "add" else Shapes
+        if not isinstance(self._chooser.value, kind):
+            stack = stack_of(image)
+            place = placement(stack, image)
+            width = max(stack.length("Y"), stack.length("X"))
+            look = (
+                {"size": max(1, width / 80), "face_color": "yellow"}
+                if kind is Points
+                else {"edge_width": width / 300, "edge_color": "yellow", "face_color": "#0000"}
+            )
+            drawing = kind(ndim=len(place["scale"]), name=self._chooser.label, **place, **look)
+            self._chooser.value = self._viewer.add_layer(drawing)
+        self._viewer.layers.selection.active = self._chooser.value
+        self._chooser.value.mode = self._tool

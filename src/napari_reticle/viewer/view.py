@@ -21,6 +21,19 @@ def data_position(viewer: Any, layer: Layer, world: Sequence[float]) -> Array:
     return np.asarray(layer.world_to_data(point))
 
 
+def look_at(viewer: Any, layer: Layer, position: Array, width: float) -> None:
+    """Move the sliders and the camera to a pixel of the layer, with `width` pixels in view."""
+    beside = position + np.eye(layer.ndim)[-1] * width
+    here, there = np.array([layer.data_to_world(point) for point in (position, beside)])
+    if units := viewer.layers.units:
+        factors = [(1 * b).m_as(a) for a, b in zip(units[-layer.ndim :], layer.units)]
+        here, there = here * factors, there * factors
+    viewer.dims.point = (*viewer.dims.point[: -layer.ndim], *here)
+    world = np.append(viewer.dims.point[: -layer.ndim], here)
+    viewer.scene.camera.center = tuple(world[list(viewer.dims.displayed)])
+    viewer.scene.camera.zoom = min(viewer.canvas.size) / np.linalg.norm(there - here)
+
+
 def visible_window(viewer: Any, layer: Layer, on_screen: bool = False) -> list[slice]:
     """A slice for each axis of the layer's `Stack` but S: the plane or volume that is displayed.
 
