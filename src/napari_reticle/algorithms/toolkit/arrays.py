@@ -60,9 +60,11 @@ def cast(values: Array, dtype: DTypeLike, out: Array | None = None) -> Array:
     elif _holds_all(target, values.dtype):
         out[...] = values
     elif target.kind == "f":
-        wide = values if values.dtype.kind == "f" else values.astype(np.float64)
-        limit = np.finfo(target).max
-        out[...] = np.where(np.isinf(wide), wide, np.clip(wide, -limit, limit))
+        with np.errstate(over="ignore"):
+            out[...] = values
+        if (infinite := np.isinf(out)).any():
+            overflown = infinite & np.isfinite(values)
+            out[overflown] = np.copysign(np.finfo(target).max, out[overflown])
     else:
         (low, high), (least, most) = _limits(target), _limits(values.dtype)
         out[...] = np.clip(values, max(low, least), min(high, most))
