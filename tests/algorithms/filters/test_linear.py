@@ -82,3 +82,12 @@ def test_weighted_mean_equals_its_mask_even_on_exact_halves(dtype, n):
     image = noise((40, 60), dtype)
     sums = ndi.correlate(image.astype(float), np.outer([1, n, 1], [1, n, 1]))
     assert_rounds_to(rt.weighted_mean(image, n), sums / (n + 2) ** 2, dtype)
+
+
+@pytest.mark.parametrize("extent", [12, 200], ids=["a few", "all"])
+def test_gaussian_rounds_right_where_sums_are_a_hair_from_a_half(extent):
+    image = noise((200, 200), "u1")
+    image[:extent, :extent] = 200 + np.indices((extent, extent)).sum(axis=0) % 2
+    exact = ndi.gaussian_filter(image.astype(float), 1.2)
+    assert np.abs(exact % 1 - 0.5).min() < 1e-6
+    assert_array_equal(rt.gaussian(image, 1.2), np.rint(exact))

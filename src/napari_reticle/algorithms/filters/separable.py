@@ -6,7 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..toolkit import Array, hot_loop
-from .rows import as_volume, result_rows, store, valid_shape, weighted_sum, working_type
+from .rows import (
+    as_volume,
+    result_rows,
+    store,
+    valid_shape,
+    weighted_sum,
+    working_type,
+)
 
 
 def correlate_separable(
@@ -17,11 +24,11 @@ def correlate_separable(
     The result is float32 for float32, else float64. It goes into `out` instead, rounded and
     saturated, where that has the image's type, or float32 for an 8- or 16-bit image.
     """
-    real = working_type(padded, [np.asarray(kernel, float) for kernel in kernels])
-    weights = [np.array(kernel, real) for kernel in kernels]
+    weights = [np.asarray(kernel, float) for kernel in kernels]
     out, high = result_rows(padded, valid_shape(padded, map(len, weights)), out)
-    along_z = weights[0] if padded.ndim == 3 else np.ones(1, real)
-    _correlate(as_volume(padded), along_z, weights[-2], weights[-1], high, as_volume(out))
+    real = working_type(padded, weights)
+    along_z, along_y, along_x = (w.astype(real) for w in [np.ones(1), *weights][-3:])
+    _correlate(as_volume(padded), along_z, along_y, along_x, high, as_volume(out))
     return out
 
 
@@ -30,21 +37,28 @@ def _correlate(
     volume: Array, along_z: Array, along_y: Array, along_x: Array, high: int, out: Array
 ) -> None:
     _, height, width = volume.shape
-    flat, depth = volume.reshape(-1), len(along_y)
-    ring = np.empty(depth * width, along_y.dtype)  # the last rows, filtered along z
-    wide, row = np.empty(width, ring.dtype), np.empty(out.shape[2], ring.dtype)
+    flat, depth, real = volume.reshape(-1), len(along_y), along_y.dtype.type
+    ring = np.empty(depth * width, real)  # the last rows, converted and filtered along z
+    wide, row = np.empty(width, real), np.empty(out.shape[2], real)
     planes = _multiples(len(along_z), height * width, len(along_z))
     slots = _multiples(2 * depth, width, depth)
     columns = _multiples(len(along_x), 1, len(along_x))
+    is_flat = len(along_z) == 1 and along_z[0] == 1
+    needs_ring = not (is_flat and (depth <= 3 or volume.itemsize == ring.itemsize))
     for z in range(len(out)):
-        for y in range(height):
-            slot = y % depth
-            newest = ring[slot * width : (slot + 1) * width]
-            weighted_sum(flat[(z * height + y) * width :], planes, along_z, newest)
-            if y >= depth - 1:
+        for y in range(1 - depth if needs_ring else 0, out.shape[1]):
+            if needs_ring:
+                last = y + depth - 1
+                slot = last % depth
+                newest = ring[slot * width : (slot + 1) * width]
+                weighted_sum(flat[(z * height + last) * width :], planes, along_z, newest)
+                if y < 0:
+                    continue
                 weighted_sum(ring, slots[slot + 1 : slot + 1 + depth], along_y, wide)
-                weighted_sum(wide, columns, along_x, row)
-                store(row, high, out[z, y - depth + 1])
+            else:
+                weighted_sum(flat[(z * height + y) * width :], slots[:depth], along_y, wide)
+            weighted_sum(wide, columns, along_x, row)
+            store(row, high, out[z, y])
 
 
 @hot_loop
