@@ -13,6 +13,7 @@ from .borders import paint_rim, renormalized
 from .calling import call, names_of
 from .dtypes import working_dtype
 from .job import Job, Summaries
+from .overflow import without_overflow
 from .region import Region
 from .tiling import TILE_BYTES
 
@@ -108,17 +109,24 @@ class FrameWork:
     def _write_tile(self, compute: Callable[..., Array], tile: Tile, out: Array) -> None:
         job, layout = self.job, self.job.layout
         shape = out.shape[1:]
+
+        def convolve(pixels: Array) -> Array:
+            if job.border != "renormalize":
+                return _centre(compute(tile, pixels), shape)
+            return renormalized(
+                lambda data: _centre(compute(tile, data), shape), pixels, tile, job.reach
+            )
+
         with np.errstate(all="ignore"):
             if job.border == "renormalize":
-                pixels = self._pixels(tile, job.works_in)
-                result = renormalized(
-                    lambda data: _centre(compute(tile, data), shape), pixels, tile, job.reach
-                )
+                result = convolve(self._pixels(tile, job.works_in))
             elif len(out) == 1 and not job.is_whole:
                 place = out[0] if out[0].flags.c_contiguous else np.empty(shape, out.dtype)
                 result = _centre(compute(tile, out=place), shape)
             else:
                 result = _centre(compute(tile), shape)
+            if job.dtype.kind == "f" and job.rule("linear") and not np.isfinite(result).all():
+                without_overflow(convolve, self._pixels(tile, job.works_in), result)
             if layout.sources[self._first].to_grey == "intensity":
                 result = self._recolored(tile, result)
             if layout.keeps_alpha and layout.added == "S":
