@@ -55,7 +55,7 @@ def example(operation, dtype="uint16", axes=None, **lengths):
         high=HIGH,
         shape=tuple(sizes[letter] for letter in spatial),
         ndim=len(spatial),
-        channels=sizes["S"] if "S" in axes else sizes["C"] if "C" in axes else 1,
+        channels=3 if "S" in axes else sizes["C"] if "C" in axes else 1,
     )
     return arguments | prefilled | ARGUMENTS.get(operation.name, {})
 

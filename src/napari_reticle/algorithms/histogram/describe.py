@@ -61,6 +61,13 @@ class Middle(Summary):
 
     @classmethod
     def of(cls, image: Frame, counts: Counts, mask: Region = None) -> Self:
+        """Search one tile.
+
+        Parameters
+        ----------
+        mask
+            Only these pixels count.
+        """
         values = counted(image, mask)
         if not counts.total:
             return cls(np.empty(0), np.empty(0, int))
