@@ -1035,7 +1035,7 @@ def reflect(
 
 def translate(
     image: _Image,
-    shift: float | Sequence[float],
+    shift: Sequence[float],
     interpolation: Literal['auto', 'nearest', 'linear', 'cubic'] = 'auto',
     fill: float = 0.0,
     *,

@@ -1,16 +1,17 @@
 """The error and likeness of an image against a reference."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from ..toolkit import Array, Extremes, Frame, Summary, Table, Tile, hot_loop, inlined_sum, interior
+from ..toolkit import Array, Extremes, Frame, Summary, Table, Tile, bands, hot_loop, inlined_sum
 from ..toolkit.ranges import StatedRange
 from .similarity import SIDE, similarity_sum, window_reach
 
-_TILE_SUMS = np.dtype(
+_BAND = 32
+_BAND_SUMS = np.dtype(
     [
         *((name, "f8") for name in ("count", "squared", "absolute")),
         *((name, "f8", 2) for name in ("means", "spreads")),
@@ -41,9 +42,9 @@ class Peak(Extremes):
 
 @dataclass(frozen=True)
 class Agreement(Summary):
-    """A row of sums for each tile that has pixels to compare. Spreads are about its own means."""
+    """A row of sums for each band that has pixels to compare. Spreads are about its own means."""
 
-    tiles: Array
+    rows: Array
 
     reach = SIDE // 2
 
@@ -51,37 +52,39 @@ class Agreement(Summary):
     def of(cls, image: Frame, reference: Frame, tile: Tile, limits: Peak) -> Self:
         halo = (len(image) - tile.shape[0]) // 2
         reach = window_reach(tile.frame_shape)
-        region = tuple(
-            slice(halo - min(r, start), halo + n + min(r, length - start - n))
-            for r, start, n, length in zip(reach, tile.start, tile.shape, tile.frame_shape)
-        )
-        pair = image, reference
-        first, second = _doubles(each[region] for each in pair)
-        likeness = similarity_sum(first, second, reach, limits.low, limits.high)
-        first, second = _doubles(interior(each, halo) for each in pair)
-        count, *sums = _pixel_sums(first.ravel(), second.ravel())
-        return cls(np.array([(count, *sums, *likeness)] if count else [], _TILE_SUMS))
+        rows = []
+        # In bands, whose copies in float64 stay in the cache.
+        for band in bands(tile.shape[-2], _BAND):
+            spans = [slice(0, n) for n in tile.shape]
+            spans[-2] = band
+            region, own = [], []
+            for span, r, start, length in zip(spans, reach, tile.start, tile.frame_shape):
+                before, after = min(r, start + span.start), min(r, length - start - span.stop)
+                region.append(slice(halo + span.start - before, halo + span.stop + after))
+                own.append(slice(before, before + span.stop - span.start))
+            first, second = (each[tuple(region)].astype(np.float64) for each in (image, reference))
+            count, *sums = _pixel_sums(first[tuple(own)].ravel(), second[tuple(own)].ravel())
+            if count:
+                likeness = similarity_sum(first, second, reach, limits.low, limits.high)
+                rows.append((count, *sums, *likeness))
+        return cls(np.array(rows, _BAND_SUMS))
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:
-        return cls(np.sort(np.concatenate([part.tiles for part in parts])))
+        return cls(np.sort(np.concatenate([part.rows for part in parts])))
 
     def mean(self, sums: str, counts: str = "count") -> np.float64:
-        return self.tiles[sums].sum() / self.tiles[counts].sum()
+        return self.rows[sums].sum() / self.rows[counts].sum()
 
     def correlation(self) -> float:
-        if not len(self.tiles):
+        if not len(self.rows):
             return np.nan
-        counts = self.tiles["count"]
-        gaps = self.tiles["means"] - self.tiles["means"][0]
+        counts = self.rows["count"]
+        gaps = self.rows["means"] - self.rows["means"][0]
         gaps -= np.average(gaps, axis=0, weights=counts)
-        spreads = self.tiles["spreads"].sum(axis=0) + counts @ gaps**2
-        joint = self.tiles["joint"].sum() + counts @ gaps.prod(axis=1)
+        spreads = self.rows["spreads"].sum(axis=0) + counts @ gaps**2
+        joint = self.rows["joint"].sum() + counts @ gaps.prod(axis=1)
         return np.clip(joint / np.sqrt(spreads).prod(), -1, 1)
-
-
-def _doubles(arrays: Iterable[Array]) -> list[Array]:
-    return [np.ascontiguousarray(array, np.float64) for array in arrays]
 
 
 def compare(agreement: Agreement, limits: Peak) -> Table:

@@ -6,8 +6,9 @@ from math import prod
 import numpy as np
 
 from ...errors import ReticleError
+from ..filters.rows import store
 from ..toolkit import Array, bands, hot_loop, inlined, spread
-from .interpolation import ceiling, store
+from .interpolation import ceiling
 
 _BAND_PIXELS = 1 << 19
 

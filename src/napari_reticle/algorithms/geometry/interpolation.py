@@ -60,16 +60,3 @@ def cubic_weights(t: float) -> tuple[float, float, float, float]:
     u = 1.0 - t
     bend = -0.5 * t * u
     return bend * u, u + bend * (3.0 * t - 2.0), t + bend * (1.0 - 3.0 * t), bend * t
-
-
-@inlined
-def store(values: Array, top: int, out: Array) -> None:
-    """Write a run of values, rounded and saturated where `top`, the `ceiling`, is not 0."""
-    if top:
-        zero, high = values.dtype.type(0), values.dtype.type(top)
-        for i in range(len(out)):
-            value = values[i] if values[i] > zero else zero
-            out[i] = np.int32(np.rint(value if value < high else high))
-    else:
-        for i in range(len(out)):
-            out[i] = values[i]

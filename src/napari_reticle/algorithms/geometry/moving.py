@@ -11,7 +11,6 @@ from ..toolkit import (
     Calibration,
     Frame,
     Grid,
-    Lengths,
     Pixels,
     Range,
     Show,
@@ -119,7 +118,7 @@ def _taps(back: Array, center: object, interpolation: Interpolation, tile: Tile)
 
 def translate(
     image: Frame,
-    shift: Annotated[Lengths, Pixels(min=-_FARTHEST, max=_FARTHEST, slider=(-100, 100))],
+    shift: Position,
     interpolation: Interpolation = "auto",
     fill: Fill = 0.0,
     *,
@@ -136,7 +135,7 @@ def translate(
     fill
         The value where nothing of the input lands.
     """
-    back = homogeneous(np.eye(image.ndim), np.negative(per_axis(shift, image.ndim)))
+    back = homogeneous(np.eye(image.ndim), np.negative(shift))
     return warp_affine(image, back, image.shape, tap_count(interpolation, tile), fill)
 
 

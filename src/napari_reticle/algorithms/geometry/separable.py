@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..filters.rows import store, weighted_sum
 from ..toolkit import Array, bands, hot_loop, inlined, plain, spread
-from .interpolation import SLACK, blendable, ceiling, covers, cubic_weights, fill_value, store
+from .interpolation import SLACK, blendable, ceiling, covers, cubic_weights, fill_value
 from .picking import pick, stretch_of
 
 _BAND_PIXELS = 1 << 16
@@ -107,18 +108,13 @@ def _blend_rows(
     rows: Array, index: Array, weight: Array, start: int, first: int, high: int, out: Array
 ) -> None:
     """Make the output's rows from `start` on, out of the input's from `first` on."""
-    real = weight.dtype.type
-    values = np.empty(out.shape[1], weight.dtype)
+    values, flat = np.empty(out.shape[1], weight.dtype), rows.reshape(-1)
+    offsets, weights = np.empty(len(index), np.uint64), np.empty(len(index), weight.dtype)
     for y in range(start, start + len(out)):
-        values[:] = 0
-        for tap in range(0, len(index), 2):
-            upper, lower = (
-                rows[np.int64(index[tap, y]) - first],
-                rows[np.int64(index[tap + 1, y]) - first],
-            )
-            a, b = weight[tap, y], weight[tap + 1, y]
-            for x in range(len(values)):
-                values[x] += a * real(upper[x]) + b * real(lower[x])
+        for tap in range(len(index)):
+            offsets[tap] = (np.int64(index[tap, y]) - first) * len(values)
+            weights[tap] = weight[tap, y]
+        weighted_sum(flat, offsets, weights, values)
         store(values, high, out[y - start])
 
 
@@ -127,7 +123,8 @@ def _blend_columns(
     rows: Array, index: Array, weight: Array, start: int, stop: int, high: int, out: Array
 ) -> None:
     """From `start` to `stop` every tap walks along the row pixel by pixel, which vectorises."""
-    sums = np.empty((4, out.shape[1]), weight.dtype)
+    # Rows that lie a multiple of 4 kB apart would stall one another's loads.
+    sums = np.empty((4, out.shape[1] + 48), weight.dtype)
     for top in range(0, len(out), 4):
         sums[:] = 0
         group = rows[top : top + 4]

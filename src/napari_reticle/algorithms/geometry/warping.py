@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..filters.rows import store
 from ..toolkit import Array, bands, hot_loop, inlined, spread
 from .interpolation import (
     blendable,
@@ -12,15 +13,15 @@ from .interpolation import (
     cubic_weights,
     fill_value,
     split,
-    store,
 )
+from .picking import pick
 from .separable import resample_axes
 
 # A block's sources lie close together at any angle, and its tables fit in the first cache.
 _HEIGHT, _WIDTH = 8, 64
 _BLOCK = _HEIGHT * _WIDTH
 _COLUMNS = np.arange(_WIDTH, dtype=np.float64)
-_BAND = 64
+_BAND = 8 * _HEIGHT
 
 
 def warp_affine(image: Array, back: Array, shape: Sequence[int], taps: int, fill: float) -> Array:
@@ -46,7 +47,7 @@ def warp_affine(image: Array, back: Array, shape: Sequence[int], taps: int, fill
 
 def warp_rows(image: Array, paths: Array, shape: Sequence[int], taps: int, fill: float) -> Array:
     """Resample along `paths`, (output rows, input axes, 4): each coordinate as a cubic in x."""
-    source = image if taps == 1 else np.pad(blendable(image), taps // 2, "edge")
+    source = image if taps == 1 else _with_margin(blendable(image), taps // 2)
     lengths, strides = np.array(image.shape), np.array(source.strides) // source.itemsize
     flat, out = source.ravel(), np.empty((len(paths), shape[-1]), source.dtype)
     outside, high = fill_value(fill, out.dtype), ceiling(out.dtype)
@@ -61,6 +62,11 @@ def warp_rows(image: Array, paths: Array, shape: Sequence[int], taps: int, fill:
     return out.reshape(shape)
 
 
+def _with_margin(image: Array, margin: int) -> Array:
+    """As `np.pad` with the edge repeated, but on all threads."""
+    return pick(image, [np.arange(-margin, n + margin).clip(0, n - 1) for n in image.shape])
+
+
 @hot_loop
 def _trace(
     paths: Array,
@@ -68,37 +74,36 @@ def _trace(
     lengths: Array,
     strides: Array,
     bias: float,
+    found: Array,
     offsets: Array,
-    fractions: Array,
-    outside: Array,
 ) -> int:
-    """Find each pixel's first tap and its fractions, for a block; and count the pixels outside.
+    """Locate a block's sources, and count those inside. A `bias` of 0.5 finds the nearest pixels.
 
-    A `bias` of one half finds the nearest pixel. With none, the source has a margin.
+    `found` gets a row of fractions for each axis. Its last row is negative for sources outside.
     """
+    places = found[-1]
+    # Without a bias, a margin holds the tap that lies before the first pixel.
+    start = 0.0 if bias else np.float64(strides.sum())
     for i in range(_BLOCK):
-        offsets[i], outside[i] = 0, 0
-    # The margin holds the tap before the pixel that lies before the first centre.
-    margin = 0.0 if bias else 1.0
+        places[i] = start
     for axis in range(len(lengths)):
-        length, stride, parts = lengths[axis], np.uint64(strides[axis]), fractions[axis]
-        last = length - 1 + margin
-        for row in range(len(paths)):
-            a, b = paths[row, axis, 0], paths[row, axis, 1]
-            c, d = paths[row, axis, 2], paths[row, axis, 3]
+        length, stride, fractions = lengths[axis], np.float64(strides[axis]), found[axis]
+        for row in range(_HEIGHT):
+            path = min(row, len(paths) - 1)
+            a, b = paths[path, axis, 0], paths[path, axis, 1]
+            c, d = paths[path, axis, 2], paths[path, axis, 3]
             for column in range(_WIDTH):
-                x = left + _COLUMNS[column]
-                parts[np.uint64(row * _WIDTH + column)] = a + x * (b + x * (c + x * d))
-        for i in range(_BLOCK):
-            outside[i] |= not covers(length, parts[i])
-        for i in range(_BLOCK):
-            pixel, parts[i] = split(parts[i] + bias)
-            pixel += margin
-            pixel = pixel if pixel > 0.0 else 0.0
-            offsets[i] += np.uint32(np.int32(pixel if pixel < last else last)) * stride
-    count = 0
+                i, x = np.uint64(row * _WIDTH + column), left + _COLUMNS[column]
+                position = a + x * (b + x * (c + x * d))
+                pixel, fractions[i] = split(position + bias)
+                places[i] += (pixel if covers(length, position) else -np.inf) * stride
+    # A whole number plus 2**52 has that number as its low bits, which vectorises as no cast does.
+    count, shifted = 0, offsets.view(np.float64)
     for i in range(_BLOCK):
-        count += outside[i]
+        shifted[i] = (places[i] if places[i] > 0.0 else 0.0) + 2.0**52
+        count += 1 if places[i] >= 0.0 else 0
+    for i in range(_BLOCK):
+        offsets[i] &= np.uint64(2**52 - 1)
     return count
 
 
@@ -106,17 +111,17 @@ def _trace(
 def _pick_band(
     flat: Array, lengths: Array, strides: Array, paths: Array, fill: np.generic, out: Array
 ) -> None:
-    offsets, outside = np.empty(_BLOCK, np.uint64), np.empty(_BLOCK, np.int64)
-    fractions = np.empty((3, _BLOCK))
+    offsets, found = np.empty(_BLOCK, np.uint64), np.empty((4, _BLOCK))
     for left in range(0, out.shape[1], _WIDTH):
         for top in range(0, len(out), _HEIGHT):
             block = paths[top : top + _HEIGHT]
-            _trace(block, left, lengths, strides, 0.5, offsets, fractions, outside)
+            count = _trace(block, left, lengths, strides, 0.5, found, offsets)
             for row in range(len(block)):
-                run = out[top + row, left : left + _WIDTH]
+                run, first = out[top + row, left : left + _WIDTH], row * _WIDTH
                 for x in range(len(run)):
-                    i = np.uint64(row * _WIDTH + x)
-                    run[x] = fill if outside[i] else flat[offsets[i]]
+                    run[x] = flat[offsets[np.uint64(first + x)]]
+                for x in range(len(run) if count < _BLOCK else 0):
+                    run[x] = run[x] if found[3, np.uint64(first + x)] >= 0.0 else fill
 
 
 @hot_loop
@@ -131,25 +136,25 @@ def _blend_band(
     out: Array,
 ) -> None:
     """Fetching pixels cannot be vectorised, so it has a loop of its own and the rest can."""
-    offsets, outside = np.empty(_BLOCK, np.uint64), np.empty(_BLOCK, np.int64)
-    fractions, pixels = np.empty((3, _BLOCK)), np.empty(taps * _BLOCK, flat.dtype)
-    stages = np.empty((3, taps, _BLOCK))
+    offsets, pixels = np.empty(_BLOCK, np.uint64), np.empty(taps * _BLOCK, flat.dtype)
+    found, stages = np.empty((4, _BLOCK)), np.empty((3, taps, _BLOCK))
     samples, lines, planes = stages[0], stages[1], stages[2]
-    ndim, values = len(lengths), planes[0]
+    ndim = len(lengths)
+    values = samples[0] if ndim == 3 else planes[0]
     for left in range(0, out.shape[1], _WIDTH):
         for top in range(0, len(out), _HEIGHT):
             block = paths[top : top + _HEIGHT]
-            count = _trace(block, left, lengths, strides, 0.0, offsets, fractions, outside)
-            if count < _BLOCK:
+            count = _trace(block, left, lengths, strides, 0.0, found, offsets)
+            if count:
                 for z in range(taps if ndim == 3 else 1):
                     for y in range(taps):
                         _fetch(flat[z * strides[0] + y * strides[-2] :], offsets, pixels, samples)
-                        _mix(samples, fractions[ndim - 1], lines[y])
-                    _mix(lines, fractions[ndim - 2], planes[z])
+                        _mix(samples, found[ndim - 1], lines[y])
+                    _mix(lines, found[ndim - 2], planes[z])
                 if ndim == 3:
-                    _mix(planes, fractions[0], values)
-            for i in range(_BLOCK if count else 0):
-                values[i] = fill if outside[i] else values[i]
+                    _mix(planes, found[0], values)
+            for i in range(_BLOCK if count < _BLOCK else 0):
+                values[i] = values[i] if found[3, i] >= 0.0 else fill
             for row in range(len(block)):
                 store(values[row * _WIDTH :], high, out[top + row, left : left + _WIDTH])
 
