@@ -64,15 +64,21 @@ def test_a_name_without_a_suffix_becomes_a_tiff_but_replaces_nothing(model, tmp_
     (path,) = io.write_image(str(tmp_path / "sigma 1.5"), data, attributes)
     assert path.endswith("sigma 1.5.tif")
     assert_array_equal(tifffile.imread(path), data)
-    with pytest.raises(ReticleError, match="already exists"):
+    with pytest.warns(ReticleWarning), pytest.raises(ReticleError, match="already exists"):
         io.write_image(str(tmp_path / "sigma 1.5"), data, attributes)
 
 
-def test_every_real_file_opens_calibrated(viewer, shared):
+@pytest.mark.filterwarnings("ignore:Given plugin")
+def test_a_refusal_to_save_reaches_the_user(model, tmp_path):
+    with pytest.warns(ReticleWarning, match="can hold one plane"):
+        assert not model.add_image(PIXELS).save(str(tmp_path / "a.png"), plugin=PLUGIN)
+    assert not list(tmp_path.iterdir())
+
+
+def test_every_real_file_opens_calibrated(model, shared):
     for path in files.find_images(shared / "data" / "files"):
-        viewer.layers.clear()
-        viewer.open(path, plugin=PLUGIN)
-        *_, layer = (layer for layer in viewer.layers if isinstance(layer, Image))
+        model.layers.clear()
+        *_, layer = (layer for layer in model.open(path, plugin=PLUGIN) if isinstance(layer, Image))
         found, stack = stack_of(layer), files.read(path, series=0)
         assert (found.axes, found.scale, found.units) == (stack.axes, stack.scale, stack.units)
         assert_array_equal(found.data, stack.data)

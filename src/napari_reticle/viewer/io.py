@@ -10,7 +10,7 @@ from napari.layers import Layer
 
 from .. import files
 from ..engine.stack import Stack, in_memory_or_dask
-from ..errors import ReticleWarning
+from ..errors import ReticleError, ReticleWarning
 from ..files.formats import WRITABLE
 from ..files.samples import SAMPLES
 from .layers import LayerData, layer_data, stack_of
@@ -66,7 +66,12 @@ def _write(kind: str, path: str, data: Any, attributes: dict[str, Any]) -> list[
     # napari's dialog has asked before replacing the name that was typed, but about no other.
     is_as_typed = Path(path).suffix.lower() in WRITABLE
     path = path if is_as_typed else f"{path}.tif"
-    files.write(path, stack_of(Layer.create(data, attributes, kind)), overwrite=is_as_typed)
+    try:
+        files.write(path, stack_of(Layer.create(data, attributes, kind)), overwrite=is_as_typed)
+    except ReticleError as error:
+        # `layer.save` swallows a ValueError, and reports that there is no writer.
+        warnings.warn(str(error), ReticleWarning, stacklevel=2)
+        raise
     return [path]
 
 
