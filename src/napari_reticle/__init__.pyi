@@ -424,7 +424,7 @@ def try_thresholds(
     units: str | None = None,
     interval: float | None = None,
 ) -> DataFrame:
-    """Compare every method's threshold, Otsu's separability η there, and the share of objects."""
+    """Compare all the automatic thresholds."""
 
 def threshold_multilevel(
     image: ArrayLike | Stack,

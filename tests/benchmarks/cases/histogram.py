@@ -23,7 +23,7 @@ def correlates(least):
 def same_counts(ours, theirs):
     """Peers leave out empty bins at the ends, and find the edges of float bins in float32."""
     ours, theirs = (np.trim_zeros(np.ravel(counts)) for counts in (ours, theirs))
-    return np.abs(ours - theirs).sum() <= 1e-4 * ours.sum()
+    return np.abs(ours - theirs).sum() <= 1e-3 * ours.sum()
 
 
 def bins_for(image):

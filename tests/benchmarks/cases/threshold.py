@@ -44,7 +44,10 @@ def automatic(method):
     peer = getattr(filters, f"threshold_{method}")
     return Case(
         f"threshold_value {method}",
-        lambda image: rt.threshold_value(image, method),
+        # The entropy of a float image's clipped ends depends on the bins, so Yen's gets the peer's.
+        lambda image: rt.threshold_value(
+            image, method, bins=256 if method == "yen" and image.dtype.kind == "f" else None
+        ),
         {"scikit-image": Peer(peer, agrees=lambda ours, theirs: abs(ours / theirs - 1) < 0.02)},
     )
 

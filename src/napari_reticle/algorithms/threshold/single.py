@@ -63,10 +63,11 @@ def threshold_value(sample: Sample, method: Method = "otsu", report: Report = no
 
 
 def try_thresholds(sample: Sample, dark_objects: bool = False) -> Table:
-    """Compare every method's threshold, Otsu's separability η there, and the share of objects.
+    """Compare all the automatic thresholds.
 
-    η is the part of the variance that lies between the two classes, from 0 to 1. A method that
-    does not converge has NaN, and the reason under `problem`.
+    The table has each method's threshold, the share of objects, and Otsu's separability η: the
+    part of the variance that lies between the two classes, from 0 to 1. A method that does not
+    converge has NaN, and the reason under `problem`.
 
     Parameters
     ----------
