@@ -6,6 +6,7 @@ import tifffile
 from napari._app_model import get_app_model
 from napari.components import ViewerModel
 from napari.layers import Image, Labels
+from napari.plugins import _initialize_plugins
 from numpy.testing import assert_allclose, assert_array_equal
 
 from napari_reticle import files
@@ -29,6 +30,7 @@ KINDS = {
 
 @pytest.fixture
 def model():
+    _initialize_plugins()  # only a full viewer looks for plugins by itself
     return ViewerModel()
 
 
