@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from operator import setitem
 from pathlib import Path
 from typing import Any
 
@@ -78,9 +77,13 @@ def save_array(group: zarr.Group, folder: Path, level: Stack) -> None:
     if level.is_lazy:  # no two tasks may share a stored piece
         store(data.rechunk([-(-n // piece) * piece for n, piece in zip(chunks, pieces)]), target)
         return
+
+    def put(part: Region) -> None:
+        target[part] = data[part]
+
     # Zarr writes in a thread of its own, which would outlive a Ctrl-C in the one that waits.
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(lambda part: setitem(target, part, data[part]), _parts(data.shape, pieces)))
+        list(pool.map(put, _parts(data.shape, pieces)))
 
 
 def _piece(chunk: int, size: int, largest: int) -> int:
