@@ -21,6 +21,12 @@ _KIND_WORDS = {"image": "an image", "mask": "a mask", "vectors": "a motion field
 _UNFINISHED = ("adding", "changing", "removing")
 
 
+def is_edit_of(layer: Layer | None, event: Any) -> bool:
+    """Whether an event of the layer list, which passes on every layer's, gave it new data."""
+    is_edit = event.type in ("data", "paint") and getattr(event, "action", "") not in _UNFINISHED
+    return is_edit and layer in event.sources
+
+
 class Inputs:
     """The first follows the selection. Further ones start with a likely layer."""
 
@@ -124,10 +130,7 @@ class Inputs:
             self.changed.emit()
 
     def _on_edited(self, event: Any) -> None:
-        """The layer list passes on the events of every layer."""
-        if event.type not in ("data", "paint") or getattr(event, "action", "") in _UNFINISHED:
-            return
-        if any(chooser.value in event.sources for chooser in self.choosers.values()):
+        if any(is_edit_of(chooser.value, event) for chooser in self.choosers.values()):
             if event.type == "data" and self.first in event.sources:
                 self.first_changed.emit()
             self.changed.emit()

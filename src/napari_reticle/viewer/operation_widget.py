@@ -85,6 +85,12 @@ class OperationWidget(Panel):
     def source_changed(self) -> None:
         """Called at the start, and whenever the first input is another layer or none."""
 
+    def preview_started(self, request: Request) -> None:
+        """Called as the work on a preview begins."""
+
+    def preview_stopped(self) -> None:
+        """Called when the settings are to have no preview: it is off, or an input is missing."""
+
     def request(self) -> Request:
         """The call as the controls stand. Raises `ReticleError` if something is missing."""
         return make_request(self.viewer, self.declaration, self.inputs.layers(), self.form.values())
@@ -122,17 +128,21 @@ class OperationWidget(Panel):
             request = self.request()
         except ReticleError as error:
             self._stop_preview()
+            self.preview_stopped()
             self.status.complain(error)
             return
         if is_yielding or not self.preview_box.value:
             self._stop_preview()
+            self.preview_stopped()
             if self.status.is_error:
                 self.status.say("")
             return
         self._is_paused = False
         source = request.source
         window = [] if source is None else visible_window(self.viewer, source, is_lazy(source))
-        self.previewing.start(partial(self._work, for_preview(request, window, self.form.axes)))
+        request = for_preview(request, window, self.form.axes)
+        self.previewing.start(partial(self._work, request))
+        self.preview_started(request)
 
     def apply(self) -> None:
         self._stop_preview()

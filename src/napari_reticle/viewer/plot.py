@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from qtpy.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
+from qtpy.QtCore import QBuffer, QLineF, QPointF, QRectF, QSize, Qt, Signal
 from qtpy.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 from qtpy.QtWidgets import QSizePolicy, QWidget
 
+from ..files.atomic import atomic_output
 from .plot_axis import Axis
 
 # Each named colour on a dark and on a light background.
@@ -48,8 +50,9 @@ class Plot(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.marker: float | None = None
-        self._marker_text = ""
+        self.marker_text = ""
         self._marker_step = 0.0
+        self._is_log = False
         self.setMinimumSize(160, 130)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.clear()
@@ -59,26 +62,30 @@ class Plot(QWidget):
         series: Sequence[Series],
         *,
         x_label: str = "",
-        log: bool = False,
         x_range: tuple[float, float] | None = None,
         right_range: tuple[float, float] | None = None,
     ) -> None:
         """Replace the content. The axes fit the data, unless their range is given."""
         self.series, self.message, self._x_label = list(series), "", x_label
-        floor = [0] if any(one.style == "bars" for one in series) else []
         self._x = Axis.around(x_range or [one.x for one in series])
-        self._left = Axis.around(floor + [one.y for one in series if not one.right], log)
         self._right = Axis.around(right_range or [one.y for one in series if one.right])
-        self.update()
+        self.set_log(self._is_log)
 
     def clear(self, message: str = "") -> None:
         """Show nothing but this text."""
         self.draw([])
         self.message = message
 
+    def set_log(self, is_log: bool) -> None:
+        """Make the scale on the left logarithmic, from 0."""
+        self._is_log = is_log
+        floor = [0 for one in self.series if one.style == "bars"]
+        self._left = Axis.around(floor + [one.y for one in self.series if not one.right], is_log)
+        self.update()
+
     def set_marker(self, x: float | None, text: str = "", step: float = 0.0) -> None:
         """A vertical line that the mouse and arrow keys move, in multiples of `step` if not 0."""
-        self.marker, self._marker_text, self._marker_step = x, text, step
+        self.marker, self.marker_text, self._marker_step = x, text, step
         movable = x is not None
         self.setCursor(Qt.CursorShape.SplitHCursor if movable else Qt.CursorShape.ArrowCursor)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if movable else Qt.FocusPolicy.NoFocus)
@@ -97,6 +104,13 @@ class Plot(QWidget):
         with QPainter(image) as painter:
             self._paint(painter)
         return image
+
+    def save(self, path: str | Path) -> None:
+        """As a PNG file, whole or not at all."""
+        encoded = QBuffer()
+        self.to_image().save(encoded, "PNG")
+        with atomic_output(path, overwrite=True) as draft:
+            draft.write_bytes(encoded.data().data())
 
     def sizeHint(self) -> QSize:
         return QSize(280, 170)
@@ -242,4 +256,4 @@ class Plot(QWidget):
         painter.setPen(self._color("text"))
         beside = x + (-_GAP if on_right else _GAP)
         top = area.top() + self.fontMetrics().height() / 2
-        self._write(painter, self._marker_text, beside, top, anchor=on_right)
+        self._write(painter, self.marker_text, beside, top, anchor=on_right)
