@@ -5,6 +5,7 @@ visibility: public
 categories: [Image Processing, Measurement, Segmentation, Transformations]
 contributions:
   commands:
+  - {id: napari-reticle.histogram_panel, title: Reticle Histogram, python_name: 'napari_reticle.viewer.histogram.panel:HistogramPanel'}
   - {id: napari-reticle.linear, title: Brightness and contrast, python_name: 'napari_reticle.viewer.widgets:linear'}
   - {id: napari-reticle.invert, title: Invert, python_name: 'napari_reticle.viewer.widgets:invert'}
   - {id: napari-reticle.stretch, title: Stretch, python_name: 'napari_reticle.viewer.widgets:stretch'}
@@ -108,6 +109,9 @@ contributions:
   - {id: napari-reticle.sample_camera, title: Camera, python_name: 'napari_reticle.viewer.io:camera'}
   - {id: napari-reticle.sample_stereo_motorcycle, title: Motorcycle (stereo pair), python_name: 'napari_reticle.viewer.io:stereo_motorcycle'}
   menus:
+    napari/layers/measure:
+    - {command: napari-reticle.histogram_panel}
+    - {submenu: reticle_compare}
     napari/layers/data:
     - {submenu: reticle_intensity}
     - {submenu: reticle_histogram}
@@ -218,8 +222,6 @@ contributions:
     - {command: napari-reticle.compensate_motion, group: a@6}
     - {command: napari-reticle.correct_drift, group: a@7}
     - {command: napari-reticle.estimate_drift, group: a@8}
-    napari/layers/measure:
-    - {submenu: reticle_compare}
     reticle_compare:
     - {command: napari-reticle.compare, group: a@1}
     - {command: napari-reticle.compare_labels, group: a@2}
@@ -250,6 +252,7 @@ contributions:
   - {id: reticle_match_and_motion, label: Match and motion (Reticle)}
   - {id: reticle_compare, label: Compare (Reticle)}
   widgets:
+  - {command: napari-reticle.histogram_panel, display_name: Histogram}
   - {command: napari-reticle.linear, display_name: 'Intensity: Brightness and contrast'}
   - {command: napari-reticle.invert, display_name: 'Intensity: Invert'}
   - {command: napari-reticle.stretch, display_name: 'Intensity: Stretch'}

@@ -22,7 +22,9 @@ class Panel(NamedTuple):
     menu: str
 
 
-PANELS: list[Panel] = []
+PANELS = [
+    Panel("histogram_panel", "Histogram", "histogram.panel:HistogramPanel", "measure"),
+]
 
 
 def manifest_text() -> str:

@@ -1,0 +1,1 @@
+"""Histograms in the viewer: the panel, and the plots inside other widgets."""

@@ -1,0 +1,29 @@
+import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+from skimage import data
+
+import napari_reticle as rt
+
+PHOTO = data.astronaut()[::8, ::8]
+
+
+def test_each_component_is_a_layer_that_knows_its_steps(viewer, open_widget, apply):
+    viewer.add_image(PHOTO, name="photo", scale=(2, 2))
+    layers = apply(open_widget("convert_color"))
+    assert [layer.name for layer in layers] == ["photo hue", "photo saturation", "photo intensity"]
+    assert_array_equal(np.dstack([layer.data for layer in layers]), rt.convert_color(PHOTO))
+    assert_array_equal(layers[2].scale, 2)
+    _, converted, selected = layers[2].metadata["reticle"]["nodes"]
+    assert (converted["op"], selected["parameters"]["index"]) == ("convert_color", 2)
+
+
+def test_indices_show_in_their_own_colours(viewer, open_widget, settle, apply):
+    viewer.add_image(PHOTO)
+    widget = open_widget("reduce_colors")
+    widget["result"].value = "indices"
+    for colors in (3, 5):
+        widget["colors"].value = colors
+        layer = settle(widget).preview.layer if colors == 3 else apply(widget)[0]
+        painted = layer.colormap.map(layer.data)
+        assert_allclose(255 * painted[..., :3], rt.reduce_colors(PHOTO, colors), atol=0.01)
+        assert_array_equal(painted[..., 3], 1)
