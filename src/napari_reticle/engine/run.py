@@ -135,7 +135,7 @@ def _placed(
     keeps_labels = is_alike and (takes_labels or (operation.keeps_labels and source.is_labels))
     stack = source.with_axes(
         data,
-        "".join(key[0] for key in keys),
+        keys,
         value_range=source.value_range if is_alike and operation.keeps_range else None,
         is_labels=job.output == "labels" or keeps_labels,
         provenance=None,

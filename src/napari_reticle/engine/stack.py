@@ -90,10 +90,13 @@ class Stack:
         time_unit = time_unit or _placeholder([interval], "frame")
         return Calibration(matrix, world[:, -1], unit, interval, time_unit)
 
-    def with_axes(self, data: Any, axes: str, **changes: Any) -> "Stack":
-        """New data with axes lost, gained or reordered; those that stay keep their calibration."""
-        keys = axis_keys(self.axes)
-        source = [keys.index(key) if key in keys else None for key in axis_keys(axes)]
+    def with_axes(self, data: Any, axes: str | list[str], **changes: Any) -> "Stack":
+        """New data with axes lost, gained or reordered; those that stay keep their calibration.
+
+        A list holds the axes' keys, which tell unnamed axes apart.
+        """
+        keys, new_keys = axis_keys(self.axes), axis_keys(axes) if isinstance(axes, str) else axes
+        source = [keys.index(key) if key in keys else None for key in new_keys]
         transform = None
         if self.transform is not None:
             transform = np.eye(len(axes) + 1)
@@ -104,7 +107,8 @@ class Stack:
             name: [blank if i is None else getattr(self, name)[i] for i in source]
             for name, blank in (("scale", 1.0), ("origin", 0.0), ("units", ""))
         }
-        return replace(self, data=data, axes=axes, transform=transform, **fields | changes)
+        letters = "".join(key[0] for key in new_keys)
+        return replace(self, data=data, axes=letters, transform=transform, **fields | changes)
 
     def cut(self, region: Sequence[slice]) -> "Stack":
         """A part of the image, a slice for each axis, still at its place in the world."""

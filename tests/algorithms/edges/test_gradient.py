@@ -69,3 +69,15 @@ def test_magnitude_survives_values_whose_squares_do_not(scale):
 def test_a_plane_has_no_z():
     with pytest.raises(rt.ReticleError, match="needs a volume"):
         rt.gradient(IMAGE, result="z")
+
+
+@pytest.mark.parametrize(("axes", "expected"), [("QYX", "QQYX"), ("CYX", "QCYX"), ("SYX", "QYX")])
+def test_components_lead_and_the_other_axes_keep_their_calibration(axes, expected):
+    image = rt.Stack(np.zeros((3, 4, 5)), axes, scale=(1 if "S" in axes else 7, 3, 2))
+    result = rt.gradient(image, result="vectors")
+    assert (result.axes, len(result.data)) == (expected, 2)
+    assert tuple(result.scale) == ((1, 3, 2) if "S" in axes else (1, 7, 3, 2))
+
+
+def test_components_of_a_colour_image_lead_too():
+    assert rt.gradient(np.zeros((4, 5, 3)), result="vectors", axes="YXS").shape == (2, 4, 5)
