@@ -95,7 +95,7 @@ class TypedControl(ValuedContainerWidget):
         self._physical = Label()
         self._physical.native.setTextFormat(Qt.TextFormat.PlainText)
         self._has_slider = parameter.scalar in (int, float)
-        hint = "auto" if parameter.optional else form_text(parameter)
+        hint = parameter.show.empty if parameter.optional else form_text(parameter)
         self.box.native.setPlaceholderText(", ".join([*parameter.choices, hint]))
         parts = [self.slider, self.box, self._physical] if self._has_slider else [self.box]
         super().__init__(widgets=parts, layout="horizontal", labels=False, **options)

@@ -154,7 +154,9 @@ class Form:
         self._touched.add(name)
         if name in ("axes", "dims"):
             self._refit()
-        elif not isinstance(self.controls[name], TypedControl):
+        elif not isinstance(self.controls[name], TypedControl) or any(
+            name in parameter.show.when for parameter in self._parameters.values()
+        ):
             self._show_what_matters()
         self.changed.emit()
 

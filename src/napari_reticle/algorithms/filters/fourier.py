@@ -9,7 +9,9 @@ from ..toolkit import Array, Frame, Range, Show, bands, checkpoint, spread
 from ..toolkit.threads import thread_count
 
 Profile = Literal["butterworth", "ideal", "gaussian"]
-Frequency = Annotated[float | None, Range(min=0, max=1, unit="cycles/px", slider=(0, 0.5))]
+Frequency = Annotated[
+    float | None, Range(min=0, max=1, unit="cycles/px", slider=(0, 0.5)), Show(empty="none")
+]
 
 
 def frequency_filter(

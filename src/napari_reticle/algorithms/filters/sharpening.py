@@ -43,7 +43,7 @@ def unsharp(
     image: Frame,
     weight: Annotated[float, Range(above=0.5, max=1, slider=(0.55, 1))] = 0.7,
     size: Annotated[Window, Show(when={"sigma": (None,)})] = 3,
-    sigma: Sigma | None = None,
+    sigma: Annotated[Sigma | None, Show(empty="none")] = None,
 ) -> Array:
     """Sharpen by taking away part of a blurred copy: (c·image − (1 − c)·blurred) / (2c − 1).
 

@@ -54,6 +54,8 @@ class Show:
     advanced: bool = False
     when: Mapping[str, tuple[Any, ...]] = field(default_factory=dict, hash=False)
     """Shown only while each of these other parameters has one of the given values."""
+    empty: str = "auto"
+    """What the box of an optional parameter says while it is empty."""
 
 
 Array = NDArray[Any]
