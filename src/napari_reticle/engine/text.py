@@ -44,11 +44,12 @@ def parse_numbers(text: str) -> Any:
 
 def _cells(line: str, separator: str | None) -> list[float]:
     if separator is None:
-        return [_cell(cell) for cell in re.split(r"\s*[,×x]\s*|\s+", line.strip(" \t,"))]
-    return [_cell(cell.strip(' "')) for cell in line.strip(f" {separator}").split(separator)]
+        return [parse_cell(cell) for cell in re.split(r"\s*[,×x]\s*|\s+", line.strip(" \t,"))]
+    return [parse_cell(cell.strip(' "')) for cell in line.strip(f" {separator}").split(separator)]
 
 
-def _cell(cell: str) -> float:
+def parse_cell(cell: str) -> float:
+    """One cell of a spreadsheet, where a comma marks decimals. Raises ValueError."""
     if _GROUPED.fullmatch(cell):
         raise ValueError(f"the comma in {cell} could mark decimals or thousands")
     try:

@@ -66,7 +66,7 @@ def compose_kernels(a: ArrayLike, b: ArrayLike) -> Array:
     """
     from scipy import signal
 
-    first, second = _checked(a, "a"), _checked(b, "b")
+    first, second = checked_kernel(a, "a"), checked_kernel(b, "b")
     ndim = max(first.ndim, second.ndim)
     return signal.convolve(
         np.array(first, ndmin=ndim), np.array(second, ndmin=ndim), method="direct"
@@ -85,13 +85,13 @@ def correlate(padded: Array, kernel: Array, out: Array | None = None) -> Array:
 
 def _weights(kernel: Array, normalize: bool, ndim: int) -> Array:
     """The kernel, checked, with an axis for each of the frame's."""
-    weights = np.array(_checked(kernel, "kernel"), ndmin=ndim)
+    weights = np.array(checked_kernel(kernel, "kernel"), ndmin=ndim)
     if normalize and abs(weights.sum()) <= 1e-12 * np.abs(weights).sum():
         raise ReticleError("The kernel sums to 0, so it cannot be normalized. Turn normalize off.")
     return weights / weights.sum() if normalize else weights
 
 
-def _checked(kernel: ArrayLike, name: str) -> Array:
+def checked_kernel(kernel: ArrayLike, name: str) -> Array:
     try:
         weights = np.atleast_1d(kernel).astype(np.float64, casting="same_kind")
     except (TypeError, ValueError):
