@@ -1,12 +1,10 @@
 """Restores the pixels under salt-and-pepper noise."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from ..toolkit import Array, Frame, cast
 from .kriging import CONTEXT_RADIUS, krige
-from .saturation import grown, noise_density, truly_extreme
+from .saturation import grown, noise_density, true_areas, true_details
 
 _PASSES = 2
 
@@ -17,27 +15,30 @@ def remove_impulse_noise(image: Frame) -> Array:
     Salt and pepper are the image's own highest and lowest values. Each such pixel starts as a
     weighted mean of its nearest clean neighbours, and is then estimated anew from them, weighted
     by how alike their contexts are. Clean pixels stay bit for bit. So do NaN, infinities, areas
-    that are truly saturated or black, and an extreme pixel that its surroundings make likely.
+    that are truly saturated or black, and an extreme pixel that its surroundings make likely. Thin
+    saturated lines are told from noise only where that is sparser than about 25 %.
     """
     finite = np.isfinite(image)
     if not finite.any():
         return image
     values = image if finite.all() else image[finite]
-    pepper, salt = image == values.min(), image == values.max()
+    low, high = values.min(), values.max()
+    pepper, salt = image == low, image == high
     densities = noise_density(pepper), noise_density(salt)
-    noisy = (pepper | salt) & ~truly_extreme(pepper, salt, *densities)
+    noisy = (pepper | salt) & ~true_areas(pepper, salt, *densities)
     clean = finite & ~noisy
-    if not (noisy.any() and clean.any()):
+    if not (any(densities) and noisy.any() and clean.any()):
         return image
     # Contexts need a value where there is NaN, too.
     wanted = noisy if finite.all() else ~clean & grown(finite, 2 * CONTEXT_RADIUS + 1)
     estimates, errors = _estimate(image, clean, wanted, sum(densities))
-    observed = image[wanted]
-    # A pixel is extreme by nature if the odds that its true value gets there exceed the noise's.
-    limits = [-NormalDist().inv_cdf(d / (1 + d)) if d else 0.0 for d in densities]
-    surprising = np.abs(observed - estimates) > errors * np.where(salt[wanted], *limits[::-1])
+    observed, replaced = image[wanted], np.zeros(len(estimates), bool)
+    for extreme, density in zip((pepper & noisy, salt & noisy), densities):
+        own = np.flatnonzero(extreme[wanted])
+        gaps = np.abs(observed[own] - estimates[own])
+        replaced[own] = ~true_details(extreme, density, gaps, errors[own], float(high) - float(low))
     restored = image.copy()
-    restored[wanted] = np.where(noisy[wanted] & surprising, cast(estimates, image.dtype), observed)
+    restored[wanted] = np.where(replaced, cast(estimates, image.dtype), observed)
     return restored
 
 

@@ -18,9 +18,9 @@ _NEIGHBOURS = 12
 _LANES = 64
 _BATCH = 16 * _LANES
 
-_NEARNESS = np.float32(0.03)
+_NEARNESS = np.float32(0.1)
 """The weight of plain distance beside that of the contexts."""
-_NUGGET = np.float32(0.015)
+_NUGGET = np.float32(0.02)
 """The share of a neighbour's difference that is put down to its own noise."""
 _TINY = np.float32(1e-20)
 

@@ -1,6 +1,7 @@
-"""Tells true black and white from salt and pepper: they form shapes too large to be chance."""
+"""Tells true black and white from salt and pepper: by their shapes and their surroundings."""
 
 from math import ceil, log, sqrt
+from statistics import NormalDist
 
 import numpy as np
 
@@ -14,6 +15,9 @@ _CHANCE = 1e-7
 _HOPELESS_DENSITY = 0.99
 _VOTING_WINDOWS = (3, 7, 15, 31, 63)
 _DECISIVE_LOG_ODDS = 10
+_RARITY = 4
+"""How much rarer true extremes are than a normal spread about the estimate suggests."""
+_LEAST_CONTRAST = 1 / 8
 _SHAPES_PER_PIXEL = 6.8
 """About the factor by which one more pixel multiplies the number of 8-connected shapes."""
 
@@ -25,13 +29,32 @@ def noise_density(extreme: Array) -> float:
     return np.count_nonzero(extreme & apart) / max(np.count_nonzero(apart), 1)
 
 
-def truly_extreme(pepper: Array, salt: Array, pepper_density: float, salt_density: float) -> Array:
-    """The black pixels of black areas and lines, and the white pixels of white ones."""
+def true_areas(pepper: Array, salt: Array, pepper_density: float, salt_density: float) -> Array:
+    """The black pixels of black areas, and the white pixels of white ones."""
     density = max(pepper_density + salt_density, _CHANCE)
     true = _areas(pepper | salt, density)
     if true.any():
         true &= np.where(_is_white(true, salt, density, salt_density), salt, pepper)
-    return true | _lines(pepper & ~true, pepper_density) | _lines(salt & ~true, salt_density)
+    return true
+
+
+def true_details(extreme: Array, density: float, gaps: Array, errors: Array, span: float) -> Array:
+    """Which of the extreme pixels outside the areas are true, in raster order.
+
+    `gaps` is how far each lies from its estimate, and `errors` how far a true value tends to.
+    It is true if that makes it likelier than noise does, or if it stands out with many others.
+    """
+    if not density:
+        return np.ones(len(gaps), bool)
+    odds = _RARITY * density
+    true = gaps <= errors * -NormalDist().inv_cdf(odds / (1 + odds))
+    # Dense noise forms connected shapes by itself.
+    if (growth := _SHAPES_PER_PIXEL * density) < 1:
+        striking = np.zeros_like(extreme)
+        striking[extreme] = gaps > _LEAST_CONTRAST * span
+        shapes = label(striking, connectivity=2)[extreme]
+        true |= (shapes > 0) & (np.bincount(shapes)[shapes] > log(_CHANCE) / log(growth))
+    return true
 
 
 def grown(mask: Array, side: int) -> Array:
@@ -59,15 +82,3 @@ def _is_white(areas: Array, salt: Array, density: float, salt_density: float) ->
         if not undecided.any():
             break
     return white
-
-
-def _lines(extreme: Array, density: float) -> Array:
-    """Connected shapes of one colour, however thin. Dense noise forms such shapes by itself."""
-    if not density:
-        return extreme
-    if _SHAPES_PER_PIXEL * density >= 1:
-        return np.zeros_like(extreme)
-    shapes = label(extreme, connectivity=2)[extreme]
-    lines = np.zeros_like(extreme)
-    lines[extreme] = np.bincount(shapes)[shapes] > log(_CHANCE) / log(_SHAPES_PER_PIXEL * density)
-    return lines
