@@ -21,12 +21,15 @@ def running_max(image: Array, size: Sizes, shape: Shape = "square") -> Array:
     return running_extreme(image, footprint(size, shape, image.ndim), largest=True)
 
 
-def running_extreme(image: Array, window: Footprint, largest: bool) -> Array:
+def running_extreme(
+    image: Array, window: Footprint, largest: bool, out: Array | None = None
+) -> Array:
+    out = window.results(image, out)
     if window.shape == "square" and max(window.radii) > _LARGEST_DIRECT_RADIUS:
-        for axis, radius in enumerate(window.radii):
-            image = extreme_along(image, axis, 2 * radius + 1, largest)
-        return image
-    out = np.empty(window.inner_shape(image.shape), image.dtype)
+        *first, last = np.flatnonzero(window.radii)
+        for axis in first:
+            image = extreme_along(image, axis, 2 * window.radii[axis] + 1, largest)
+        return extreme_along(image, last, 2 * window.radii[last] + 1, largest, out)
     corners, rows = row_offsets(window, image.shape)
     _fold_window(
         image.ravel(), corners, rows, window.reaches, largest, out.reshape(len(corners), -1)
@@ -34,12 +37,15 @@ def running_extreme(image: Array, window: Footprint, largest: bool) -> Array:
     return out
 
 
-def extreme_along(image: Array, axis: int, size: int, largest: bool) -> Array:
+def extreme_along(
+    image: Array, axis: int, size: int, largest: bool, out: Array | None = None
+) -> Array:
     """The extreme of every `size` consecutive pixels, at a cost that hardly depends on `size`."""
     if size == 1:
         return image
     before, length, after = image.shape[:axis], image.shape[axis], image.shape[axis + 1 :]
-    out = np.empty((*before, length - size + 1, *after), image.dtype)
+    if out is None:
+        out = np.empty((*before, length - size + 1, *after), image.dtype)
     layout = (prod(before), -1, prod(after)) if after else (prod(before), -1)
     sweep = _sweep_across_rows if after else _sweep_along_rows
     sweep(np.ascontiguousarray(image).reshape(layout), largest, out.reshape(layout))

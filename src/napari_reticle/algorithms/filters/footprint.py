@@ -54,6 +54,12 @@ class Footprint:
         """The positions at which the window lies inside an image of this shape."""
         return tuple(n - 2 * r for n, r in zip(shape, self.radii))
 
+    def results(self, image: Array, out: Array | None = None) -> Array:
+        """An array of the image's type for those positions: `out`, if it has that type."""
+        if out is not None and out.dtype == image.dtype:
+            return out
+        return np.empty(self.inner_shape(image.shape), image.dtype)
+
 
 def footprint(size: Sizes, shape: Shape, ndim: int) -> Footprint:
     """The window with these odd sides. A disk holds the pixels within size // 2 of its centre."""

@@ -13,11 +13,9 @@ import numpy as np
 from ..toolkit import Array, hot_loop, inlined
 
 
-def small_median(image: Array, side: int) -> Array:
+def small_median(image: Array, side: int, out: Array) -> None:
     """The median of each square of 3 or 5 that lies inside a plane with no NaN."""
-    out = np.empty([n - side + 1 for n in image.shape], image.dtype)
     (_median_of_9 if side == 3 else _median_of_25)(image, out)
-    return out
 
 
 @inlined

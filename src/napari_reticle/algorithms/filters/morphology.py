@@ -18,6 +18,7 @@ def morphology(
     shape: Shape = "disk",
     *,
     tile: Tile,
+    out: Array | None = None,
 ) -> Array:
     """Shrink, grow or sift the bright parts of a mask or a grey image.
 
@@ -37,19 +38,19 @@ def morphology(
         it is a plus.
     """
     window = footprint(size, shape, image.ndim)
-    if operation == "gradient":
-        lowest, highest = (running_extreme(image, window, largest) for largest in (False, True))
-        return _difference(highest, lowest)
-    dilates_first = operation in ("dilate", "close", "bottom_hat")
-    result = running_extreme(image, window, dilates_first)
+    dilates_first = operation in ("dilate", "close", "bottom_hat", "gradient")
     if operation in ("erode", "dilate"):
-        return result
-    _extend_again(result, window, tile)
-    result = running_extreme(result, window, not dilates_first)
+        return running_extreme(image, window, dilates_first, out)
+    first = running_extreme(image, window, dilates_first)
+    if operation == "gradient":
+        lowest = running_extreme(image, window, False, out)
+        return _subtract(first, lowest, lowest)
+    _extend_again(first, window, tile)
+    result = running_extreme(first, window, not dilates_first, out)
     if operation in ("open", "close"):
         return result
     original = interior(image, morphology_reach(operation, size, image.ndim))
-    return _difference(result, original) if dilates_first else _difference(original, result)
+    return _subtract(*((result, original) if dilates_first else (original, result)), result)
 
 
 def morphology_reach(operation: Operation, size: Sizes, ndim: int) -> tuple[int, ...]:
@@ -73,12 +74,13 @@ def _extend_again(stage: Array, window: Footprint, tile: Tile) -> None:
         lines[stop:] = lines[stop - 1] if repeats else tile.fill
 
 
-def _difference(a: Array, b: Array) -> Array:
-    """a − b, saturated."""
+def _subtract(a: Array, b: Array, out: Array) -> Array:
+    """a − b, saturated. `out` may be either of them."""
+    if a.dtype.kind == "f":
+        return np.subtract(a, b, out=out)
     if a.dtype.kind == "u":
-        return a - np.minimum(a, b)
-    difference = a - b
-    if a.dtype.kind == "i":
-        difference[(a > b) & (difference < 0)] = np.iinfo(a.dtype).max
-        difference[(a < b) & (difference >= 0)] = np.iinfo(a.dtype).min
-    return difference
+        return np.subtract(a, np.minimum(a, b), out=out)
+    rises, limits = a >= b, np.iinfo(a.dtype)
+    wrapped = rises != (np.subtract(a, b, out=out) >= 0)
+    out[wrapped] = np.where(rises[wrapped], limits.max, limits.min)
+    return out

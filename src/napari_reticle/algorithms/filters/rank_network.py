@@ -6,6 +6,7 @@ once, so neighbouring windows share their sorted columns and the merges of those
 
 from collections.abc import Sequence
 from functools import lru_cache
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -92,19 +93,17 @@ def _program(window: Footprint, rank: int) -> tuple[Array, int, int]:
     return *network.steps_to(node), shift
 
 
-def rank_by_network(image: Array, window: Footprint, rank: int) -> Array:
+def rank_by_network(image: Array, window: Footprint, rank: int, out: Array) -> None:
     """The value of this rank in each window that lies inside an image with no NaN."""
     steps, slot, shift = _program(window, rank)
-    out = np.empty(window.inner_shape(image.shape), image.dtype)
     corners, rows = row_offsets(window, image.shape)
     width, halo, lanes = out.shape[-1], 2 * window.radii[-1], _VECTOR_BYTES // image.itemsize
-    stretches = -(-width * image.itemsize // _STRETCH_BYTES)
-    length = -(-(-(-width // stretches) + halo) // lanes) * lanes
-    pitch = length + -(-halo // lanes) * lanes
+    stretches = ceil(width * image.itemsize / _STRETCH_BYTES)
+    length = lanes * ceil((width / stretches + halo) / lanes)
+    pitch = length + lanes * ceil(halo / lanes)
     slots = _aligned_zeros((steps[:, 4:].max() + 1) * pitch, image.dtype).reshape(-1, pitch)
     results = out.reshape(len(corners), width)
     _run(image.ravel(), corners, rows, steps, slots, length, halo, slots[slot, shift:], results)
-    return out
 
 
 def _aligned_zeros(count: int, dtype: np.dtype) -> Array:

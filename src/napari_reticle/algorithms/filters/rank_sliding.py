@@ -15,9 +15,8 @@ from .footprint import Footprint, row_offsets
 _ONE, _WORD_SHIFT, _BIT_MASK = np.uint64(1), np.uint64(6), np.uint64(63)
 
 
-def rank_by_sliding(image: Array, window: Footprint, rank: int) -> Array:
+def rank_by_sliding(image: Array, window: Footprint, rank: int, out: Array) -> None:
     """The value of this rank in each window that lies inside an image with no NaN."""
-    out = np.empty(window.inner_shape(image.shape), image.dtype)
     for part in product(*map(bands, out.shape, _block_shape(window))):
         checkpoint()
         block = image[tuple(slice(s.start, s.stop + 2 * r) for s, r in zip(part, window.radii))]
@@ -34,7 +33,6 @@ def rank_by_sliding(image: Array, window: Footprint, rank: int) -> Array:
             ends = np.array([centres - window.reaches, centres + window.reaches + 1], np.uint64)
             _slide_any(places, corners, ends, rank, chosen.reshape(len(corners), -1))
         out[part] = pixels.take(order.take(chosen))
-    return out
 
 
 def _block_shape(window: Footprint) -> list[int]:

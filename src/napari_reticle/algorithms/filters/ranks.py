@@ -7,7 +7,7 @@ import numpy as np
 
 from ..toolkit import Array, Frame, Range, Sizes, Window, interior, per_axis
 from .extrema import extreme_along, running_extreme
-from .footprint import Footprint, Shape, footprint
+from .footprint import Shape, footprint
 from .median_small import small_median
 from .rank_network import rank_by_network
 from .rank_sliding import rank_by_sliding
@@ -18,7 +18,9 @@ Lines = Literal["plus", "row", "column"]
 _NETWORK_LIMIT = {1: 125, 2: 81, 4: 81, 8: 49}
 
 
-def median(image: Frame, size: Window = 3, shape: Shape = "square") -> Array:
+def median(
+    image: Frame, size: Window = 3, shape: Shape = "square", out: Array | None = None
+) -> Array:
     """Replace each pixel by the median of its window.
 
     Removes specks and keeps edges sharp. The result is exact for every type and size, and equals
@@ -32,7 +34,7 @@ def median(image: Frame, size: Window = 3, shape: Shape = "square") -> Array:
         The window's outline. A plus keeps corners and thin lines that a square removes. A disk
         holds the pixels within size // 2 of its centre, and treats all directions alike.
     """
-    return rank(image, size, 50.0, shape)
+    return rank(image, size, 50.0, shape, out)
 
 
 def rank(
@@ -40,6 +42,7 @@ def rank(
     size: Window = 3,
     percentile: Annotated[float, Range(min=0, max=100, unit="%")] = 50.0,
     shape: Shape = "square",
+    out: Array | None = None,
 ) -> Array:
     """Replace each pixel by a percentile of its window.
 
@@ -56,18 +59,16 @@ def rank(
         The window's outline. A disk holds the pixels within size // 2 of its centre.
     """
     window = footprint(size, shape, image.ndim)
-    return _select(image, window, min(int(window.count * percentile / 100), window.count - 1))
-
-
-def _select(image: Array, window: Footprint, place: int) -> Array:
+    place = min(int(window.count * percentile / 100), window.count - 1)
+    out = window.results(image, out)
     if place in (0, window.count - 1):
-        return running_extreme(image, window, largest=place > 0)
+        return running_extreme(image, window, place > 0, out)
     if window.shape == "square" and (window.radii, place) in (((1, 1), 4), ((2, 2), 12)):
-        out = small_median(image, 2 * window.radii[0] + 1)
+        small_median(image, 2 * window.radii[0] + 1, out)
     elif window.count <= _NETWORK_LIMIT[image.itemsize]:
-        out = rank_by_network(image, window, place)
+        rank_by_network(image, window, place, out)
     else:
-        out = rank_by_sliding(image, window, place)
+        rank_by_sliding(image, window, place, out)
     if image.dtype.kind == "f" and np.isnan(image.max()):
         out[np.isnan(running_extreme(image, window, largest=True))] = np.nan
     return out
