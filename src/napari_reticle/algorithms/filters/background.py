@@ -23,7 +23,7 @@ def subtract_background(
 ) -> Array:
     """Remove shading that varies more slowly than the objects.
 
-    The ball's height is in grey levels, as in Fiji. Float data that spans less than 255 counts as
+    The ball's height is in grey levels. Float data that spans less than 255 counts as
     having 255 levels. Up to a radius of 10 the ball visits every pixel. A larger one stops every
     ceil(radius / 10) pixels, which can only lower the background, and most on steep slopes.
     Where the shading is brightest at the image's edge, border="nearest" leaves no bright rim.

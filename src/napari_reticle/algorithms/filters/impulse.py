@@ -4,9 +4,13 @@ import numpy as np
 
 from ..toolkit import Array, Frame, cast
 from .kriging import CONTEXT_RADIUS, krige
-from .saturation import grown, noise_density, true_areas, true_details
+from .saturation import grown, is_in_shape, is_likely, noise_density, true_areas
 
-_PASSES = 2
+_SPARSE = 0.25
+"""Below this density the first estimates hardly spoil the contexts, so less work gives as much."""
+# For each pass: how many neighbours it takes, and what share of the pixels, the least certain.
+_SPARSE_PASSES = ((4, 1.0), (8, 1.0), (12, 0.2))
+_DENSE_PASSES = ((12, 1.0), (12, 1.0), (12, 0.5))
 
 
 def remove_impulse_noise(image: Frame) -> Array:
@@ -30,27 +34,35 @@ def remove_impulse_noise(image: Frame) -> Array:
     if not (any(densities) and noisy.any() and clean.any()):
         return image
     # Contexts need a value where there is NaN, too.
-    wanted = noisy if finite.all() else ~clean & grown(finite, 2 * CONTEXT_RADIUS + 1)
-    estimates, errors = _estimate(image, clean, wanted, sum(densities))
-    observed, replaced = image[wanted], np.zeros(len(estimates), bool)
-    for extreme, density in zip((pepper & noisy, salt & noisy), densities):
-        own = np.flatnonzero(extreme[wanted])
-        gaps = np.abs(observed[own] - estimates[own])
-        replaced[own] = ~true_details(extreme, density, gaps, errors[own], float(high) - float(low))
-    restored = image.copy()
-    restored[wanted] = np.where(replaced, cast(estimates, image.dtype), observed)
+    near_finite = finite if finite.all() else grown(finite, 2 * CONTEXT_RADIUS + 1)
+    wanted = np.flatnonzero(near_finite & ~clean)
+    estimates, errors = _estimate(image, clean, wanted, min(sum(densities), 1))
+    restored, observed = image.copy(), image.take(wanted)
+    for extreme, density in zip((low, high), densities):
+        own = np.flatnonzero(observed == extreme)
+        gaps, span = np.abs(observed[own] - estimates[own]), float(high) - float(low)
+        true = is_likely(gaps, errors[own], density)
+        true |= is_in_shape(wanted[own], image.shape, gaps / span, density)
+        restored.ravel()[wanted[own[~true]]] = cast(estimates[own[~true]], image.dtype)
     return restored
 
 
 def _estimate(image: Array, clean: Array, wanted: Array, density: float) -> tuple[Array, Array]:
     """The wanted pixels' values, within the range of the clean ones, and their expected errors."""
-    halves = image[clean].astype(np.float64) / 2  # so that the span cannot overflow
-    low, span = halves.min(), np.ptp(halves)
-    levels = (halves - low) / (span or 1)
-    values = np.full(image.shape, levels.mean(), np.float32)
-    values[clean] = levels
-    for done in range(_PASSES + 1):
-        roughness = min(density, 1) if done else 1
-        estimates, errors = krige(values, clean, wanted, roughness, use_contexts=done > 0)
-        values[wanted] = estimates.clip(0, 1, out=estimates)
-    return 2 * (low + span * estimates), 2 * (span * errors)
+    # In halves, so that the span cannot overflow.
+    levels = np.multiply(image, 0.5, dtype=np.result_type(image, np.float32))
+    levels.ravel()[np.flatnonzero(~clean)] = levels.flat[clean.argmax()]
+    low, span = np.float64(levels.min()), np.float64(np.ptp(levels))
+    levels -= low
+    levels /= span or 1
+    values, errors = levels.astype(np.float32, copy=False), np.zeros(len(wanted), np.float32)
+    passes = _SPARSE_PASSES if density < _SPARSE else _DENSE_PASSES
+    for done, (neighbours, share) in enumerate(passes):
+        chosen = (
+            np.s_[:] if share == 1 else np.flatnonzero(errors >= np.quantile(errors, 1 - share))
+        )
+        estimates, errors[chosen] = krige(
+            values, clean, wanted[chosen], neighbours, density if done else 1, use_contexts=done > 0
+        )
+        values.ravel()[wanted[chosen]] = estimates.clip(0, 1)
+    return 2 * (low + span * values.take(wanted)), 2 * (span * errors)

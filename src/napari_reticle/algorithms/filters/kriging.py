@@ -14,9 +14,8 @@ from ..toolkit import Array, bands, hot_loop, spread
 
 CONTEXT_RADIUS = 3
 _SEARCH_RADIUS = 24
-_NEIGHBOURS = 12
 _LANES = 64
-_BATCH = 16 * _LANES
+_BATCH = 32 * _LANES
 
 _NEARNESS = np.float32(0.1)
 """The weight of plain distance beside that of the contexts."""
@@ -26,16 +25,21 @@ _TINY = np.float32(1e-20)
 
 
 def krige(
-    values: Array, clean: Array, wanted: Array, roughness: float, use_contexts: bool
+    values: Array,
+    clean: Array,
+    wanted: Array,
+    neighbours: int,
+    roughness: float,
+    use_contexts: bool,
 ) -> tuple[Array, Array]:
-    """An estimate for each wanted pixel, in raster order, and its expected error.
+    """An estimate for each of the `wanted` flat indices, and its expected error.
 
     `values` is float32 within 0..1, with the latest estimates where it is not clean. A `roughness`
     of 0 trusts the contexts fully, and 1 allows for detail that they have lost.
     """
     padded = np.pad(values, _SEARCH_RADIUS, "symmetric")
     usable = np.pad(clean, _SEARCH_RADIUS).ravel()
-    pixels = np.flatnonzero(np.pad(wanted, _SEARCH_RADIUS))
+    pixels = wanted + _SEARCH_RADIUS * (2 * (wanted // values.shape[1]) + padded.shape[1] + 1)
     steps = _steps_within(_SEARCH_RADIUS)
     search, places = steps @ (padded.shape[1], 1), steps.astype(np.float32).ravel()
     context = search[1 : len(_steps_within(CONTEXT_RADIUS + 0.5)) if use_contexts else 1]
@@ -43,8 +47,8 @@ def krige(
 
     def estimate(part: slice) -> None:
         count = part.stop - part.start
-        centres = np.resize(pixels[part], (-(-count // _LANES), _LANES))
-        found = np.zeros((len(centres), _NEIGHBOURS + 1, _LANES), np.intp)
+        centres = np.append(pixels[part], pixels[:1].repeat(-count % _LANES)).reshape(-1, _LANES)
+        found = np.zeros((len(centres), neighbours + 1, _LANES), np.intp)
         _find_neighbours(usable, centres, search, found)
         indices = centres[:, None] + search.take(found)
         unlike, mean_unlike = _differences(padded.ravel(), indices, context)
@@ -75,7 +79,7 @@ def _differences(values: Array, indices: Array, offsets: Array) -> tuple[Array, 
     groups, points, lanes = indices.shape
     sums = np.zeros((groups, points, points, lanes), np.float32)
     _add_differences(values, indices, offsets, np.empty((2, points, lanes), np.float32), sums)
-    return sums, sums[:, 1:, 0].mean(axis=1) + _TINY
+    return sums, sums[:, 1:, 0].sum(axis=1) / (points - 1) + _TINY
 
 
 @hot_loop

@@ -42,7 +42,7 @@ def add_noise(
         The same seed gives the same noise.
     """
     low, high = limits.low, limits.high
-    bits = _random_bits(seed, tile).reshape(image.shape)
+    bits = _random_bits(seed, tile).reshape(2, *image.shape)
     if kind == "salt_pepper":
         return _salt_and_pepper(image, bits, amount, low, high)
     deviation = amount * high - amount * low
@@ -51,18 +51,19 @@ def add_noise(
     if not (photon := amount * deviation):
         return image
     counts = (image.astype(np.float64) - low) / photon
-    _count_photons(counts.ravel(), bits.ravel())
+    _count_photons(counts.ravel(), bits.reshape(2, -1))
     return np.where(counts >= 0, low + counts * photon, image)
 
 
 def _random_bits(seed: int, tile: Tile) -> Array:
+    """Two uint32 for each pixel, along the first axis."""
     # Leaving out the zeros gives a stack's first frame the noise that it would get alone.
     frame = sorted(f"{axis}{index}" for axis, index in tile.position.items() if index)
     stream = np.random.SeedSequence(seed, spawn_key=tuple("".join(frame).encode()))
     *leading, left = tile.start
     rows = np.indices(tile.shape[:-1]).reshape(len(leading), -1) + np.reshape(leading, (-1, 1))
     firsts = np.ravel_multi_index((*rows, left), tile.frame_shape).astype(np.uint64)
-    bits = np.empty((len(firsts), tile.shape[-1]), np.uint64)
+    bits = np.empty((2, len(firsts), tile.shape[-1]), np.uint32)
     _hash_rows(stream.generate_state(1, np.uint64) + firsts * _STRIDE, bits)
     return bits
 
@@ -76,26 +77,28 @@ def _scrambled(state: np.uint64) -> np.uint64:
 
 @hot_loop
 def _hash_rows(states: Array, bits: Array) -> None:
-    for y in range(len(bits)):
+    for y in range(len(states)):
         state = states[y]
-        for x in range(bits.shape[1]):
-            bits[y, x] = _scrambled(state + np.uint64(x) * _STRIDE)
+        for x in range(bits.shape[2]):
+            word = _scrambled(state + np.uint64(x) * _STRIDE)
+            bits[0, y, x], bits[1, y, x] = word >> _HALF_BITS, word & _LOWER_HALF
 
 
 def _salt_and_pepper(image: Array, bits: Array, amount: float, low: float, high: float) -> Array:
-    hit = np.flatnonzero((bits < round(amount * 2**64)) & (image == image))
-    ends = cast(np.array([low, high]), image.dtype)
+    hit = np.flatnonzero(bits[0] < round(amount * 2**32))
+    hit = hit[~np.isnan(image.take(hit))]
     noisy = image.copy()
-    noisy.ravel()[hit] = ends[bits.ravel()[hit] & np.uint64(1)]
+    noisy.put(hit, cast(np.array([low, high]), image.dtype).take(bits[1].take(hit) & 1))
     return noisy
 
 
 def _normal(bits: Array) -> Array:
     """By Box and Muller's transform."""
-    unit = np.float32(2.0**-32)
-    uniform = ((bits >> _HALF_BITS).astype(np.uint32).astype(np.float32) + 1) * unit
-    angle = bits.astype(np.uint32).astype(np.float32) * (unit * np.float32(2 * np.pi))
-    return np.sqrt(-2 * np.log(uniform)) * np.cos(angle)
+    radius, angle = np.multiply(bits.view(np.int32), 2.0**-31, dtype=np.float32)
+    np.maximum(np.abs(radius, out=radius), 2.0**-32, out=radius)
+    np.sqrt(-2 * np.log(radius, out=radius), out=radius)
+    angle *= np.pi
+    return np.multiply(radius, np.cos(angle, out=angle), out=radius)
 
 
 @inlined
@@ -108,10 +111,11 @@ def _uniform(half: np.uint64) -> float:
 def _count_photons(means: Array, bits: Array) -> None:
     """Replace each positive, finite mean by a draw from its Poisson distribution."""
     for i in range(len(means)):
+        upper, lower = np.uint64(bits[0, i]), np.uint64(bits[1, i])
         if 0 < means[i] < _FEW_PHOTONS:
-            means[i] = _poisson_by_inversion(means[i], _uniform(bits[i] >> _HALF_BITS))
+            means[i] = _poisson_by_inversion(means[i], _uniform(upper))
         elif _FEW_PHOTONS <= means[i] < math.inf:
-            means[i] = _poisson_by_rejection(means[i], bits[i])
+            means[i] = _poisson_by_rejection(means[i], upper << _HALF_BITS | lower)
 
 
 @inlined

@@ -38,23 +38,23 @@ def true_areas(pepper: Array, salt: Array, pepper_density: float, salt_density: 
     return true
 
 
-def true_details(extreme: Array, density: float, gaps: Array, errors: Array, span: float) -> Array:
-    """Which of the extreme pixels outside the areas are true, in raster order.
-
-    `gaps` is how far each lies from its estimate, and `errors` how far a true value tends to.
-    It is true if that makes it likelier than noise does, or if it stands out with many others.
-    """
+def is_likely(gaps: Array, errors: Array, density: float) -> Array:
+    """Whether extreme pixels that lie so far from their estimates are true rather than noise."""
     if not density:
         return np.ones(len(gaps), bool)
     odds = _RARITY * density
-    true = gaps <= errors * -NormalDist().inv_cdf(odds / (1 + odds))
-    # Dense noise forms connected shapes by itself.
-    if (growth := _SHAPES_PER_PIXEL * density) < 1:
-        striking = np.zeros_like(extreme)
-        striking[extreme] = gaps > _LEAST_CONTRAST * span
-        shapes = label(striking, connectivity=2)[extreme]
-        true |= (shapes > 0) & (np.bincount(shapes)[shapes] > log(_CHANCE) / log(growth))
-    return true
+    return gaps <= errors * -NormalDist().inv_cdf(odds / (1 + odds))
+
+
+def is_in_shape(pixels: Array, shape: tuple[int, ...], contrasts: Array, density: float) -> Array:
+    """Whether these pixels of one colour stand out together, as a thin line does."""
+    growth = _SHAPES_PER_PIXEL * density
+    if not 0 < growth < 1:  # dense noise forms connected shapes by itself
+        return np.zeros(len(pixels), bool)
+    striking = np.zeros(shape, bool)
+    striking.ravel()[pixels] = contrasts > _LEAST_CONTRAST
+    shapes = label(striking, connectivity=2).take(pixels)
+    return (shapes > 0) & (np.bincount(shapes)[shapes] > log(_CHANCE) / log(growth))
 
 
 def grown(mask: Array, side: int) -> Array:
