@@ -551,7 +551,7 @@ def mean(
     units: str | None = None,
     interval: float | None = None,
 ) -> _Image:
-    """Replace each pixel by the mean of a box around it, as quickly for any size."""
+    """Replace each pixel by the mean of a box around it."""
 
 def weighted_mean(
     image: _Image,
@@ -567,7 +567,7 @@ def weighted_mean(
     units: str | None = None,
     interval: float | None = None,
 ) -> _Image:
-    """Smooth gently with the 3×3 mask [1 n 1]ᵀ[1 n 1] / (n + 2)²."""
+    """Smooth gently with a 3×3 mask that favours its centre."""
 
 def convolve(
     image: _Image,
@@ -618,7 +618,7 @@ def unsharp(
     units: str | None = None,
     interval: float | None = None,
 ) -> _Image:
-    """Sharpen by taking away part of a blurred copy: (c·image − (1 − c)·blurred) / (2c − 1)."""
+    """Sharpen by taking away part of a blurred copy."""
 
 def high_pass(
     image: _Image,
@@ -665,7 +665,7 @@ def power_spectrum(
     units: str | None = None,
     interval: float | None = None,
 ) -> _Image:
-    """Show how strong each spatial frequency is: ln(1 + |F|²) of the Fourier transform F."""
+    """Show how strong each spatial frequency is, on a logarithmic scale."""
 
 def median(
     image: _Image,

@@ -41,6 +41,7 @@ group.local(
     reach=laplacian.crossings_reach,
     output="mask",
     synonyms=("Marr-Hildreth", "contours"),
+    prefill={"min_slope": lambda low, high: float(f"{high / 400 - low / 400:.1g}")},
 )
 group.local(masks.kirsch, reach=1, output="float", synonyms=("compass",))
 group.local(masks.frei_chen, reach=1, title="Frei-Chen", output="float", synonyms=("subspace",))

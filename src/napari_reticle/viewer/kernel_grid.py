@@ -9,9 +9,9 @@ from magicgui.widgets.bases import ValuedContainerWidget
 from psygnal import Signal as PlainSignal
 from qtpy.QtCore import QAbstractTableModel, QEvent, QModelIndex, Qt, Signal
 from qtpy.QtGui import QFont, QGuiApplication, QKeySequence
-from qtpy.QtWidgets import QHBoxLayout, QHeaderView, QLabel, QTableView
+from qtpy.QtWidgets import QGridLayout, QHeaderView, QLabel, QSizePolicy, QTableView
 
-from ..algorithms.filters.convolution import checked_kernel
+from ..algorithms.filters.convolution import checked_kernel, sums_to_zero
 from ..algorithms.toolkit import Array
 from ..engine.text import parse_cell, parse_numbers
 from ..errors import ReticleError
@@ -58,7 +58,7 @@ class _Weights(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         place, roles = self.place(index), Qt.ItemDataRole
         if role == roles.DisplayRole:
-            return f"{self.array[place]:.3g}"
+            return f"{self.array[place]:.{2 if abs(self.array[place]) < 0.1 else 3}g}"
         if role in (roles.EditRole, roles.ToolTipRole):
             return value_text(self.array[place])
         if role == roles.FontRole and place == tuple(n // 2 for n in self.array.shape):
@@ -113,7 +113,7 @@ class KernelGrid(ValuedContainerWidget):
         self._weights, self.cells, self._total = _Weights(), _Cells(), QLabel()
         self.cells.setModel(self._weights)
         self.cells.horizontalHeader().hide()
-        self.cells.horizontalHeader().setMinimumSectionSize(36)
+        self.cells.horizontalHeader().setMinimumSectionSize(40)
         self.cells.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.cells.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
         self.sides = [SpinBox(value=1, min=1, tooltip=f"{name} of the kernel.") for name in _SIDES]
@@ -140,21 +140,29 @@ class KernelGrid(ValuedContainerWidget):
         for side, length, most in zip(self.sides, array.shape, _SIDES.values()):
             with side.changed.blocked():
                 side.max, side.value = max(most, length), length
-        self._total.setText(f"Sum {array.sum():.4g}")
+        self._total.setText(f"Sum {0 if sums_to_zero(array) else array.sum():.3g}")
         self.cells.verticalHeader().setVisible(len(array) > 1)
         rows = min(self._weights.rowCount(), _MOST_SHOWN_ROWS) + (array.shape[2] > 5)
         self.cells.setFixedHeight(rows * _ROW_HEIGHT + 2 * self.cells.frameWidth())
         self.changed.emit(self.value)
 
     def _lay_out(self) -> None:
-        sizes, actions = QHBoxLayout(), QHBoxLayout()
-        for side in self.sides:
-            sizes.addWidget(side.native)
-        for widget in (self._total, self.copy_button.native, self.paste_button.native):
-            actions.addWidget(widget)
-        self.native.layout().addLayout(sizes)
-        self.native.layout().addWidget(self.cells)
-        self.native.layout().addLayout(actions)
+        grid = QGridLayout()
+        grid.setSpacing(3)
+        rows = {
+            0: [QLabel(name, alignment=Qt.AlignmentFlag.AlignCenter) for name in _SIDES],
+            1: [side.native for side in self.sides],
+            3: [self._total, self.copy_button.native, self.paste_button.native],
+        }
+        for row, widgets in rows.items():
+            for column, widget in enumerate(widgets):
+                widget.setStyleSheet("min-width: 20px;")
+                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                grid.addWidget(widget, row, column)
+                grid.setColumnStretch(column, 1)
+        grid.addWidget(self.cells, 2, 0, 1, len(_SIDES))
+        self.native.layout().addLayout(grid)
+        self.native.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
     def _on_resized(self) -> None:
         """Add zeros or cut, so that the centre stays the centre."""

@@ -86,7 +86,7 @@ def correlate(padded: Array, kernel: Array, out: Array | None = None) -> Array:
 def _weights(kernel: Array, normalize: bool, ndim: int) -> Array:
     """The kernel, checked, with an axis for each of the frame's."""
     weights = np.array(checked_kernel(kernel, "kernel"), ndmin=ndim)
-    if normalize and abs(weights.sum()) <= 1e-12 * np.abs(weights).sum():
+    if normalize and sums_to_zero(weights):
         raise ReticleError("The kernel sums to 0, so it cannot be normalized. Turn normalize off.")
     return weights / weights.sum() if normalize else weights
 
@@ -105,6 +105,10 @@ def checked_kernel(kernel: ArrayLike, name: str) -> Array:
     if not (usable := np.abs(weights) <= 1e30).all():
         raise ReticleError(f"{name} holds {weights[~usable][0]}. Use weights within ±1e30.")
     return weights
+
+
+def sums_to_zero(kernel: Array) -> bool:
+    return bool(abs(kernel.sum()) <= 1e-12 * np.abs(kernel).sum())
 
 
 def _factors(kernel: Array) -> list[Array] | None:

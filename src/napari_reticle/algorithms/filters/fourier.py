@@ -76,10 +76,11 @@ def frequency_filter(
 
 
 def power_spectrum(image: Frame) -> Array:
-    """Show how strong each spatial frequency is: ln(1 + |F|²) of the Fourier transform F.
+    """Show how strong each spatial frequency is, on a logarithmic scale.
 
-    The frequency 0 lies at the centre, pixel (height // 2, width // 2), and 0.5 cycles a pixel at
-    the sides. Pixels that are NaN or infinite count as the frame's mean.
+    The result is ln(1 + |F|²) of the Fourier transform F. The frequency 0 lies at the centre, pixel
+    (height // 2, width // 2), and 0.5 cycles a pixel at the sides. Pixels that are NaN or infinite
+    count as the frame's mean.
     """
     from scipy import fft
 

@@ -39,7 +39,9 @@ def gaussian(image: Frame, sigma: Sigma = 1.0, out: Array | None = None) -> Arra
 
 
 def mean(image: Frame, size: Window = 3, out: Array | None = None) -> Array:
-    """Replace each pixel by the mean of a box around it, as quickly for any size.
+    """Replace each pixel by the mean of a box around it.
+
+    Running sums make large boxes about as quick as small ones.
 
     Parameters
     ----------
@@ -54,7 +56,9 @@ def weighted_mean(
     center_weight: Annotated[float, Range(min=0, max=1000, slider=(0, 10))] = 2,
     out: Array | None = None,
 ) -> Array:
-    """Smooth gently with the 3×3 mask [1 n 1]ᵀ[1 n 1] / (n + 2)².
+    """Smooth gently with a 3×3 mask that favours its centre.
+
+    The mask is [1 n 1]ᵀ[1 n 1] / (n + 2)².
 
     Parameters
     ----------

@@ -45,7 +45,9 @@ def unsharp(
     size: Annotated[Window, Show(when={"sigma": (None,)})] = 3,
     sigma: Annotated[Sigma | None, Show(empty="none")] = None,
 ) -> Array:
-    """Sharpen by taking away part of a blurred copy: (c·image − (1 − c)·blurred) / (2c − 1).
+    """Sharpen by taking away part of a blurred copy.
+
+    The result is (c·image − (1 − c)·blurred) / (2c − 1).
 
     Parameters
     ----------
