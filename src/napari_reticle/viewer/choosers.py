@@ -119,7 +119,9 @@ class LayerChooser(ValuedContainerWidget):
         self.pin.text = "Pinned" if is_pinned else "Pin"
 
     def _on_selected(self) -> None:
-        is_users = not (self._is_removing or self.is_held or selection_is_ours())
+        # The layer list moves its selection before any plugin hears of the deletion.
+        is_removing = self._is_removing or self._viewer.layers.events.removing._emitting
+        is_users = not (is_removing or self.is_held or selection_is_ours())
         active = self._viewer.layers.selection.active
         if is_users and not self.pin.native.isChecked() and self.accepts(active):
             self.value = active
@@ -127,7 +129,7 @@ class LayerChooser(ValuedContainerWidget):
     def _on_removing(self, event: Any) -> None:
         layer = self._viewer.layers[event.index]
         # After a deletion napari selects a neighbour, which is not the user's choice.
-        if layer in self._viewer.layers.selection and not selection_is_ours():
+        if not selection_is_ours():
             self._is_removing = True
             QTimer.singleShot(0, lambda: setattr(self, "_is_removing", False))
         if layer is self._layer:

@@ -1,0 +1,51 @@
+"""Every widget opens from the menu, previews, and works on its defaults."""
+
+import numpy as np
+import pytest
+from napari.layers import Layer
+
+import napari_reticle as rt
+from napari_reticle.operations import OPERATIONS
+from napari_reticle.viewer.layers import PROVENANCE, layer_data
+from napari_reticle.viewer.preview import is_preview
+from tests.contract.examples import example
+
+DOCK_WIDTH = 320
+
+
+def add_inputs(viewer, operation, open_widget, apply):
+    """A layer for each input of the operation's example, by parameter."""
+    layers = {}
+    for name, value in example(operation, Y=64, X=72).items() if operation.inputs else ():
+        if isinstance(value, rt.Stack):
+            layers[name] = viewer.add_layer(Layer.create(*layer_data(value, name)))
+        elif isinstance(value, np.ndarray) and operation.parameters[name].input:
+            layers[name] = viewer.add_points(value, name=name)
+        elif operation.parameters[name].input:
+            viewer.add_image(np.roll(viewer.layers[0].data, 1, axis=1))
+            matching = open_widget("block_matching")
+            layers[name] = apply(matching)[0]
+            viewer.window.remove_dock_widget(matching.native)
+    return layers
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_the_widget_works_on_its_defaults(name, viewer, open_widget, settle, apply):
+    layers = add_inputs(viewer, OPERATIONS[name], open_widget, apply)
+    widget = open_widget(name)
+    for parameter, layer in layers.items():
+        widget[parameter].value = layer
+    assert not settle(widget).status.is_error, widget.status.text()
+    widget["advanced"].native.click()
+    assert widget.native.minimumSizeHint().width() <= DOCK_WIDTH
+    assert all(control.tooltip for control in widget)
+    added = apply(widget)
+    assert added or widget.table.table is not None or widget.status.text()
+    assert not any(map(is_preview, viewer.layers))
+    assert all(PROVENANCE in layer.metadata for layer in added[:1])
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_the_widget_opens_in_an_empty_viewer(name, viewer, open_widget):
+    widget = open_widget(name)
+    assert not OPERATIONS[name].inputs or "Choose" in widget.status.text()
