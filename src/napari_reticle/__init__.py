@@ -10,7 +10,9 @@ _HOMES = {
     "ReticleError": "errors",
     "ReticleWarning": "errors",
     "Stack": "engine.stack",
+    "calibrate": "recipes.sources",
     "read": "files",
+    "run_recipe": "recipes.replay",
     "write": "files",
     "write_table": "files",
 }

@@ -18,6 +18,8 @@ from .errors import ReticleWarning as ReticleWarning
 from .files import read as read
 from .files import write as write
 from .files import write_table as write_table
+from .recipes.replay import run_recipe as run_recipe
+from .recipes.sources import calibrate as calibrate
 
 __version__: str
 _Image = TypeVar("_Image", NDArray[Any], da.Array, Stack)

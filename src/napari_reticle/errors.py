@@ -12,6 +12,14 @@ class ReticleWarning(UserWarning):
     """A result that rests on a guess which the caller should confirm."""
 
 
+def error_line(error: BaseException) -> str:
+    """Any error as one line for the user."""
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Crop the image, or free some."
+    text = str(error) if isinstance(error, ReticleError) else f"This is a bug in Reticle: {error!r}"
+    return " ".join(text.splitlines())
+
+
 def suggest(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or else all of them."""
     choices = list(choices)

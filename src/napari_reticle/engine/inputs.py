@@ -22,7 +22,7 @@ from .units import unit_symbol
 def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[dict, int]:
     """The inputs that hold pixels, the leading one first, and the number of spatial axes."""
     given = [p for p in operation.inputs if _holds_pixels(p, values, operation.inputs[0])]
-    stacks = {p.name: _as_stack(p, values[p.name]) for p in given}
+    stacks = {p.name: as_stack(p.name, values[p.name], _takes_labels(p)) for p in given}
     axes = values["axes"]
     # The axes may describe a further input that has more of them, as channels to measure have.
     lead = next((p for p in given if len(axes or "") == stacks[p.name].data.ndim), given[0])
@@ -48,7 +48,7 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
     dims = asked or (3 if operation.volumes and "Z" in stack.axes and across != "Z" else 2)
     if operation.counts and not asked and _has_unnamed_frames(stack):
         _warn_of_unnamed(operation, stack)
-    stack = _calibrated(stack, values, dims)
+    stack = calibrated(stack, values, dims)
     return {
         p.name: stack if p is lead else _matched(p, stacks[p.name], values[p.name], stack, dims)
         for p in given
@@ -63,8 +63,12 @@ def _holds_pixels(parameter: Parameter, values: Mapping[str, Any], first: Parame
     return not (parameter.input.or_points and holds_points(value, values[first.name]))
 
 
-def _as_stack(parameter: Parameter, value: Any) -> Stack:
-    name = parameter.name
+def _takes_labels(parameter: Parameter) -> bool:
+    return parameter.input is not None and parameter.input.kind == "labels"
+
+
+def as_stack(name: str, value: Any, is_labels: bool = False) -> Stack:
+    """Whatever the caller gave as an image, once it is known to be one."""
     if isinstance(value, str | os.PathLike):
         raise ReticleError(f"{name} must be an array, got a path. Open it with rt.read first.")
     data = value.data if isinstance(value, Stack) else value
@@ -82,7 +86,7 @@ def _as_stack(parameter: Parameter, value: Any) -> Stack:
         raise ReticleError(f"{name} has no pixels: its shape is {size_text(data.shape)}.")
     if isinstance(value, Stack):
         return value if data is value.data else replace(value, data=data)
-    return Stack(data, is_labels=parameter.input is not None and parameter.input.kind == "labels")
+    return Stack(data, is_labels=is_labels)
 
 
 def _renamed(stack: Stack, axes: str) -> Stack:
@@ -142,7 +146,7 @@ def _warn_of_unnamed(operation: Operation, stack: Stack) -> None:
     )
 
 
-def _calibrated(stack: Stack, values: Mapping[str, Any], dims: int) -> Stack:
+def calibrated(stack: Stack, values: Mapping[str, Any], dims: int) -> Stack:
     """With the calibration that the keywords state."""
     spatial = [letter for letter in SPATIAL if letter in stack.axes]
     stated: dict[str, dict[str, Any]] = {"scale": {}, "origin": {}, "units": {}}

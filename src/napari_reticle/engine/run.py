@@ -28,12 +28,14 @@ class Result:
     """A `Stack`, a `Table`, a number or an array of them, or an object of the algorithm's own."""
     output: Output
     parameters: dict[str, Any]
-    """All but the inputs, checked, with `dims` as it was settled."""
+    """All but the inputs, checked. Those left to be found automatically are None."""
     source: Stack | None = None
     """The first input, with its axes as they were understood."""
     spatial: str = ""
     found: list[dict[str, float]] = field(default_factory=list)
     """For each frame that reported values, its position and those values."""
+    positions: list[dict[str, int]] = field(default_factory=list)
+    """For a result that is gathered from frames, where each lies in the stack."""
 
 
 def run(
@@ -52,10 +54,8 @@ def run(
         )
     stacks, dims = described_inputs(operation, values)
     source, spatial = next(iter(stacks.values())), SPATIAL[-dims:]
-    if "dims" in parameters:
-        parameters["dims"] = dims
     if operation.kind == "on_stack":
-        value = call(operation.function, values | parameters | stacks)
+        value = call(operation.function, values | stacks | {"dims": dims})
         return Result(value, resolve(operation.output, values), parameters, source, spatial)
     job, arrays = plan(operation, values, stacks, dims)
     is_lazy = not all(isinstance(array, np.ndarray) for array in arrays.values())
@@ -64,10 +64,13 @@ def run(
 
         job = chunked.for_chunks(job, arrays)
     require_room_for_frame(job, arrays[job.layout.first].shape[len(job.layout.loop)])
-    work = _stack if job.makes_array else _gathered
-    value, found = work(job, arrays, source, is_lazy, only or {})
+    positions: list[dict[str, int]] = []
+    if job.makes_array:
+        value, found = _stack(job, arrays, source, is_lazy, only or {})
+    else:
+        value, found, positions = _gathered(job, arrays, is_lazy, only or {})
     rows = [job.position(index) | reported for index, reported in found.items()]
-    return Result(value, job.output, parameters, source, spatial, rows)
+    return Result(value, job.output, parameters, source, spatial, rows, positions)
 
 
 def apply(operation: Operation, image: Any, /, **arguments: Any) -> Any:
@@ -155,8 +158,8 @@ def _placed(
 
 
 def _gathered(
-    job: Job, arrays: dict[str, Any], source: Stack, is_lazy: bool, only: Mapping[str, slice]
-) -> tuple[Any, Found]:
+    job: Job, arrays: dict[str, Any], is_lazy: bool, only: Mapping[str, slice]
+) -> tuple[Any, Found, list[dict[str, int]]]:
     layout = job.layout
     # Frames that share all their summaries have one result between them.
     alike = job.is_fitted and all(summary.poolable for summary in job.passes)
@@ -175,11 +178,11 @@ def _gathered(
         ]
     else:
         parts, found = in_memory.frame_results(job, arrays, looped)
-    if job.output == "number":
-        shape = [part.stop - part.start for part, single in zip(looped, once) if not single]
-        return np.reshape(parts, shape) if shape else parts[0], found
     positions = [
         {column: i for (column, i), single in zip(job.position(index).items(), once) if not single}
         for index in indices
     ]
-    return type(parts[0]).gather(parts, positions), found
+    if job.output == "number":
+        shape = [part.stop - part.start for part, single in zip(looped, once) if not single]
+        return np.reshape(parts, shape) if shape else parts[0], found, positions
+    return type(parts[0]).gather(parts, positions), found, positions

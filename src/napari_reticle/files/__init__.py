@@ -3,7 +3,8 @@
 from .atomic import atomic_output, check_output
 from .finding import find_images, image_stem, is_image
 from .reading import count_series, read, read_labels, read_pyramid, read_sequence
-from .tables import write_table
+from .tables import read_table, write_table
+from .text import read_text
 from .writing import write
 
 __all__ = [
@@ -17,6 +18,8 @@ __all__ = [
     "read_labels",
     "read_pyramid",
     "read_sequence",
+    "read_table",
+    "read_text",
     "write",
     "write_table",
 ]

@@ -43,6 +43,21 @@ def write_table(path: PathLike, table: "pd.DataFrame", overwrite: bool = False) 
         )
 
 
+def read_table(path: PathLike) -> "pd.DataFrame":
+    """A CSV file such as `write_table` makes, with every number as it was."""
+    import pandas as pd
+
+    try:
+        return pd.read_csv(
+            Path(path).expanduser(),
+            encoding="utf-8-sig",
+            float_precision="round_trip",
+            dtype_backend="numpy_nullable",
+        )
+    except (OSError, ValueError) as error:
+        raise ReticleError(f"Cannot read {path} as a CSV table: {error}. Check the file.") from None
+
+
 def _inert(cell: Any) -> Any:
     if isinstance(cell, Number) or not str(cell).lstrip().startswith(_FORMULA_STARTS):
         return cell

@@ -88,10 +88,7 @@ def fulfil(request: Request) -> Outcome:
         for parameter in request.operation.inputs
         if (value := request.arguments.get(parameter.name)) is not None
     }
-    record = provenance.of_step(request.operation, result, records)
-    if isinstance(result.value, Stack):
-        result = replace(result, value=replace(result.value, provenance=record))
-    return Outcome(request, result, record)
+    return Outcome(request, *provenance.recorded(request.operation, result, records))
 
 
 def _record(layer: Layer | None, value: Any) -> Mapping[str, Any]:

@@ -6,7 +6,7 @@ from napari.utils.notifications import notification_manager
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel, QSizePolicy
 
-from ..errors import ReticleError
+from ..errors import ReticleError, error_line
 
 _ERROR_STYLE = "border-left: 3px solid #e5484d; padding-left: 6px;"
 
@@ -33,12 +33,8 @@ class StatusLine(QLabel):
 
     def complain(self, error: Exception) -> None:
         """Show an error. One that is our own fault also goes to napari, with its traceback."""
-        if isinstance(error, MemoryError):
-            self.say("There is not enough memory. Crop the image, or close some layers.", True)
-        elif isinstance(error, ReticleError):
-            self.say(str(error), True)
-        else:
-            self.say(f"Reticle failed, which is a bug: {error!r}", True)
+        self.say(error_line(error), is_error=True)
+        if not isinstance(error, ReticleError | MemoryError):
             notification_manager.receive_error(type(error), error, error.__traceback__)
 
 

@@ -43,7 +43,7 @@ class Stored:
 
 
 def is_zarr(path: Path) -> bool:
-    return any(os.path.isfile(path / name) for name in ("zarr.json", ".zgroup", ".zarray"))  # noqa: PTH113
+    return any(os.path.isfile(path / name) for name in ("zarr.json", ".zgroup", ".zarray"))
 
 
 def format_of(path: Path, known: Mapping[str, str]) -> ModuleType:

@@ -1,0 +1,7 @@
+# Smooth, threshold, label and measure, in a plane or a volume. Try it on nuclei_3d.tif.
+version: 1
+steps:
+  - {op: gaussian, sigma: 1.5}
+  - {op: threshold, method: otsu}
+  - {op: label, name: objects}
+  - {op: measure, intensity: $input}

@@ -1,0 +1,66 @@
+"""The `reticle` command."""
+
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ..errors import ReticleError, error_line
+
+_OWN_COMMANDS = {"demo": ".demo", "list": ".listing", "run": ".run"}
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    """Builds only the command that is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_OWN_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name in _OWN_COMMANDS:
+            return import_module(_OWN_COMMANDS[cmd_name], __name__).command
+        return import_module(".operation", __name__).command_for(cmd_name)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="napari-reticle")
+def reticle() -> None:
+    """Fast, exact classical image processing.
+
+    Every operation is a command too: reticle median cells.tif --size 5 -o smooth.tif
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command. Whatever goes wrong is one line, and a non-zero exit."""
+    # So that a polite kill removes unfinished files, as Ctrl-C does.
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            sys.exit(reticle.main(arguments, "reticle", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        sys.exit(0)
+    except click.ClickException as error:
+        _fail(" ".join(error.format_message().split()), error.exit_code)
+    except (ReticleError, MemoryError) as error:
+        _fail(error_line(error), 1)
+    except (click.Abort, KeyboardInterrupt):
+        _fail("Stopped. No unfinished file is left.", _INTERRUPTED)
+    finally:
+        signal.signal(signal.SIGTERM, handler)
+
+
+def _fail(message: str, code: int) -> None:
+    click.echo(f"reticle: {message}", err=True)
+    sys.exit(code)
+
+
+def _show_warning(message: Any, *_where: Any, **_more: Any) -> None:
+    click.echo(f"reticle: warning: {message}", err=True)

@@ -1,0 +1,140 @@
+"""An operation as a command."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..engine.checking import checked, checked_arguments, form_text
+from ..engine.operation import ARRAY_OUTPUTS, Operation
+from ..engine.parameters import Parameter
+from ..engine.run import run
+from ..engine.scheduling import settling
+from ..engine.spelling import plain_word
+from ..errors import ReticleError
+from ..files import check_output, read_text
+from ..files.formats import WRITABLE, format_of
+from ..operations import find_operation
+from ..recipes import provenance
+from ..recipes.batch_plan import require_apart
+from ..recipes.recipe import Step
+from ..recipes.saving import save_result, table_of
+from .inputs import open_input
+from .printing import print_found, print_table
+
+
+def command_for(name: str) -> click.Command:
+    operation = find_operation(name)
+    files = click.Argument(["_files"], nargs=-1, metavar=" ".join(map(_usage, operation.inputs)))
+    flags = [
+        _flag(operation, p) for p in list(operation.parameters.values())[bool(operation.inputs) :]
+    ]
+    output = [
+        click.Option(["-o", "--output", "_output"], help="The file to write. A table needs none."),
+        click.Option(["--overwrite", "_overwrite"], is_flag=True, help="Replace that file."),
+        click.Option(
+            ["--series", "_series"], type=click.IntRange(0), help="Of a file with several."
+        ),
+    ]
+    spellings = {
+        plain_word(f): f.lstrip("-") for o in flags + output for f in o.opts + o.secondary_opts
+    }
+    return click.Command(
+        name,
+        params=[files, *output, *flags],
+        callback=partial(_run, operation),
+        help=f"{operation.description.summary}\n\n{operation.description.details}",
+        context_settings={
+            "token_normalize_func": lambda word: spellings.get(plain_word(word), word)
+        },
+    )
+
+
+def _usage(parameter: Parameter) -> str:
+    return parameter.name.upper() if parameter.required else f"[{parameter.name.upper()}]"
+
+
+def _flag(operation: Operation, parameter: Parameter) -> click.Option:
+    """It takes text, for the engine to check, and is None unless given."""
+    word, text = parameter.name.replace("_", "-"), operation.help(parameter.name)
+    if not (parameter.required or parameter.default is None):
+        text += f" [default: {parameter.default}]"
+    if parameter.scalar is bool:
+        return click.Option([f"--{word}/--no-{word}", parameter.name], default=None, help=text)
+    if parameter.input:
+        return click.Option([f"--{word}", parameter.name], metavar="FILE", help=text)
+    text += f" Takes {form_text(parameter)}{', or a text file of them' * _may_be_file(parameter)}."
+    return click.Option([f"--{word}", parameter.name], metavar="VALUE", help=text)
+
+
+def _may_be_file(parameter: Parameter) -> bool:
+    return parameter.is_array or bool(
+        parameter.items and not (parameter.length or parameter.per_axis or parameter.scalar)
+    )
+
+
+def _value(parameter: Parameter, text: Any) -> Any:
+    if _may_be_file(parameter) and os.path.isfile(text):
+        try:
+            return checked(parameter, read_text(text))
+        except ReticleError as error:
+            raise ReticleError(f"{text}: {error}") from None
+    return checked(parameter, text)
+
+
+def _run(
+    operation: Operation,
+    /,
+    _files: tuple[str, ...],
+    _output: str | None,
+    _overwrite: bool,
+    _series: int | None,
+    **flags: Any,
+) -> None:
+    given = {name: value for name, value in flags.items() if value is not None}
+    unnamed = [p.name for p in operation.inputs if p.name not in given]
+    if len(_files) > len(unnamed):
+        raise ReticleError(
+            f"{operation.name} takes {len(unnamed)} file(s) here, got {len(_files)}. "
+            "For many files, use reticle run with a recipe."
+        )
+    given |= dict(zip(unnamed, _files))
+    texts = {p.name: given.pop(p.name) for p in operation.inputs if p.name in given}
+    parameters = {name: _value(operation.parameters[name], text) for name, text in given.items()}
+    checked_arguments(operation, parameters | texts)
+    makes_image = Step(operation, {}, parameters).output in ARRAY_OUTPUTS
+    read = [
+        Path(text) for text in map(str, [*texts.values(), *given.values()]) if os.path.exists(text)
+    ]
+    _check_output(_output, makes_image, read, _overwrite)
+    inputs: dict[str, Any] = {}
+    records = {}
+    for name, text in texts.items():
+        stated = {} if inputs else {"axes": parameters.get("axes"), "series": _series}
+        first = next(iter(inputs.values()), None)
+        inputs[name], records[name] = open_input(operation.parameters[name], text, stated, first)
+    with settling():
+        result, _ = provenance.recorded(operation, run(operation, parameters | inputs), records)
+    if _output:
+        save_result(_output, result, _overwrite)
+        print_found(result.found)
+    elif result.output == "number" and not any(result.positions):
+        click.echo(result.value)
+    else:
+        print_table(table_of(result))
+
+
+def _check_output(output: str | None, is_image: bool, inputs: list[Path], overwrite: bool) -> None:
+    if output is None:
+        if is_image:
+            raise ReticleError("The result is an image. Name its file, as in -o result.tif.")
+        return
+    path = Path(output).expanduser()
+    require_apart([path], inputs)
+    check_output(path, overwrite)
+    if is_image:
+        format_of(path, WRITABLE)
+    elif path.suffix.lower() != ".csv":
+        raise ReticleError(f"The result is a table, which {path.name} cannot hold. Use .csv.")

@@ -1,0 +1,103 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import napari_reticle as rt
+from napari_reticle.engine.run import run
+from napari_reticle.operations import OPERATIONS
+from napari_reticle.recipes.provenance import plain
+from napari_reticle.recipes.saving import table_of
+from tests.contract.examples import example, scene
+
+IMAGE = scene("YX").astype(np.uint16)
+
+
+@pytest.fixture
+def cells(tmp_path):
+    rt.write(tmp_path / "cells.tif", IMAGE, scale=(0.5, 0.5), units="µm")
+    return tmp_path / "cells.tif"
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_the_command_equals_the_function(name, reticle):
+    operation, words = OPERATIONS[name], []
+    arguments = example(operation)
+    for key, value in arguments.items():
+        if isinstance(value, rt.Stack):
+            rt.write(value := f"{key}.tif", arguments[key])
+        elif isinstance(value, rt.MotionField):
+            rt.write_table(value := f"{key}.csv", arguments[key].to_table())
+        is_first = operation.inputs and key == operation.inputs[0].name
+        words.append(value if is_first else f"--{key.replace('_', '-')}={plain(value)}")
+    expected = run(operation, arguments)
+    output = "out.tif" if isinstance(expected.value, rt.Stack) else "out.csv"
+    ended = reticle(name.replace("_", "-"), *words, "-o", output)
+    assert ended.code == 0, ended.err
+    if output == "out.tif":
+        assert_array_equal(rt.read(output).data, expected.value.data)
+    else:
+        numbers = table_of(expected).select_dtypes("number").drop(columns="time", errors="ignore")
+        assert_allclose(pd.read_csv(output)[numbers.columns], numbers, rtol=1e-6)
+    assert operation.description.summary[:20] in reticle(name, "--help").out
+
+
+def test_calibration_and_steps_go_into_the_file(reticle, cells):
+    assert reticle("median", cells, "--size", "5", "-o", "smooth.tif").code == 0
+    assert "threshold = " in reticle("threshold", "smooth.tif", "--Dark_Objects", "-o", "m.tif").out
+    mask = rt.read("m.tif")
+    assert_array_equal(mask.data, rt.threshold(rt.median(IMAGE, 5), dark_objects=True))
+    assert (mask.scale, mask.units) == ((0.5, 0.5), ("µm", "µm"))
+    assert [node.get("op") for node in mask.provenance["nodes"]] == [None, "median", "threshold"]
+
+
+def test_numbers_and_tables_print(reticle, cells):
+    assert float(reticle("threshold-value", cells).out) == rt.threshold_value(IMAGE)
+    assert "entropy" in reticle("statistics", cells).out
+
+
+def test_a_kernel_may_be_a_file_from_a_spreadsheet(reticle, cells):
+    Path("kernel.txt").write_text("0\t0,5\t0\r\n1\t0\t0\r\n0\t0\t0\r\n", encoding="utf-16")
+    reticle("convolve", cells, "--kernel", "kernel.txt", "-o", "out.tif")
+    assert_array_equal(
+        rt.read("out.tif").data, rt.convolve(IMAGE, [[0, 0.5, 0], [1, 0, 0], [0, 0, 0]])
+    )
+
+
+@pytest.mark.parametrize("text", ["index,axis-0,axis-1\n0,10,20\n1,30,5", "X;Y\n20;10\n5;30", None])
+def test_points_may_be_typed_or_in_a_file(reticle, cells, text):
+    Path("seeds.csv").write_text(text or "")
+    reticle("grow-region", cells, "seeds.csv" if text else "10,20; 30,5", "-o", "out.tif")
+    assert_array_equal(rt.read("out.tif").data, rt.grow_region(IMAGE, [(10, 20), (30, 5)]))
+
+
+def test_list_names_every_operation(reticle):
+    assert {name.replace("_", "-") for name in OPERATIONS} <= set(reticle("list").out.split())
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("medain cells.tif", "Did you mean 'median'"),
+        ("median cells.tif --size 4 -o out.tif", "size must be odd"),
+        ("median cells.tif --szie 3 -o out.tif", "--size"),
+        ("median cells.tif", "-o result.tif"),
+        ("median -o out.tif", "needs image"),
+        ("median missing.tif -o out.tif", "does not exist"),
+        ("median cells.tif cells.tif -o out.tif", "reticle run"),
+        ("median cells.tif -o out.xyz", ".tif"),
+        ("median cells.tif -o ./cells.tif --overwrite", "would change an input"),
+        ("statistics cells.tif -o out.tif", "Use .csv"),
+        ("compensate-motion cells.tif cells.tif -o out.tif", "CSV"),
+    ],
+)
+def test_a_mistake_is_one_line_and_changes_nothing(reticle, cells, words, message):
+    before = cells.read_bytes()
+    ended = reticle(*words.split())
+    assert ended.code != 0
+    assert ended.err.count("\n") == 1
+    assert message in ended.err
+    assert list(cells.parent.iterdir()) == [cells]
+    assert cells.read_bytes() == before

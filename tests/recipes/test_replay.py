@@ -1,0 +1,108 @@
+import runpy
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import napari_reticle as rt
+from napari_reticle.engine.run import run
+from napari_reticle.files.samples import SAMPLE_DATA
+from napari_reticle.recipes import provenance
+from napari_reticle.recipes.exporting import recipe_of, recipe_text
+from napari_reticle.recipes.loading import parse_recipe
+from napari_reticle.recipes.replay import open_sources, replay
+from napari_reticle.recipes.script import script_text
+from tests.contract.comparing import assert_same
+from tests.contract.examples import each_operation, example, scene
+
+BRANCHED = """
+input: {axes: ZYX, spacing: [2, 0.5, 0.5], units: "'+µm"}
+steps:
+  - {op: gaussian, sigma: 1, name: fine}
+  - {op: gaussian, image: $input, sigma: 3, name: coarse}
+  - {op: calculate, image: $fine, other: $coarse}
+  - {op: threshold}
+  - {op: distance}
+"""
+
+
+def process_of(script):
+    namespace = {}
+    exec(script, namespace)
+    return namespace["process"]
+
+
+def test_branches_survive_export_as_recipe_and_script(tmp_path, monkeypatch):
+    image = scene("ZYX").astype(np.uint16)
+    smooth = [rt.gaussian(image, sigma, dims=3) for sigma in (1, 3)]
+    expected = rt.distance(rt.threshold(rt.calculate(*smooth), dims=3), spacing=(2, 0.5, 0.5))
+    (tmp_path / "first.yaml").write_text(BRANCHED, encoding="utf-8")
+    result = rt.run_recipe(tmp_path / "first.yaml", image)["distance"]
+    assert_array_equal(result.data, expected)
+    recipe = recipe_of(result.provenance)
+    (tmp_path / "again.yaml").write_text(recipe_text(recipe), encoding="utf-8")
+    assert_array_equal(rt.run_recipe(tmp_path / "again.yaml", image)["distance"].data, expected)
+    (tmp_path / "script.py").write_text(script_text(recipe), encoding="utf-8")
+    np.save(tmp_path / "in.npy", image)
+    monkeypatch.setattr(sys, "argv", ["", str(tmp_path / "in.npy"), str(tmp_path / "out.tif")])
+    runpy.run_path(str(tmp_path / "script.py"), run_name="__main__")
+    assert_array_equal(rt.read(tmp_path / "out.tif").data, expected)
+
+
+def test_an_export_spells_out_defaults_and_leaves_automatic_values_open():
+    recipe = parse_recipe("steps: [{op: threshold}]")
+    result = replay(recipe, open_sources(recipe, {"input": np.eye(4) * 9}))["threshold"].value
+    text = recipe_text(recipe_of(result.provenance))
+    assert "method: otsu\n" in text
+    assert "value: null\n" in text
+    assert "axes" not in text
+    assert 0 <= result.provenance["nodes"][-1]["found"][0]["threshold"] < 9
+
+
+@each_operation(lambda operation: all(p.input.kind != "vectors" for p in operation.inputs))
+def test_every_operation_replays_bit_for_bit(operation):
+    arguments = example(operation)
+    first, *drawn = [p.name for p in operation.inputs if p.name in arguments]
+    result = run(operation, arguments)
+    records = {first: provenance.of_source("cells", "1")}
+    records |= {name: provenance.of_drawn(arguments[name]) for name in drawn}
+    exported = recipe_of(provenance.of_step(operation, result, records))
+    recipe = parse_recipe(recipe_text(exported))
+    (replayed,) = replay(recipe, open_sources(recipe, {"input": arguments[first]})).values()
+    scripted = process_of(script_text(exported))(arguments[first])
+    if isinstance(result.value, rt.Stack):
+        assert_same([replayed.value.data, scripted.data], [result.value.data] * 2, exact=True)
+    else:
+        assert_same(replayed.value, result.value, exact=True)
+        if isinstance(scripted, pd.DataFrame):
+            assert_same(
+                scripted.to_dict("list"), result.value.to_pandas().to_dict("list"), exact=True
+            )
+
+
+def test_the_sample_recipe_measures_the_marker_in_each_nucleus():
+    results = rt.run_recipe(
+        SAMPLE_DATA / "nuclei_and_marker.yaml", SAMPLE_DATA / "nuclei_marker.tif"
+    )
+    assert list(results) == ["marker", "nuclei", "measure"]
+    assert len(results["measure"]) == 36
+    assert (results["measure"]["mean_intensity"] > 1100).sum() == 12
+
+
+def test_the_other_sample_recipes_find_the_truth():
+    table = rt.run_recipe(SAMPLE_DATA / "count_objects.yaml", SAMPLE_DATA / "nuclei_3d.tif")[
+        "measure"
+    ]
+    assert len(table) == 20
+    field = rt.run_recipe(SAMPLE_DATA / "track_motion.yaml", SAMPLE_DATA / "time_lapse.tif")[
+        "motion"
+    ]
+    assert_allclose(field.to_table()[["dy", "dx"]].median(), (0.5, -1), atol=0.02)
+
+
+def test_a_failing_step_is_named():
+    recipe = parse_recipe("steps: [{op: invert}, {op: select, along: C}]")
+    with pytest.raises(rt.ReticleError, match=r"step 2 \(select\)"):
+        replay(recipe, open_sources(recipe, {"input": np.eye(4)}))
