@@ -67,3 +67,24 @@ def apply(viewer, settle):
         return [layer for layer in viewer.layers if layer not in before]
 
     return apply
+
+
+def drag(viewer, *points):
+    """Press at the first (y, x) of the world, move through the others, and let go."""
+    from qtpy.QtCore import QPoint, Qt
+    from qtpy.QtTest import QTest
+
+    QTest.qWait(30)
+    canvas, camera = viewer.window._qt_viewer.canvas.native, viewer.scene.camera
+    spots = [
+        QPoint(
+            round(canvas.width() / 2 + (x - camera.center[-1]) * camera.zoom),
+            round(canvas.height() / 2 + (y - camera.center[-2]) * camera.zoom),
+        )
+        for y, x in points
+    ]
+    QTest.mousePress(canvas, Qt.MouseButton.LeftButton, pos=spots[0])
+    for spot in spots[1:]:
+        QTest.mouseMove(canvas, spot)
+        QTest.qWait(30)  # napari throttles moves
+    QTest.mouseRelease(canvas, Qt.MouseButton.LeftButton, pos=spots[-1])

@@ -125,8 +125,16 @@ class TypedControl(ValuedContainerWidget):
         with self.slider.changed.blocked():
             self.slider.max = len(self._stops) - 1
         if self._is_size and not isinstance(value, str | None) and before.spacing != facts.spacing:
-            self.value = self._for_each_axis(np.ravel(value)[-1].item())
+            self.value = self.for_each_axis(np.ravel(value)[-1].item())
         self._show_value()
+
+    def span_to_try(self) -> tuple[Any, Any]:
+        """Two of the slider's values, well to each side of the present one."""
+        value, stops = self.value, self._stops
+        now = 0 if isinstance(value, str | None) else np.ravel(value)[-1]
+        near = stops[(stops >= now / 4) & (stops <= now * 4)]
+        is_ratio = now > 0 and len(near) > 2 and not isinstance(self._parameter.range, Intensity)
+        return tuple((near if is_ratio else stops)[[0, -1]].tolist())
 
     @property
     def _is_size(self) -> bool:
@@ -160,7 +168,7 @@ class TypedControl(ValuedContainerWidget):
             stops = np.array([float(f"{count * step:.12g}") for count in counts])
         return stops if limits.above is None else stops[stops > limits.above]
 
-    def _for_each_axis(self, size: float) -> Any:
+    def for_each_axis(self, size: float) -> Any:
         """The sizes that span the same length as this one along x."""
         limits, spacing = self._parameter.range, np.abs(self._facts.spacing)
         if not self._is_size or len(spacing) < 3 or np.isclose(spacing[0], spacing[-1]):
@@ -173,7 +181,7 @@ class TypedControl(ValuedContainerWidget):
 
     def _on_slid(self, index: int) -> None:
         stop = self._stops[index]
-        self.value = self._for_each_axis(stop.item() if isinstance(stop, np.generic) else stop)
+        self.value = self.for_each_axis(stop.item() if isinstance(stop, np.generic) else stop)
 
     def _on_typed(self) -> None:
         self._show_value()

@@ -53,6 +53,14 @@ def stack_of(layer: Layer, level: int = 0) -> Stack:
     return stack.with_axes(pixels, "".join(a for i, a in enumerate(stack.axes) if i not in spanned))
 
 
+def plane_of(stack: Stack) -> Stack:
+    """The first plane, as YX or YXS. A layer of it shows wherever the sliders stand."""
+    kept = [letter for letter in stack.axes if letter in "YXS"]
+    axes = "YXS"[: len(kept)]
+    data = stack.data[tuple(slice(None) if letter in kept else 0 for letter in stack.axes)]
+    return stack.with_axes(data.transpose([kept.index(letter) for letter in axes]), axes)
+
+
 def is_lazy(layer: Layer) -> bool:
     """Whether the layer may be far larger than what is worth computing for the screen."""
     return layer.multiscale or not isinstance(layer.data, np.ndarray)

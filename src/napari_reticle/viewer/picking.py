@@ -64,8 +64,10 @@ class DrawButton(QPushButton):
         tool: str,
         text: str,
         tip: str,
+        color: str = "yellow",
     ) -> None:
         super().__init__(text, toolTip=tip)
+        self._color = color
         self._viewer, self._layer, self._chooser, self._tool = viewer, layer, chooser, tool
         self.clicked.connect(self._start)
 
@@ -78,9 +80,9 @@ class DrawButton(QPushButton):
             place = placement(stack, image)
             width = max(stack.length("Y"), stack.length("X"))
             look = (
-                {"size": max(1, width / 80), "face_color": "yellow"}
+                {"size": max(1, width / 80), "face_color": self._color}
                 if kind is Points
-                else {"edge_width": width / 300, "edge_color": "yellow", "face_color": "#0000"}
+                else {"edge_width": width / 300, "edge_color": self._color, "face_color": "#0000"}
             )
             drawing = kind(ndim=len(place["scale"]), name=self._chooser.label, **place, **look)
             self._chooser.value = self._viewer.add_layer(drawing)

@@ -32,8 +32,8 @@ class Series:
 
     x: Any
     y: Any
-    style: Literal["line", "dots", "bars"] = "line"
-    """Dots are joined by a line."""
+    style: Literal["line", "dots", "bars", "ring"] = "line"
+    """Dots are joined by a line. A ring singles a point out."""
     color: str = "blue"
     """Blue, orange, green, red, purple and gray suit the theme; anything else is as Qt reads it."""
     label: str = ""
@@ -180,7 +180,7 @@ class Plot(QWidget):
         self._paint_axes(painter, area)
         self._paint_legend(painter, area)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setClipRect(area.adjusted(-_GAP, -_GAP, _GAP, _GAP))
+        painter.setClipRect(area.adjusted(-2 * _GAP, -2 * _GAP, 2 * _GAP, 2 * _GAP))
         for one in self.series:
             self._paint_series(painter, area, one)
         if self.marker is not None:
@@ -241,10 +241,11 @@ class Plot(QWidget):
                 painter.drawPolygon(QPolygonF(points))
                 continue
             painter.setPen(QPen(color, 1.5))
-            painter.setBrush(color)
+            painter.setBrush(Qt.BrushStyle.NoBrush if series.style == "ring" else color)
             painter.drawPolyline(QPolygonF(points))
-            for point in points if series.style == "dots" else ():
-                painter.drawEllipse(point, 2, 2)
+            radius = {"dots": 2, "ring": 5}.get(series.style)
+            for point in points if radius else ():
+                painter.drawEllipse(point, radius, radius)
 
     def _paint_marker(self, painter: QPainter, area: QRectF, marker: float) -> None:
         x = min(max(self.position_of(marker).x(), area.left()), area.right())
