@@ -6,6 +6,8 @@ categories: [Image Processing, Measurement, Segmentation, Transformations]
 contributions:
   commands:
   - {id: napari-reticle.histogram_panel, title: Reticle Histogram, python_name: 'napari_reticle.viewer.histogram.panel:HistogramPanel'}
+  - {id: napari-reticle.compare_panel, title: Reticle Compare, python_name: 'napari_reticle.viewer.compare.panel:ComparePanel'}
+  - {id: napari-reticle.sweep, title: Reticle Sweep, python_name: 'napari_reticle.viewer.compare.sweep_panel:SweepPanel'}
   - {id: napari-reticle.linear, title: Brightness and contrast, python_name: 'napari_reticle.viewer.widgets:linear'}
   - {id: napari-reticle.invert, title: Invert, python_name: 'napari_reticle.viewer.widgets:invert'}
   - {id: napari-reticle.stretch, title: Stretch, python_name: 'napari_reticle.viewer.widgets:stretch'}
@@ -112,6 +114,9 @@ contributions:
     napari/layers/measure:
     - {command: napari-reticle.histogram_panel}
     - {submenu: reticle_compare}
+    napari/layers/visualize:
+    - {command: napari-reticle.compare_panel}
+    - {command: napari-reticle.sweep}
     napari/layers/data:
     - {submenu: reticle_intensity}
     - {submenu: reticle_histogram}
@@ -253,6 +258,8 @@ contributions:
   - {id: reticle_compare, label: Compare (Reticle)}
   widgets:
   - {command: napari-reticle.histogram_panel, display_name: Histogram}
+  - {command: napari-reticle.compare_panel, display_name: Compare}
+  - {command: napari-reticle.sweep, display_name: Sweep}
   - {command: napari-reticle.linear, display_name: 'Intensity: Brightness and contrast'}
   - {command: napari-reticle.invert, display_name: 'Intensity: Invert'}
   - {command: napari-reticle.stretch, display_name: 'Intensity: Stretch'}

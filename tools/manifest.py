@@ -24,6 +24,8 @@ class Panel(NamedTuple):
 
 PANELS = [
     Panel("histogram_panel", "Histogram", "histogram.panel:HistogramPanel", "measure"),
+    Panel("compare_panel", "Compare", "compare.panel:ComparePanel", "visualize"),
+    Panel("sweep", "Sweep", "compare.sweep_panel:SweepPanel", "visualize"),
 ]
 
 

@@ -1,0 +1,1 @@
+"""The panels that set results against each other: Compare and Sweep."""

@@ -1,0 +1,136 @@
+"""The planes on display of two layers, and the pictures that set them against each other."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from napari.layers import Layer
+
+from ...algorithms.geometry.matrices import homogeneous, inverse
+from ...algorithms.geometry.warping import warp_affine
+from ...algorithms.toolkit import Array, Extremes, Table
+from ...engine.axes import axis_keys
+from ...engine.run import apply
+from ...engine.scheduling import compute
+from ...engine.stack import Stack
+from ...engine.units import METRES
+from ...errors import ReticleError
+from ...operations import OPERATIONS
+from ..layers import LayerData, is_lazy, layer_data, plane_of, stack_of
+from ..view import visible_window
+from .colors import DIFFERENCE_COLORMAP, OUTCOME_COLORMAP, Painter, painter_for
+from .scores import is_segmentation, scores
+
+
+@dataclass(frozen=True)
+class Side:
+    """What one layer shows, noted on the Qt thread. Its pixels may be still unread."""
+
+    layer: Layer
+    plane: Stack
+    paint: Painter
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two planes in memory, on the first one's grid."""
+
+    source: Layer
+    planes: tuple[Stack, Stack]
+    colors: tuple[Array, Array]
+    scores: Table | None
+    """None where the second had to be resampled, which would be scored along with it."""
+    difference: LayerData
+
+    def picture(self, rgb: Array) -> LayerData:
+        stack = replace(self.planes[0].with_axes(rgb, "YXS"), is_labels=False, provenance=None)
+        data, attributes, kind = layer_data(stack, "", self.source)
+        return data, attributes | {"contrast_limits": (0, 255)}, kind
+
+    def curtain(self, share: float, thickness: int) -> Array:
+        """The first left of a line and the second right of it."""
+        left, right = self.colors
+        column = round(share * left.shape[1])
+        rgb = np.concatenate([left[:, :column], right[:, column:]], axis=1)
+        start = max(0, min(column - thickness // 2, left.shape[1] - thickness))
+        rgb[:, start : start + thickness] = (255, 200, 0)
+        return rgb
+
+    def checkerboard(self, tile_size: int) -> Array:
+        first, second = self.colors
+        board = apply(
+            OPERATIONS["checkerboard"], first, other=second, tile_size=tile_size, axes="YXS"
+        )
+        return board.data
+
+
+def sides_of(viewer: Any, first: Layer, second: Layer) -> tuple[Side, Side]:
+    """Layers with planes of one size are cut alike, where only what is on screen is taken."""
+    stacks = stack_of(first), stack_of(second)
+    windows = [
+        dict(zip(axis_keys(stack.axes), visible_window(viewer, layer, is_lazy(layer))))
+        for layer, stack in zip((first, second), stacks)
+    ]
+    if all(stacks[0].length(letter) == stacks[1].length(letter) for letter in "YX"):
+        windows[1] |= {letter: windows[0][letter] for letter in "YX"}
+    parts = [stack.cut_along(**window) for stack, window in zip(stacks, windows)]
+    if any(part.length(a) > 1 for part in parts for a in set(part.axes) - set("YXS")):
+        raise ReticleError("This needs the YX plane in 2-D. Other views can be set side by side.")
+    return (
+        Side(first, plane_of(parts[0]), painter_for(first)),
+        Side(second, plane_of(parts[1]), painter_for(second)),
+    )
+
+
+def load_pair(first: Side, second: Side) -> Pair:
+    """Planes of one size are paired pixel by pixel, and others by their place in the world."""
+    one, other = (replace(side.plane, data=compute(side.plane.data)[0]) for side in (first, second))
+    is_alike = one.data.shape[:2] == other.data.shape[:2]
+    other = other if is_alike else _onto(one, other)
+    return Pair(
+        first.layer,
+        (one, other),
+        (first.paint(one.data), second.paint(other.data)),
+        scores(one, other) if is_alike else None,
+        _difference(one, other, first.layer),
+    )
+
+
+def _onto(grid: Stack, stack: Stack) -> Stack:
+    """The nearest pixels of `stack` at the places of `grid`'s."""
+    ours, theirs = grid.calibration("YX"), stack.calibration("YX")
+    back = homogeneous(ours.matrix, ours.origin)
+    if {ours.unit, theirs.unit} <= METRES.keys():
+        back[:-1] *= METRES[ours.unit] / METRES[theirs.unit]
+    to_world = homogeneous(theirs.matrix, theirs.origin)
+    back = inverse(to_world, "The reference's own transform", "Reset it first.") @ back
+    samples = np.moveaxis(np.atleast_3d(stack.data), -1, 0)
+    moved = [warp_affine(np.array(s, order="C"), back, grid.data.shape[:2], 1, 0) for s in samples]
+    return replace(stack, data=np.dstack(moved) if "S" in stack.axes else moved[0])
+
+
+def _difference(one: Stack, other: Stack, source: Layer) -> LayerData:
+    if is_segmentation(one) and is_segmentation(other):
+        if not (one.is_labels and other.is_labels):
+            one, other = (replace(stack, data=stack.data != 0) for stack in (one, other))
+            # Each pixel by itself: 1 in both, 2 in the reference alone, 3 in the first alone.
+            codes = np.int32([0, 3, 2, 1])[one.data + 2 * other.data]
+        else:
+            codes = apply(
+                OPERATIONS["compare_labels"], one, reference=other, result="outcomes"
+            ).data
+        data, attributes, kind = layer_data(replace(one, data=codes, is_labels=True), "", source)
+        return data, attributes | {"colormap": OUTCOME_COLORMAP, "opacity": 1.0}, kind
+    gaps = apply(OPERATIONS["calculate"], one, other=other).data
+    if gaps.ndim == 3:
+        gaps = gaps[..., :3]
+        gaps = np.take_along_axis(gaps, np.abs(gaps).argmax(axis=-1, keepdims=True), -1)[..., 0]
+    extremes = Extremes.of(gaps)
+    reach = max(-extremes.low, extremes.high) or 1.0
+    stack = replace(one.with_axes(gaps, "YX"), is_labels=False)
+    data, attributes, kind = layer_data(stack, "", source)
+    return (
+        data,
+        attributes | {"colormap": DIFFERENCE_COLORMAP, "contrast_limits": (-reach, reach)},
+        kind,
+    )

@@ -1,0 +1,128 @@
+"""Aligning by two Points layers, with the residual of each pair."""
+
+from dataclasses import replace
+
+import numpy as np
+from napari.layers import Layer
+
+from ...algorithms.geometry.fitting import fit_transform
+from ...algorithms.toolkit import Array, Table
+from ...errors import ReticleError
+from ..layers import LayerData, placement, plane_of
+from ..operation_widget import OperationWidget
+from ..picking import DrawButton
+from ..request import Outcome, Request
+from . import widget_for
+
+
+@widget_for("align_to_points")
+class AlignWidget(OperationWidget):
+    previews_at_once = False
+    """A warped preview would cover the landmarks while the user clicks on them."""
+
+    def add_extras(self) -> None:
+        tips = {"source": "landmark on the image", "target": "place where a landmark belongs"}
+        self.draw_buttons = {
+            name: DrawButton(
+                self.viewer,
+                lambda: self.source_layer,
+                self[name],
+                "add",
+                f"Add {name} points",
+                f"Click on each {tip}. Points are paired in the order of the clicks.",
+                color="yellow" if name == "source" else "cyan",
+            )
+            for name, tip in tips.items()
+        }
+        for button in self.draw_buttons.values():
+            self.add_native(button)
+        self.table.row_picked.connect(self._select_pair)
+
+    def request(self) -> Request:
+        """Points that were all clicked in one plane hold for every plane."""
+        request, arguments = super().request(), {}
+        plane = [self.form.axes.replace("S", "")[::-1].find(letter) for letter in "YX"]
+        for name in ("source", "target"):
+            points = request.arguments[name]
+            in_plane = [points.shape[1] - 1 - axis for axis in plane]
+            if (
+                min(in_plane) >= 0
+                and not np.ptp(np.delete(points, in_plane, 1).round(), axis=0).any()
+            ):
+                arguments[name] = points[:, in_plane]
+        return replace(request, arguments={**request.arguments, **arguments})
+
+    def refresh(self, insist: bool = True) -> None:
+        """The residuals take no pixels, so they show without a preview too."""
+        super().refresh(insist)
+        if not (self.is_closed or self.is_hidden or self.is_busy):
+            self._show_residuals()
+
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        layers = super().layers_for(outcome)
+        if outcome.is_preview:
+            return layers
+        pairs, target = _residuals(outcome.request), outcome.request.arguments["target"]
+        stack = outcome.result.value
+        stack = plane_of(stack) if target.shape[1] == 2 else stack
+        size = max(1, stack.length("X") / 80)
+        look = {
+            "name": f"{outcome.request.source.name} residuals",
+            "features": dict(pairs.columns),
+            "text": {
+                "string": "{residual:.2f}",
+                "color": "white",
+                "translation": [0] * (target.shape[1] - 2) + [-2 * size, 0],
+            },
+            "size": size,
+            "face_color": "#0000",
+            "border_color": "white",
+        }
+        return [*layers, (target, placement(stack, outcome.request.source) | look, "points")]
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        self._show_residuals()
+
+    def _show_residuals(self) -> None:
+        try:
+            pairs = _residuals(self.request())
+        except ReticleError as error:
+            self.table.show_table(None)
+            self.status.complain(error)
+            return
+        residuals, unit = pairs.columns["residual"], pairs.units["residual"]
+        self.table.show_table(pairs.to_pandas())
+        self.status.say(
+            f"The residuals' root mean square is {np.sqrt(np.mean(residuals**2)):.3g} {unit}. "
+            f"Pair {residuals.argmax() + 1} is the farthest off, by {residuals.max():.3g} {unit}."
+        )
+
+    def _select_pair(self, row: int) -> None:
+        for name in ("source", "target"):
+            if (layer := self[name].value) is not None and row < len(layer.data):
+                layer.selected_data = {row}
+
+
+def _residuals(request: Request) -> Table:
+    """In the image's unit, from a fit for each plane that has points."""
+    image, model = request.arguments["image"], request.arguments["model"]
+    calibration = image.calibration("YX")
+    source, target = (request.arguments[name] for name in ("source", "target"))
+    if len(source) != len(target):
+        raise ReticleError(
+            f"There are {len(source)} source points and {len(target)} target points. "
+            "Give each point one partner."
+        )
+    planes = _planes(source if source.shape[1] > 2 else target)
+    residuals = np.empty(len(source))
+    for plane in np.unique(planes):
+        pair = (calibration.to_world(points[planes == plane, -2:]) for points in (source, target))
+        residuals[planes == plane] = fit_transform(*pair, model=model).residuals.round(9)
+    columns = {"pair": np.arange(1, len(source) + 1), "residual": residuals}
+    return Table(columns, {"residual": calibration.unit})
+
+
+def _planes(points: Array) -> Array:
+    """A number for each point that tells which plane it lies in."""
+    return np.unique(points[:, :-2].round(), axis=0, return_inverse=True)[1].ravel()

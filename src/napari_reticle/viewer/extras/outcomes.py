@@ -1,0 +1,45 @@
+"""The scores of a segmentation, with a layer of its hits, misses and extras."""
+
+from dataclasses import dataclass, replace
+
+from napari.layers import Layer
+
+from ...algorithms.compare.objects import OUTCOMES
+from ..compare.colors import OUTCOME_COLORMAP, outcome_legend
+from ..layers import LayerData
+from ..operation_widget import OperationWidget
+from ..presenting import image_layer
+from ..request import Outcome, Request, fulfil
+from . import widget_for
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Scored(Outcome):
+    marked: Outcome
+
+
+@widget_for("compare_labels")
+class OutcomesWidget(OperationWidget):
+    def add_extras(self) -> None:
+        self.remove(self["result"])  # it always makes both
+        self.add_native(outcome_legend())
+
+    @classmethod
+    def fulfil(cls, request: Request) -> Outcome:
+        marked = fulfil(replace(request, arguments={**request.arguments, "result": "outcomes"}))
+        return _Scored(**vars(fulfil(request)), marked=marked)
+
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        assert isinstance(outcome, _Scored)
+        data, attributes, kind = image_layer(outcome.marked, outcome.marked.result.value)
+        attributes |= {"colormap": OUTCOME_COLORMAP, "opacity": 1.0}
+        if not outcome.is_preview:
+            attributes["features"] = {"index": list(OUTCOMES), "outcome": list(OUTCOMES.values())}
+        return [(data, attributes, kind)]
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        super().show_outcome(outcome, layers)
+        counts = outcome.result.value.columns
+        totals = ", ".join(f"{name}: {counts[name].sum()}" for name in ("hits", "misses", "extras"))
+        self.status.say(f"{totals.capitalize()}\n{outcome.note}".strip())

@@ -1,0 +1,111 @@
+import dask.array as da
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import napari_reticle as rt
+from napari_reticle.viewer.compare.panel import VIEWS
+from tests.driving import drag
+
+FIRST, SECOND = np.random.default_rng(0).integers(0, 256, (2, 3, 40, 60), np.uint8)
+
+
+@pytest.fixture
+def layers(viewer):
+    viewer.add_image(FIRST * 0, name="bystander")
+    second, first = (viewer.add_image(data, contrast_limits=(0, 255)) for data in (SECOND, FIRST))
+    viewer.dims.set_point(0, 1)
+    return first, second
+
+
+def show(panel, settle, view):
+    panel["view"].value = view
+    return settle(panel).preview.layer
+
+
+def state(viewer):
+    camera = viewer.scene.camera
+    return (
+        [(layer, layer.visible, layer.name_overlay.visible) for layer in viewer.layers],
+        set(viewer.layers.selection),
+        viewer.canvas.grid.model_dump(),
+        (camera.center, camera.zoom, camera.mouse_pan, viewer.dims.point),
+        list(viewer.mouse_drag_callbacks),
+    )
+
+
+def test_the_curtain_is_dragged_without_panning(viewer, layers, open_widget):
+    panel = open_widget("Compare")
+    center = viewer.scene.camera.center
+    drag(viewer, (20, 29.5), (20, 9.5))
+    picture = panel.preview.layer.data[..., 0]
+    assert_array_equal(picture[:, :10], FIRST[1, :, :10])
+    assert_array_equal(picture[:, 11:], SECOND[1, :, 11:])
+    assert viewer.scene.camera.center == center
+
+
+def test_the_views_follow_the_plane(viewer, layers, open_widget, settle, qtbot):
+    panel = open_widget("Compare")
+    viewer.dims.set_point(0, 2)
+    assert_array_equal(show(panel, settle, "difference").data, FIRST[2].astype(int) - SECOND[2])
+    panel["tile_size"].value = 7
+    board = show(panel, settle, "checkerboard").data[..., 0]
+    assert_array_equal(board, rt.checkerboard(FIRST[2], SECOND[2], 7))
+    picture = show(panel, settle, "flicker")
+    for plane in (SECOND[2], FIRST[2]):
+        qtbot.waitUntil(lambda plane=plane: np.array_equal(picture.data[..., 0], plane))
+
+
+def test_metrics_of_the_plane_and_of_all(layers, open_widget, settle):
+    panel = open_widget("Compare")
+    expected = rt.compare(FIRST, SECOND)
+    assert_allclose(panel.table.table["value"], expected.iloc[1, 1:])
+    panel.measure_button.native.click()
+    assert settle(panel).table.table.equals(expected)
+
+
+def test_side_by_side_shows_just_the_two(viewer, layers, open_widget, settle):
+    show(open_widget("Compare"), settle, "side by side")
+    grid = viewer.canvas.grid
+    assert [grid.position(i, viewer.layers) for i in range(3)] == [(-1, -1), (0, 1), (0, 0)]
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_it_leaves_the_viewer_as_it_found_it(viewer, layers, open_widget, settle, view):
+    layers[1].visible = False
+    before = state(viewer)
+    panel = open_widget("Compare")
+    show(panel, settle, view)
+    viewer.window.remove_dock_widget(panel.native)
+    assert state(viewer) == before
+
+
+@pytest.mark.parametrize("view", ["flicker", "side by side"])
+def test_a_deleted_layer_ends_the_comparison(viewer, layers, open_widget, settle, view):
+    layers[1].name = "<b>gone"
+    panel = open_widget("Compare")
+    show(panel, settle, view)
+    viewer.layers.remove(layers[1])
+    assert "<b>gone was deleted" in settle(panel).status.text()
+    assert [layer.visible for layer in viewer.layers] == [True, True]
+    assert not viewer.canvas.grid.enabled
+
+
+def test_layers_of_other_sizes_are_shown_in_place(viewer, open_widget, settle):
+    viewer.add_image(
+        da.from_array(FIRST[0, 10:30:2, 20:40:2]), scale=(2, 2), translate=(10.5, 20.5)
+    )
+    viewer.add_image(FIRST[0])
+    panel = open_widget("Compare")
+    gaps = show(panel, settle, "difference").data
+    assert not gaps[10:30:2, 20:40:2].any()
+    assert_array_equal(gaps[:10], FIRST[0, :10])
+    assert panel.table.table is None
+
+
+def test_labels_are_compared_as_objects(viewer, open_widget, settle):
+    viewer.add_labels(np.int32([[1, 1, 0, 2, 0]] * 2))
+    viewer.add_labels(np.int32([[5, 5, 0, 0, 6]] * 2))
+    panel = open_widget("Compare")
+    assert_array_equal(show(panel, settle, "difference").data[0], [1, 1, 0, 2, 3])
+    assert panel.table.table.set_index("metric")["value"]["F1"] == 0.5
