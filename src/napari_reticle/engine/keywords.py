@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from ..algorithms.toolkit import Intensity, Lengths, Range, Show
+from ..algorithms.toolkit import Intensity, Lengths, PixelType, Range, Show
 from .parameters import Parameter, parameters_of
 
 if TYPE_CHECKING:
@@ -16,10 +16,7 @@ DESCRIBE_INPUT = ("axes", "spacing", "origin", "units", "interval")
 Border = Literal[
     "reflect", "mirror", "nearest", "wrap", "constant", "zero", "keep", "crop", "renormalize"
 ]
-Dtype = Literal[
-    "uint8", "uint16", "uint32", "uint64", "int8", "int16", "int32", "int64",
-    "float16", "float32", "float64", "bool",
-]  # fmt: skip
+Dtype = Literal[PixelType, "bool"]
 _ADVANCED = Show(advanced=True)
 _WITH_CONSTANT = Show(advanced=True, when={"border": ("constant",)})
 

@@ -19,6 +19,12 @@ def test_linear_rounds_and_saturates(gain, offset):
     assert_array_equal(rt.linear(BYTES, gain, offset), expected, strict=True)
 
 
+@pytest.mark.parametrize("shape", [(512, 512), (363, 363)])
+def test_large_images_of_bytes_get_the_same_values(shape):
+    image = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    assert_array_equal(rt.linear(image, 0.7, 9), np.rint(image * 0.7 + 9))
+
+
 def test_linear_saturates_floats_and_keeps_nan_and_infinity():
     image = np.float32([[3e38, -3e38, np.inf, np.nan]])
     most = np.finfo(np.float32).max
@@ -102,6 +108,11 @@ def test_set_mean_std_gives_them_and_skips_nan():
     image[0, 0] = np.nan
     result = rt.set_mean_std(image, 100, 20)
     assert (np.nanmean(result), np.nanstd(result)) == pytest.approx((100, 20))
+
+
+@pytest.mark.parametrize("size", [1e-300, 1e300])
+def test_set_mean_std_of_any_floats(size):
+    assert_allclose(rt.set_mean_std(np.array([[-size, size]]), 0, 1e300), [[-1e300, 1e300]])
 
 
 def test_a_flat_image_takes_the_mean():

@@ -1,6 +1,6 @@
 """Linear changes of brightness and contrast."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..toolkit import (
     Extremes,
     Frame,
     Intensity,
+    PixelType,
     Range,
     Report,
     Show,
@@ -21,20 +22,6 @@ from ..toolkit import (
 )
 from .lines import line, mirrored, ramp
 from .spans import InRange, OutRange, input_span
-
-PixelType = Literal[
-    "uint8",
-    "uint16",
-    "uint32",
-    "uint64",
-    "int8",
-    "int16",
-    "int32",
-    "int64",
-    "float16",
-    "float32",
-    "float64",
-]
 
 
 def linear(
@@ -115,10 +102,11 @@ def set_mean_std(
     std
         The result's standard deviation, as a population's.
     """
-    gain = std / moments.std if moments.std > 0 else 0
+    # Split so that neither the gain nor a product overflows, however large or small the data.
+    rise, run = (std / max(moments.std, 1), min(moments.std, 1)) if moments.std > 0 else (0, 1)
     origin = moments.mean if moments.count else 0
-    report(gain=gain, offset=mean - gain * origin)
-    return lambda image, out: line(image, origin, gain, 1, mean, out)
+    report(gain=rise / run, offset=mean - rise / run * origin)
+    return lambda image, out: line(image, origin, rise, run, mean, out)
 
 
 def convert(

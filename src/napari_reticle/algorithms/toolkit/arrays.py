@@ -38,7 +38,13 @@ def look_up(table: Array, levels: Array, out: Array | None = None) -> Array:
     """`table[levels]` for uint8 or uint16 levels. The table has an entry for every level."""
     out = room(levels.shape, table.dtype, out)
     bits = f"u{table.itemsize}"  # one compilation serves all types of a size
-    _look_up(table.view(bits), levels.ravel(), out.ravel().view(bits))
+    table, levels, found = table.view(bits), levels.ravel(), out.ravel().view(bits)
+    if levels.itemsize == table.itemsize == 1 and len(levels) % 2 == 0 and len(levels) >= 2**17:
+        # Two neighbouring bytes read as one 16-bit level halve the steps.
+        wide = table.astype(np.uint16)
+        table = np.add.outer(wide << 8, wide).ravel()
+        levels, found = levels.view(np.uint16), found.view(np.uint16)
+    _look_up(table, levels, found)
     return out
 
 

@@ -30,7 +30,7 @@ def contiguous(pixels: Array, dtype: np.dtype) -> Array:
             _separate(samples.ravel(), *planes.reshape(3, -1))
             return planes
     # Numba would compile every loop once more for read-only or unaligned arrays.
-    return np.require(pixels, dtype, "CAW")
+    return np.require(pixels, dtype, ["C", "A", "W"])
 
 
 def with_hsi_intensity(rgb: Array, intensity: Array, low: float, high: float) -> Array:

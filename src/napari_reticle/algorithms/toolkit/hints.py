@@ -70,3 +70,7 @@ Points = Annotated[Array, Input("points")]
 Sizes = int | Sequence[int]
 Lengths = float | Sequence[float]
 Window = Annotated[Sizes, Pixels(min=1, max=1001, odd=True, slider=(1, 51))]
+PixelType = Literal[
+    "uint8", "uint16", "uint32", "uint64", "int8", "int16", "int32", "int64",
+    "float16", "float32", "float64",
+]  # fmt: skip
