@@ -1,6 +1,9 @@
 import dask.array as da
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 from skimage import data
@@ -52,3 +55,11 @@ def test_chunks_find_the_same_palette_among_many_colours():
     noise = np.random.default_rng(0).integers(0, 256, (160, 160, 3), np.uint8)
     lazy = rt.reduce_colors(da.from_array(noise, (50, 160, 3)), 8)
     assert_array_equal(lazy, rt.reduce_colors(noise, 8))
+
+
+@given(arrays(st.sampled_from(["u1", "i2", "i4", "f2", "f4", "f8"]), (1, 2, 3), fill=st.nothing()))
+def test_any_two_colours_are_kept_to_a_millionth_of_their_range(image):
+    result = rt.reduce_colors(image, 2, axes="YXS").astype(float)
+    finite = image[np.isfinite(image)].astype(float)
+    span = np.ptp(finite / 2) * 2e-6 if finite.size else 0
+    assert_allclose(result, image, rtol=np.finfo("f4").eps, atol=span + 1e-300)

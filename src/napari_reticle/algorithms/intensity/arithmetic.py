@@ -46,7 +46,8 @@ def calculate(
         return ufunc(image, other, out=room(image.shape, common, out))
     if operation == "abs_difference" and common.kind == "u":
         gaps = room(image.shape, common, out)
-        _gaps(*(one.astype(common, copy=False).ravel() for one in (image, other)), gaps.ravel())
+        first, second = (one.astype(common, copy=False).ravel() for one in (image, other))
+        _gaps(first, second, gaps.ravel())
         return gaps
     result = room(image.shape, np.result_type(common, np.float32), out)
     ufunc(image, other, out=result, dtype=result.dtype)

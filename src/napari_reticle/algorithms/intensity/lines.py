@@ -59,7 +59,7 @@ def float_type(image: Array) -> type[np.floating]:
 def _line(values: Array, terms: tuple[float, ...], limit: float, out: Array) -> None:
     origin, rise, run, offset = terms
     for i in range(len(values)):
-        x = np.float64(values[i])
+        x: float = np.float64(values[i])
         y = (x - origin) * rise / run + offset
         most = abs(x) if abs(x) > limit else limit
         y = most if y > most else y
@@ -72,7 +72,7 @@ def _ramp(values: Array, ends: tuple[float, ...], scale: float, out: Array) -> N
     origin, run = start * scale, stop * scale - start * scale
     half_rise, half_first = last / 2 - first / 2, first / 2
     for i in range(len(values)):
-        x = np.float64(values[i])
+        x: float = np.float64(values[i])
         y = 2 * ((x * scale - origin) * half_rise / run + half_first)
         y = last if x >= stop else y
         out[i] = first if x <= start else y

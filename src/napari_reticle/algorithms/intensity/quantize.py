@@ -61,8 +61,8 @@ def _best_centers(counts: Counts, levels: int) -> Array:
     ends = values[0], values[-1]
     moments = sizes * ramp(values, ends, (0, 1))
     mean = moments.sum() / sizes.sum()
-    running = (np.append(0.0, terms.cumsum()) for terms in (sizes, moments - mean * sizes))
-    starts = [0, *optimal_cuts(*running, levels)]
+    counted, summed = (np.append(0.0, terms.cumsum()) for terms in (sizes, moments - mean * sizes))
+    starts = [0, *optimal_cuts(counted, summed, levels)]
     return ramp(np.add.reduceat(moments, starts) / np.add.reduceat(sizes, starts), (0, 1), ends)
 
 
