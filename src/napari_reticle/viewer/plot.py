@@ -158,13 +158,18 @@ class Plot(QWidget):
         unused = axis is self._right and not any(one.right for one in self.series)
         return {} if unused else axis.ticks(self.height() // 40)
 
+    def _margin(self, axis: Axis) -> int:
+        """Room for three digits at the least, which lines up plots that are one above the other."""
+        texts = [*self._ticks_up(axis).values()]
+        return (
+            max(map(self.fontMetrics().horizontalAdvance, [*texts, "000" if texts else "0"]))
+            + 2 * _GAP
+        )
+
     def _area(self) -> QRectF:
         """The part inside the axes."""
-        metrics, line = self.fontMetrics(), self.fontMetrics().height()
-        left, right = (
-            max(map(metrics.horizontalAdvance, ["0", *self._ticks_up(axis).values()])) + 2 * _GAP
-            for axis in (self._left, self._right)
-        )
+        line = self.fontMetrics().height()
+        left, right = self._margin(self._left), self._margin(self._right)
         top = line * (1.4 if any(one.label for one in self.series) else 0.6)
         bottom = line * (2 if self._x_label else 1) + _GAP
         return QRectF(left, top, max(1, self.width() - left - right), self.height() - top - bottom)

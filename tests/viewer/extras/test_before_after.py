@@ -13,7 +13,7 @@ MOVIE = (np.random.default_rng(0).random((3, 40, 50)) * [[[50]], [[100]], [[200]
 def test_the_plots_show_the_visible_plane_and_the_curve(name, wrap, viewer, open_widget):
     viewer.add_image(wrap(MOVIE))
     widget = open_widget(name)
-    (before, curve), (after,) = widget.before.series, widget.after.series
+    (before, curve), (after, _) = widget.before.series, widget.after.series
     result = getattr(rt, name)(MOVIE[1])
     assert_array_equal(before.y, np.bincount(MOVIE[1].ravel()))
     assert_array_equal(after.y, np.trim_zeros(np.bincount(result.ravel())))

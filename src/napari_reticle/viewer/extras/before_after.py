@@ -4,7 +4,7 @@ from functools import partial
 
 from napari.layers import Layer
 
-from ..histogram.bars import bar_edges, bar_heights
+from ..histogram.bars import bar_edges, bar_heights, shares_below
 from ..histogram.count_plots import CountPlots
 from ..histogram.transfer import Change, change_of
 from ..operation_widget import OperationWidget
@@ -28,7 +28,7 @@ class BeforeAndAfter(OperationWidget):
             "<p>The visible plane's histogram. The curve gives the result for each value, on the "
             "right; where that varies from place to place, its mean.</p>"
         )
-        self.after.setToolTip("The preview's histogram.")
+        self.after.setToolTip("The preview's histogram, and the share up to each value.")
         self.plots = CountPlots(self.before, self.after, log=True)
         self.add_native(self.plots)
         self._comparing = self.make_background(self._draw)
@@ -57,7 +57,9 @@ class BeforeAndAfter(OperationWidget):
         curve = Series(*change.curve, color="orange", label="Transfer curve", right=True)
         self.before.draw([bars, curve] if len(curve.x) else [bars], x_range=common)
         bars = Series(after, bar_heights(change.after, after), "bars", "blue", "After")
-        self.after.draw([bars], x_range=common)
+        shares = shares_below(change.after, after)
+        curve = Series(after, shares, color="green", label="Cumulative", right=True)
+        self.after.draw([bars, curve], x_range=common, right_range=(0, 1))
 
 
 @widget_for("linear")

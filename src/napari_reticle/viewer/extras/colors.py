@@ -1,6 +1,7 @@
 """Colour results that show better as several layers, or in their own colours."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..presenting import image_layer
 from ..request import Outcome
 from . import widget_for
 
-_LOOKS = {
+_LOOKS: dict[str, dict[str, Any]] = {
     "hue": {"colormap": "hsv", "contrast_limits": (0, 360)},
     "saturation": {"contrast_limits": (0, 1)},
 }

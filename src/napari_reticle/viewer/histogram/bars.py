@@ -28,7 +28,7 @@ def bar_edges(histograms: Sequence[Histogram]) -> Array:
     return np.linspace(axis.low, axis.high, 1 + (min(bins, MOST_BARS) if bins > 1 else MOST_BARS))
 
 
-def pixels_below(histogram: Histogram, edges: Array) -> Array:
+def _pixels_below(histogram: Histogram, edges: Array) -> Array:
     """The number of pixels below each edge. A bin that an edge cuts is shared out by width."""
     own = histogram.edges - 0.5 * is_whole(histogram)
     running = np.append(0, histogram.counts.cumsum())
@@ -36,4 +36,9 @@ def pixels_below(histogram: Histogram, edges: Array) -> Array:
 
 
 def bar_heights(histogram: Histogram, edges: Array) -> Array:
-    return np.diff(pixels_below(histogram, edges))
+    return np.diff(_pixels_below(histogram, edges))
+
+
+def shares_below(histogram: Histogram, edges: Array) -> Array:
+    """The cumulative curve, from 0 to 1."""
+    return _pixels_below(histogram, edges) / max(histogram.counts.sum(), 1)

@@ -27,11 +27,13 @@ class HistogramPanel(Panel):
             lambda layer: isinstance(layer, Image),
             follows=True,
             name="image",
+            label="Image",
             tooltip=tooltip("The layer to count."),
         )
         self.over = ComboBox(
             choices=[("visible plane", "plane"), ("whole stack", "stack")],
             name="over",
+            label="Over",
             tooltip=tooltip("Count what is on display, or all slices and time points together."),
         )
         self.region = self.make_chooser(

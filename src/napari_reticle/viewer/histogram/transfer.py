@@ -38,10 +38,10 @@ def change_of(preview: Outcome) -> Change:
     assert source is not None and preview.request.window is not None
     if source.data.shape != result.data.shape:
         source = source.cut_along(**preview.request.window)
-    planes = [_plane(source), _plane(result)]
-    before, after = (apply(_BULK, plane, axes="YX")[0] for plane in planes)
-    is_paired = planes[0].shape == planes[1].shape  # a cropped border or a grey result is not
-    curve = _mean_curve(*planes, bar_edges([before])) if is_paired else (np.empty(0), np.empty(0))
+    old, new = _plane(source), _plane(result)
+    before, after = (apply(_BULK, plane, axes="YX")[0] for plane in (old, new))
+    is_paired = old.shape == new.shape  # a cropped border or a grey result is not
+    curve = _mean_curve(old, new, bar_edges([before])) if is_paired else (np.empty(0), np.empty(0))
     return Change(before, after, curve)
 
 

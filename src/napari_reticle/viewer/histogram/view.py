@@ -18,7 +18,7 @@ from ...errors import ReticleError
 from ...files import write_table
 from ..plot import Plot, Series
 from ..table import TableView
-from .bars import bar_edges, bar_heights, pixels_below
+from .bars import bar_edges, bar_heights, shares_below
 from .count_plots import CountPlots
 from .survey import Channel, counts_table, statistics_column, statistics_table
 
@@ -44,7 +44,7 @@ class SurveyView(QWidget):
         self.plots.options.addWidget(self.channel, 1)
         self.table = TableView()
         self.table.save_button.hide()
-        self.table.view.horizontalHeader().setStretchLastSection(True)
+        self.table.view.horizontalHeader().setMinimumSectionSize(56)
         self.buttons = {}
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         for what, (text, _, tip) in _EXPORTS.items():
@@ -53,7 +53,7 @@ class SurveyView(QWidget):
             row.addWidget(self.buttons[what])
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plots, 1)
-        layout.addWidget(self.table, 1)
+        layout.addWidget(self.table)
         layout.addLayout(row)
         self.cumulative.toggled.connect(self._draw)
         self.channel.activated.connect(self._draw)
@@ -85,9 +85,18 @@ class SurveyView(QWidget):
         except ReticleError as error:
             self.failed.emit(error)
 
+    def _fill_table(self, shown: list[Channel]) -> None:
+        """So that every row shows, and the channels share the width."""
+        self.table.show_table(statistics_column(shown) if shown else None)
+        view, header = self.table.view, self.table.view.horizontalHeader()
+        for column in range(1, header.count()):
+            header.setSectionResizeMode(column, header.ResizeMode.Stretch)
+        rows = view.verticalHeader().length() + header.sizeHint().height()
+        view.setFixedHeight(rows + view.horizontalScrollBar().sizeHint().height())
+
     def _draw(self) -> None:
         shown = self.shown
-        self.table.show_table(statistics_column(shown) if shown else None)
+        self._fill_table(shown)
         if not (filled := [one for one in shown if one.bulk.counts.any()]):
             self.plot.clear("No pixels to count." if shown else "")
             return
@@ -97,7 +106,7 @@ class SurveyView(QWidget):
             color = _CHANNEL_COLORS[place % len(_CHANNEL_COLORS)]
             color = one.name if one.name in _CHANNEL_COLORS else color
             bars.append(Series(edges, bar_heights(one.bulk, edges), "bars", color, one.name))
-            shares = pixels_below(one.histogram, edges) / one.histogram.counts.sum()
+            shares = shares_below(one.histogram, edges)
             curves.append(
                 Series(edges, shares, color=color if filled[1:] else "orange", right=True)
             )
