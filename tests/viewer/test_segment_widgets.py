@@ -112,6 +112,7 @@ def test_no_objects_give_an_empty_table(viewer, open_widget, apply, name):
 def test_a_region_grows_from_a_click_and_follows_the_tolerance(viewer, open_widget, settle, click):
     image = viewer.add_image(np.uint8(50 * TRUTH), **PLACE)
     widget = open_widget("grow_region")
+    assert "Click to add seeds" in widget.status.text()
     widget.draw_button.click()
     for count in (1, 2):
         click(image, CENTRES[count - 1])

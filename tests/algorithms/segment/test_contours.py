@@ -36,10 +36,31 @@ def test_chan_vese_numbers_the_objects_that_were_not_drawn():
     assert labels.max() == 4
 
 
-def test_a_snake_around_nothing_vanishes():
-    assert not active_contour(IMAGE, np.int32(ellipse(68, 78, 9, 9))).any()
+@pytest.mark.parametrize(
+    ("method", "initial"), [("snake", ellipse(40, 38, 26, 33)), ("balloon", ellipse(40, 38, 2, 2))]
+)
+def test_an_outline_bridges_the_gap_to_a_touching_object(method, initial):
+    image = np.float32(LEFT | ellipse(40, 74, 14, 14))
+    assert overlap(active_contour(image, np.int32(initial), method) == 1, LEFT) > 0.93
 
 
-def test_a_balloon_passes_edges_below_min_edge_and_stops_at_the_frame():
-    labels = active_contour(IMAGE, WITHIN * (WITHIN == 3), "balloon", min_edge=100)
-    assert (labels == 3).mean() > 0.99
+@pytest.mark.parametrize(("method", "initial"), [("snake", AROUND), ("balloon", WITHIN)])
+def test_the_frame_closes_an_object_that_it_cuts(method, initial):
+    labels = active_contour(IMAGE[32:], initial[32:], method)
+    assert overlap(labels == 3, LEFT[32:]) > 0.9
+
+
+@pytest.mark.parametrize(("method", "width"), [("snake", 17), ("balloon", 2)])
+def test_a_bent_object_is_followed_from_a_bent_outline(method, width):
+    def arc(width):
+        ends = ellipse(60, 35, width, width) | ellipse(60, 105, width, width)
+        return ends | (abs(np.hypot(Y - 60, X - 70) - 35) <= width) & (Y < 60)
+
+    labels = active_contour(np.float32(arc(9)), np.int32(arc(width)), method)
+    assert overlap(labels == 1, arc(9)) > 0.9
+
+
+def test_a_balloon_stays_within_its_reach():
+    labels = active_contour(IMAGE, np.int32(ellipse(40, 38, 2, 2)), "balloon", reach=5)
+    assert labels.any()
+    assert not labels[~ellipse(40, 38, 8, 8)].any()

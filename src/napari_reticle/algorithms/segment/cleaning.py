@@ -6,15 +6,14 @@ from ..toolkit import Array
 from .scaled import sample, shrink
 
 
-def normalized(image: Array, known: Array) -> tuple[Array, float]:
-    """The image from 0 to 1 in float32, and the span that was. Missing pixels become background."""
+def normalized(image: Array, known: Array) -> Array:
+    """From 0 to 1 in float32, whatever the gain and offset. Missing pixels become background."""
     if not known.all():
         background = np.quantile(image[known], 0.25, method="lower") if known.any() else 0
         image = np.where(known, image, background)
     halves = image / np.result_type(image, np.float32).type(2)  # the full range may overflow
     low, high = halves.min(), halves.max()
-    half_span = high - low or 1
-    return ((halves - low) / half_span).astype(np.float32, copy=False), 2 * float(half_span)
+    return ((halves - low) / (high - low or 1)).astype(np.float32, copy=False)
 
 
 def without_hot_pixels(image: Array) -> Array:

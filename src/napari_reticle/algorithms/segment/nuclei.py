@@ -36,7 +36,7 @@ def segment_nuclei(
         if nuclei come out in pieces or in clumps.
     """
     known = np.isfinite(image)
-    values = without_vignette(without_hot_pixels(normalized(image, known)[0]))
+    values = without_vignette(without_hot_pixels(normalized(image, known)))
     spacing = calibration.spacing / calibration.spacing[-1]
     found = survey(values, spacing)
     diameter = diameter or likely_diameter(values, spacing, found)

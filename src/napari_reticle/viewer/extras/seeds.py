@@ -1,7 +1,9 @@
 """Segmentations that start from the user's clicks or outlines."""
 
+from ...errors import ReticleError
 from ..operation_widget import OperationWidget
 from ..picking import DrawButton
+from ..request import Request
 from . import widget_for
 
 _TOOLS = {
@@ -18,10 +20,17 @@ _TOOLS = {
 @widget_for(*_TOOLS)
 class SeededWidget(OperationWidget):
     def add_extras(self) -> None:
-        starts = self[self.declaration.inputs[1].name]
+        self._starts = self[self.declaration.inputs[1].name]
         tool = _TOOLS[self.declaration.name]
-        self.draw_button = DrawButton(self.viewer, lambda: self.source_layer, starts, *tool)
+        self.draw_button = DrawButton(self.viewer, lambda: self.source_layer, self._starts, *tool)
         self.add_native(self.draw_button)
+
+    def request(self) -> Request:
+        if self.source_layer is not None and self._starts.value is None:
+            raise ReticleError(
+                f"Press “{self.draw_button.text()}”, or choose a layer for {self._starts.label}."
+            )
+        return super().request()
 
     def source_changed(self) -> None:
         self.draw_button.setEnabled(self.source_layer is not None)
