@@ -1,5 +1,7 @@
 """Fixtures that drive widgets in a real viewer, the way a user reaches them."""
 
+import gc
+
 import pytest
 
 from napari_reticle.operations import OPERATIONS
@@ -12,6 +14,7 @@ def _window(qapp):
 
     viewer = napari.Viewer(show=True)
     viewer.window.resize(1400, 900)
+    gc.freeze()  # napari collects garbage after each deleted layer, and need not search all this
     yield viewer
     viewer.close()
 

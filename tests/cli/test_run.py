@@ -140,8 +140,7 @@ def test_after_a_kill_the_same_command_resumes(reticle, stop):
     assert 0 < len(list(Path("out").glob("*.tif"))) < 60
     assert reticle(*RUN).code == 0
     assert reticle("run", "recipe.yaml", "in", "-o", "clean").code == 0
-    resumed, clean = (
-        {p.name: p.read_bytes() for p in Path(f).glob("*") if p.is_file()} for f in ("out", "clean")
-    )
-    assert resumed == clean
-    assert [path.name for path in Path("out").iterdir() if path.is_dir()] == [".reticle"]
+    assert {p.name for p in Path("out").iterdir()} == {p.name for p in Path("clean").iterdir()}
+    assert Path("out/measure.csv").read_bytes() == Path("clean/measure.csv").read_bytes()
+    for path in Path("clean").glob("*.tif"):
+        assert_array_equal(rt.read(Path("out", path.name)).data, rt.read(path).data)

@@ -90,6 +90,16 @@ def test_it_follows_the_selection_until_pinned_but_never_its_own_output(viewer, 
     assert widget["image"].value is one
 
 
+def test_labels_become_the_input_only_where_they_make_sense(viewer, open_widget):
+    image = viewer.add_image(MOVIE[0])
+    labels = viewer.add_labels(MOVIE[1])
+    blur, turn = open_widget("gaussian"), open_widget("rotate")
+    assert (blur["image"].value, turn["image"].value) == (image, labels)
+    viewer.layers.selection.active = image
+    viewer.layers.selection.active = labels
+    assert (blur["image"].value, turn["image"].value) == (image, labels)
+
+
 def test_a_deleted_input_is_reported_and_not_replaced(viewer, open_widget, apply, qtbot):
     source = viewer.add_image(MOVIE[0], name="<b>cells")
     widget = open_widget("gaussian")

@@ -29,25 +29,25 @@ def layer_rank(layer: Layer, mark: Input, is_first: bool) -> int:
         return 2 * (not is_first and (mark.whole or mark.kind != "image"))
     if isinstance(layer, Labels):
         return 1 if mark.kind == "image" else 2
-    if isinstance(layer, Image):
-        return (
-            2
-            if mark.kind == "image"
-            else int(mark.kind == "mask" or np.dtype(layer.dtype).kind != "f")
-        )
-    return 0
+    if not isinstance(layer, Image):
+        return 0
+    if mark.kind == "image":
+        return 2
+    return int(mark.kind == "mask" or np.dtype(layer.dtype).kind != "f")
 
 
 class LayerChooser(ValuedContainerWidget):
     """A list of the layers that suit. It never moves on to another when its own is deleted.
 
-    With `follows`, it takes each layer that the user selects, until it is pinned.
+    With `follows`, it takes each layer that the user selects, until it is pinned. A function says
+    which layers to follow, where those are fewer than it accepts.
     """
 
     def __init__(
-        self, viewer: Any, accepts: Accepts, follows: bool = False, **options: Any
+        self, viewer: Any, accepts: Accepts, follows: bool | Accepts = False, **options: Any
     ) -> None:
         self._viewer, self._accepts = viewer, accepts
+        self._follows = follows if callable(follows) else accepts
         self._layer: Layer | None = None
         self._is_removing = False
         self.deleted = ""
@@ -73,7 +73,7 @@ class LayerChooser(ValuedContainerWidget):
             (events.renamed, self._refill),
             (events.removing, self._on_removing),
             (events.removed, self._refill),
-            *[(viewer.layers.selection.events.active, self._on_selected)] * follows,
+            *[(viewer.layers.selection.events.active, self._on_selected)] * bool(follows),
         ]
         for event, callback in self._connections:
             event.connect(callback)
@@ -123,7 +123,8 @@ class LayerChooser(ValuedContainerWidget):
         is_removing = self._is_removing or self._viewer.layers.events.removing._emitting
         is_users = not (is_removing or self.is_held or selection_is_ours())
         active = self._viewer.layers.selection.active
-        if is_users and not self.pin.native.isChecked() and self.accepts(active):
+        suits = self.accepts(active) and self._follows(active)
+        if is_users and suits and not self.pin.native.isChecked():
             self.value = active
 
     def _on_removing(self, event: Any) -> None:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from napari.layers import Layer, Points, Shapes
+from napari.layers import Labels, Layer, Points, Shapes
 from psygnal import Signal
 
 from ..engine.axes import UNNAMED
@@ -41,7 +41,7 @@ class Inputs:
         self.choosers = {
             parameter.name: panel.make_chooser(
                 partial(self._rank, parameter),
-                follows=parameter is operation.inputs[0],
+                follows=parameter is operation.inputs[0] and self._is_followed,
                 name=parameter.name,
                 label=parameter.label,
                 tooltip=tooltip(operation.help(parameter.name) or "The layer to work on."),
@@ -51,11 +51,10 @@ class Inputs:
         if operation.inputs:
             first = operation.inputs[0]
             chooser, active = self.choosers[first.name], self._viewer.layers.selection.active
-            is_natural = chooser.accepts(active) and first.input and first.input.kind == "image"
             ranked = sorted(
                 chooser.candidates, key=lambda c: (-self._rank(first, c), c is not active)
             )
-            chooser.value = active if is_natural else next(iter(ranked), None)
+            chooser.value = next(iter(ranked), None)
             self._guess()
         for name, chooser in self.choosers.items():
             chooser.changed.connect(partial(self._on_chosen, name))
@@ -92,7 +91,13 @@ class Inputs:
 
     def _rank(self, parameter: Parameter, layer: Layer) -> int:
         assert parameter.input
+        if isinstance(layer, Labels) and self._operation.keeps_labels:
+            return 2
         return layer_rank(layer, parameter.input, parameter is self._operation.inputs[0])
+
+    def _is_followed(self, layer: Layer) -> bool:
+        """Selecting labels, to dim them say, must not make them the input of a blur."""
+        return not isinstance(layer, Labels) or self._rank(self._operation.inputs[0], layer) == 2
 
     def _guess(self) -> None:
         """Fill the needed inputs that the user has not chosen, each with a different layer."""

@@ -131,11 +131,11 @@ class OperationWidget(Panel):
             self.preview_stopped()
             self.status.complain(error)
             return
+        if self.status.is_error:
+            self.status.say("")
         if is_yielding or not self.preview_box.value:
             self._stop_preview()
             self.preview_stopped()
-            if self.status.is_error:
-                self.status.say("")
             return
         self._is_paused = False
         source = request.source

@@ -6,11 +6,14 @@ from typing import Any
 
 from magicgui.widgets import Container
 from qtpy.QtCore import QEvent, QObject
-from qtpy.QtWidgets import QWidget
+from qtpy.QtWidgets import QLabel, QWidget
 
 from .background import Background
 from .choosers import Accepts, LayerChooser
 from .status import StatusLine
+
+_WIDEST_LABEL = 96
+_LABEL_MARGIN = 6
 
 
 class Panel(Container):
@@ -34,7 +37,9 @@ class Panel(Container):
         event.connect(callback)
         self._on_close.append(lambda: event.disconnect(callback))
 
-    def make_chooser(self, accepts: Accepts, follows: bool = False, **options: Any) -> LayerChooser:
+    def make_chooser(
+        self, accepts: Accepts, follows: bool | Accepts = False, **options: Any
+    ) -> LayerChooser:
         chooser = LayerChooser(self.viewer, accepts, follows, **options)
         self._on_close.append(chooser.detach)
         return chooser
@@ -46,6 +51,16 @@ class Panel(Container):
         background.failed.connect(self.status.complain)
         self._on_close.append(background.cancel)
         return background
+
+    def align_labels(self) -> None:
+        """magicgui measures them before napari's style sheet has set their font."""
+        rows = [control.native.parentWidget() for control in self]
+        firsts = [row.layout().itemAt(0).widget() for row in rows if row is not self.native]
+        labels = [first for first in firsts if isinstance(first, QLabel)]
+        widths = [label.fontMetrics().horizontalAdvance(label.text()) for label in labels]
+        for label, width in zip(labels, widths):
+            label.setWordWrap(width + _LABEL_MARGIN > _WIDEST_LABEL)
+            label.setFixedWidth(min(max(widths) + _LABEL_MARGIN, _WIDEST_LABEL))
 
     def shown_changed(self) -> None:
         """Called after `is_hidden` has changed, as when another tab covers the dock."""
@@ -70,6 +85,8 @@ class _Life(QObject):
         if (panel := self._living_panel()) is None:
             return False
         kind = event.type()
+        if kind == QEvent.Type.Show:
+            panel.align_labels()
         if kind in (QEvent.Type.Show, QEvent.Type.Hide) and not event.spontaneous():
             if panel.is_hidden != (kind == QEvent.Type.Hide):
                 panel.is_hidden = not panel.is_hidden

@@ -50,6 +50,8 @@ class PreviewLayer:
     def show(self, layer_data: LayerData) -> None:
         data, attributes, kind = layer_data
         attributes = attributes | {"name": "Preview", "metadata": {_MARK: True}}
+        if kind == "image":
+            attributes["blending"] = "translucent"  # it must cover its source, not add to it
         fixed = {name: value for name, value in attributes.items() if name not in _UPDATABLE}
         fixed = {"kind": kind, "ndim": np.ndim(data), "dtype": getattr(data, "dtype", None)} | fixed
         if self.layer is not None and kind in ("image", "labels") and _equal(fixed, self._fixed):
