@@ -13,12 +13,14 @@ def literal(image, size):
     return windows.sum(axis=tuple(range(image.ndim, windows.ndim)))
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=40)
 @given(
-    st.lists(st.tuples(st.integers(1, 9), st.integers(0, 20)), min_size=2, max_size=3),
+    st.lists(st.tuples(st.integers(1, 24), st.integers(0, 26)), min_size=2, max_size=2),
+    st.sampled_from([[], [(1, 2)], [(3, 4)]]),
     st.sampled_from(["u2", "f8"]),
 )
-def test_sums_of_whole_numbers_are_exact(axes, dtype):
+def test_sums_of_whole_numbers_are_exact(axes, depth, dtype):
+    axes = depth + axes
     size = [side for side, _ in axes]
     image = np.random.default_rng(0).integers(0, 65536, [sum(axis) for axis in axes]).astype(dtype)
     assert_array_equal(box_sum(image, size), literal(image, size))
@@ -28,4 +30,4 @@ def test_sums_of_whole_numbers_are_exact(axes, dtype):
 def test_a_stray_value_leaves_no_trace_outside_its_boxes(stray):
     image = np.random.default_rng(0).random((30, 40))
     image[8, 9] = stray
-    assert_allclose(box_sum(image, (5, 7)), literal(image, (5, 7)), rtol=1e-14)
+    assert_allclose(box_sum(image, (5, 19)), literal(image, (5, 19)), rtol=1e-14)

@@ -18,7 +18,7 @@ def test_a_bright_pixel_becomes_a_copy_of_the_kernel():
     assert_array_equal(result, kernel, strict=True)
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=40)
 @given(
     st.lists(st.integers(1, 6), min_size=2, max_size=3),
     st.booleans(),

@@ -50,7 +50,7 @@ def test_gaussian_keeps_twelve_bit_counts_and_time_points_apart():
     assert_array_equal(rt.gaussian(movie, 2, axes="TYX"), movie, strict=True)
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=40)
 @given(
     st.lists(st.integers(0, 12).map(lambda n: 2 * n + 1), min_size=2, max_size=3),
     st.sampled_from(["u1", "u2", "f4"]),
@@ -68,7 +68,7 @@ def test_mean_of_a_white_image_does_not_overflow(size):
 
 
 @pytest.mark.parametrize("stray", [np.nan, np.inf])
-@pytest.mark.parametrize(("name", "extent", "reach"), [("mean", 17, 8), ("gaussian", 1.5, 6)])
+@pytest.mark.parametrize(("name", "extent", "reach"), [("mean", 5, 2), ("mean", 19, 9), ("gaussian", 1.5, 6)])
 def test_a_stray_value_fills_its_window_and_no_more(stray, name, extent, reach):
     image = noise((40, 60), "f4")
     expected = getattr(rt, name)(image, extent)

@@ -8,7 +8,7 @@ from scipy import signal
 from napari_reticle.algorithms.filters.separable import correlate_separable
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=40)
 @given(st.lists(st.integers(1, 12), min_size=2, max_size=3))
 def test_equals_correlation_with_the_outer_product(lengths):
     rng = np.random.default_rng(0)

@@ -6,9 +6,12 @@ import numpy as np
 
 from ..toolkit import Array, Sizes, hot_loop, per_axis
 from .rows import as_volume, result_rows, store, valid_shape, weighted_sum
+from .separable import correlate_separable
 
-_WIDEST_DIRECT = 11
+_WIDEST_DIRECT = 17
 """Up to this width, adding shifted rows as vectors beats walking along one."""
+_LARGEST_SEPARABLE = 9
+"""Up to this side, a cube is quicker in one pass than with its sums along z held apart."""
 
 
 def box_sum(padded: Array, size: Sizes) -> Array:
@@ -23,6 +26,8 @@ def box_sum(padded: Array, size: Sizes) -> Array:
 def box_mean(padded: Array, size: Sizes, out: Array | None = None) -> Array:
     """Like `box_sum`, for the mean; typed as `correlate_separable`'s result."""
     sizes = per_axis(size, padded.ndim)
+    if padded.ndim == 3 and max(sizes) <= _LARGEST_SEPARABLE:
+        return correlate_separable(padded, [np.full(side, 1 / side) for side in sizes], out)
     out, high = result_rows(padded, valid_shape(padded, sizes), out)
     return _scaled_sums(padded, sizes, 1 / prod(sizes), out, high)
 
