@@ -105,6 +105,7 @@ class _Cells(QTableView):
 class KernelGrid(ValuedContainerWidget):
     """It always holds a usable kernel: what cannot be read is refused, and changes nothing."""
 
+    value: Any
     refused = PlainSignal(object)
 
     def __init__(self, **options: Any) -> None:
@@ -128,7 +129,7 @@ class KernelGrid(ValuedContainerWidget):
         for signal in (self.paste_button.changed, self.cells.pasted):
             signal.connect(lambda: self._paste())
         self.cells.cleared.connect(self._clear)
-        self.value = [[1]]
+        self.value = np.ones((1, 1))
 
     def get_value(self) -> Array:
         array = self._weights.array

@@ -68,7 +68,9 @@ def test_mean_of_a_white_image_does_not_overflow(size):
 
 
 @pytest.mark.parametrize("stray", [np.nan, np.inf])
-@pytest.mark.parametrize(("name", "extent", "reach"), [("mean", 5, 2), ("mean", 19, 9), ("gaussian", 1.5, 6)])
+@pytest.mark.parametrize(
+    ("name", "extent", "reach"), [("mean", 5, 2), ("mean", 19, 9), ("gaussian", 1.5, 6)]
+)
 def test_a_stray_value_fills_its_window_and_no_more(stray, name, extent, reach):
     image = noise((40, 60), "f4")
     expected = getattr(rt, name)(image, extent)
