@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any, get_args, get_type_hints
 
 from ..algorithms.toolkit import Summary
@@ -15,8 +15,11 @@ _names: dict[Any, tuple[str, ...]] = {}
 
 def names_of(function: Callable[..., Any]) -> tuple[str, ...]:
     """Its parameters. Closures of one function share an entry, as every frame makes a new one."""
-    code = getattr(function, "__code__", None)
-    if code not in _names or code is None:
+    if isinstance(function, partial) and not function.args:
+        return tuple(name for name in names_of(function.func) if name not in function.keywords)
+    if (code := getattr(function, "__code__", None)) is None:
+        return tuple(inspect.signature(function).parameters)
+    if code not in _names:
         _names[code] = tuple(inspect.signature(function).parameters)
     return _names[code]
 
