@@ -103,3 +103,9 @@ def test_match_to_a_named_shape(target, weights):
 def test_match_refuses_a_target_that_is_no_histogram(target):
     with pytest.raises(rt.ReticleError, match="target"):
         rt.match_histogram(THREE_BITS, target=target)
+
+
+def test_the_ends_of_float64_do_not_overflow():
+    image = np.array([[-1, -1, 1, 1]]) * np.finfo(float).max
+    assert_array_equal(rt.equalize(image), image.clip(0))
+    assert_array_equal(rt.match_histogram(image, image), image)

@@ -79,3 +79,9 @@ def test_tiles_follow_uneven_light_across_empty_tiles(dtype):
 def test_tiles_fall_back_on_one_threshold_where_none_holds_both_classes():
     image = np.kron(np.uint8([[10, 200]]), np.ones((9, 9), "u1"))
     assert_array_equal(rt.threshold_local(image, "tiles", 9), image > 10)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_values_whose_squares_leave_float64_are_refused(scale):
+    with pytest.raises(rt.ReticleError, match="Rescale"):
+        rt.threshold_local(PAGE * scale, "niblack")

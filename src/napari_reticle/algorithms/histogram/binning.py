@@ -27,7 +27,7 @@ def equal_edges(low: float, high: float, bins: int | None, whole: bool) -> Array
         return first + steps * width - (-steps * spare // bins) if spare else first + steps * width
     half = 1 if math.isfinite(high - low) else 2
     starts = np.linspace(low / half, high / half, bins or FLOAT_BINS, endpoint=False) * half
-    return np.append(np.unique(starts), math.nextafter(high, math.inf))
+    return np.append(starts[np.diff(starts, prepend=-np.inf) > 0], math.nextafter(high, math.inf))
 
 
 def count_levels(values: Array) -> Array:
@@ -52,7 +52,14 @@ def count_levels(values: Array) -> Array:
 @hot_loop
 def _count_levels(values: Array, counts: Array) -> int:
     one, highest = np.uint32(1), len(counts) - 2
-    for i in range(len(values)):
+    for i in range(len(values) // 4):
+        j = np.uint64(4 * i)
+        a, b, c, d = values[j], values[j + one], values[j + one + one], values[j + np.uint64(3)]
+        counts[a] += one
+        counts[b] += one
+        counts[c] += one
+        counts[d] += one
+    for i in range(len(values) // 4 * 4, len(values)):
         counts[values[i]] += one
     while highest and not counts[highest]:
         highest -= 1
@@ -64,27 +71,25 @@ def count_bins(values: Array, edges: Array) -> tuple[Array, Array, Array]:
 
     The first entry is for those below the first edge, and the last for those beyond the last.
     """
-    counts = np.zeros(len(edges) + 2, np.int64)
-    lowest, highest = np.full(len(counts), np.inf), np.full(len(counts), -np.inf)
-    _count_bins(values, search_aids(edges), counts, lowest, highest)
-    return counts[:-1], lowest[:-1], highest[:-1]
+    # Side by side, a bin's three numbers are one fetch from the cache.
+    table = np.tile([0, np.inf, -np.inf], len(edges) + 2)
+    _count_bins(values, search_aids(edges), table)
+    counts, lowest, highest = table[:-3].reshape(-1, 3).T.copy()
+    return counts.astype(np.int64), lowest, highest
 
 
 @hot_loop
-def _count_bins(
-    values: Array, aids: SearchAids, counts: Array, lowest: Array, highest: Array
-) -> None:
-    bins = np.empty(RUN, np.uint32)
+def _count_bins(values: Array, aids: SearchAids, table: Array) -> None:
+    bins, one = np.empty(RUN, np.uint32), np.uint64(1)
     for start in range(0, len(values), RUN):
         run = values[start : start + RUN]
         find_bins(run, aids, bins)
         for i in range(len(run)):
-            index, value = bins[i], np.float64(run[i])
-            counts[index] += 1
-            if value < lowest[index]:
-                lowest[index] = value
-            if value > highest[index]:
-                highest[index] = value
+            at, value = np.uint64(3) * np.uint64(bins[i]), np.float64(run[i])
+            lowest, highest = table[at + one], table[at + one + one]
+            table[at] += 1
+            table[at + one] = value if value < lowest else lowest
+            table[at + one + one] = value if value > highest else highest
 
 
 def search_aids(edges: Array) -> SearchAids:
@@ -101,10 +106,11 @@ def find_bins(values: Array, aids: SearchAids, bins: Array) -> None:
     edges, origin, scale, error = aids
     last, doubts = len(edges) - 1.0, 0
     for i in range(len(values)):
-        position = (np.float64(values[i]) - origin) * scale
+        value = np.float64(values[i])
+        position = (value - origin) * scale
         position = position if position > 0 else 0.0
         position = position if position < last else last
-        doubtful = abs(position - np.rint(position)) <= error
+        doubtful = (abs(position - np.rint(position)) <= error) & (value != origin)
         bins[i] = np.int32(position) + (_DOUBTFUL + 1 if doubtful else 1)
         doubts += doubtful
     # Only the edges themselves can place a value that is outside them, or all but on one.

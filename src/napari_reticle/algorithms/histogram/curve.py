@@ -51,4 +51,5 @@ def _follow(values: Array, aids: SearchAids, pieces: Array, out: Array) -> None:
             short = (pieces[index, 0] - value * 0.5) * pieces[index, 1]
             short = short if short > 0 else 0.0
             short = short if short < 1 else 1.0
-            results[i] = pieces[index, 3] - short * (pieces[index, 3] - pieces[index, 2])
+            half = short * (pieces[index, 3] * 0.5 - pieces[index, 2] * 0.5)  # cannot overflow
+            results[i] = pieces[index, 3] - half - half

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from ...errors import ReticleError
 from ..toolkit import Array, Frame, Summary, bands, hot_loop, inlined_sum
 from .pixels import Region, counted, finite
 
@@ -86,6 +87,15 @@ class Moments(Summary):
             return math.nan
         variance = self.squares / self.count - (self.total / self.count) ** 2
         return float(max(variance, 0) / Fraction(unit) ** 2)
+
+
+def require_squarable(low: float, high: float) -> None:
+    """Refuse a range whose squares would overflow or vanish, for sums that take no unit."""
+    if low != high and not 1e-140 < high - low < 1e140:
+        raise ReticleError(
+            f"Values from {low:g} to {high:g} are too large or too small for their variance to be "
+            "found. Rescale them with linear or stretch."
+        )
 
 
 def _unit(low: float, high: float) -> float:

@@ -15,7 +15,7 @@ MOST_OUTLIERS = 127
 OUTLIER_GAP = 2.0
 """How far outliers lie from all other pixels, in multiples of those pixels' span."""
 _KEPT = MOST_OUTLIERS + 1
-_COLUMN = 64
+_STRIDE = 61
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +34,16 @@ class Tails(Summary):
     @classmethod
     def of(cls, image: Frame, mask: Region = None) -> Self:
         values = counted(image, mask)
-        if len(values) <= 4 * _KEPT * _COLUMN:
+        sample = np.sort(finite(values[::_STRIDE]))
+        if len(sample) < 2 * _KEPT:
             values = finite(values)
             return cls._among(len(values), values)
-        # The k highest values lie in the k columns with the highest maxima, which NumPy finds fast.
-        rest = len(values) % _COLUMN
-        columns = values[rest:].reshape(_COLUMN, -1)
-        minima, maxima = columns.min(axis=0), columns.max(axis=0)
-        if not all(np.isfinite(part).all() for part in (minima, maxima, values[:rest])):
-            return cls.of(finite(values))
-        outer = np.union1d(minima.argpartition(_KEPT)[:_KEPT], maxima.argpartition(-_KEPT)[-_KEPT:])
-        return cls._among(len(values), np.append(values[:rest], columns[:, outer]))
+        # Enough values are at least as far out as the sample's own tails. Only those beyond matter.
+        low, high = sample[_KEPT - 1], sample[-_KEPT]
+        beyond = _outside(values, low, high)
+        known = finite(beyond)
+        count = len(values) - len(beyond) + len(known)
+        return cls._among(count, np.append(known, np.repeat([low, high], _KEPT)))
 
     @classmethod
     def _among(cls, count: int, candidates: Array) -> Self:
@@ -84,6 +83,8 @@ class Tails(Summary):
         with np.errstate(over="ignore"):
             # Only a gap that is wide beside the innermost span can be wide beside any other.
             least = max(OUTLIER_GAP * (highest[-1] - lowest[-1]), 255 * whole)
+            if max(lowest[-1] - lowest[0], highest[0] - highest[-1]) <= least:
+                return self.extremes
             cuts = (np.flatnonzero(np.abs(np.diff(end)) > least) + 1 for end in (lowest, highest))
             low_cuts, high_cuts = ([*reversed(found), 0] for found in cuts)
             for i, j in ((i, j) for j in high_cuts for i in low_cuts):
@@ -92,3 +93,10 @@ class Tails(Summary):
                 if 0 < OUTLIER_GAP * (highest[j] - lowest[i]) < min(below, above):
                     return float(lowest[i]), float(highest[j])
         return self.extremes
+
+
+def _outside(values: Array, low: float, high: float) -> Array:
+    """NaN included."""
+    within = values >= low
+    within &= values <= high
+    return values[np.flatnonzero(np.logical_not(within, out=within))]

@@ -80,7 +80,9 @@ class Saturations(Counts):
 def threshold_hue(
     saturations: Saturations,
     hue_range: Annotated[tuple[float, float], Range(unit="°", slider=(0, 360))],
-    saturation_percentile: Annotated[float, Range(min=0, max=100, unit="%")] = 50.0,
+    saturation_percentile: Annotated[
+        float, Range(min=0, max=100, unit="%"), Show("Too pale")
+    ] = 50.0,
     report: Report = no_report,
 ) -> TileMap:
     """Mark the pixels of a certain hue that are saturated enough, in the HSI model.

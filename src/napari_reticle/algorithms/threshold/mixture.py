@@ -2,13 +2,13 @@
 
 import math
 from functools import partial
-from typing import Annotated
 
 import numpy as np
 
 from ...errors import ReticleError
 from ..histogram.histogram import Histogram, is_whole, span
-from ..toolkit import Array, Frame, Report, Show, TileMap, checkpoint, no_report
+from ..histogram.moments import require_squarable
+from ..toolkit import Array, Frame, Report, TileMap, checkpoint, no_report
 from .compare import split
 from .methods.clustering import BIN_VARIANCE, class_gaussians, otsu
 from .normal import Gaussian, checked, crossings
@@ -20,8 +20,8 @@ _ROUNDS = 500
 
 def threshold_gaussians(
     sample: Sample,
-    background: Annotated[Triple | None, Show("Background (prior, mean, std)")] = None,
-    foreground: Annotated[Triple | None, Show("Foreground (prior, mean, std)")] = None,
+    background: Triple | None = None,
+    foreground: Triple | None = None,
     report: Report = no_report,
 ) -> TileMap:
     """Mark the pixels that are likelier foreground than background, if both are Gaussian.
@@ -33,7 +33,7 @@ def threshold_gaussians(
     Parameters
     ----------
     background
-        Its share of the pixels, mean and standard deviation.
+        Its share of the pixels, mean and standard deviation, such as (0.7, 80, 10).
     foreground
         The same for the objects.
     """
@@ -65,7 +65,8 @@ def _likelier(image: Frame, *, levels: tuple[float, ...], wins_at_top: bool) -> 
 def _fit(histogram: Histogram, *given: Gaussian | None) -> list[Gaussian]:
     """Both classes, with those that are given held fixed. The fit itself counts in bins."""
     counts, (low, high) = histogram.counts.astype(float), span(histogram)
-    step = high / len(counts) - low / len(counts) + is_whole(histogram) / len(counts)
+    require_squarable(low, high)
+    step = (high - low + is_whole(histogram)) / len(counts)
     origin = float(histogram.values[0])
     classes = list(class_gaussians(counts)(otsu(counts)))
     free = [0, 1]

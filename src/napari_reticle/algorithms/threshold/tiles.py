@@ -7,7 +7,8 @@ import numpy as np
 
 from ..histogram.patches import PatchCounts, bin_scale, neighbours
 from ..histogram.tails import Tails
-from ..toolkit import Array, Frame, Tile, Window
+from ..toolkit import Array, Frame, Tile, Window, hot_loop
+from .methods.clustering import bin_sums, otsu, separability
 
 _BINS = 256
 _LEAST_CONTRAST = 4  # bins between the class means; closer ones are noise or rounding
@@ -34,45 +35,49 @@ class TileCounts(PatchCounts):
     def _surfaces(self) -> dict[float, Array]:
         return {}
 
-    def surface(self, tile: Tile, separability: float) -> Array:
-        """The threshold at each pixel of a tile, from the patches that are this separable."""
-        if separability not in self._surfaces:
-            self._surfaces[separability] = self._levels(separability)
-        levels = self._surfaces[separability]
+    def surface(self, tile: Tile, least: float) -> Array:
+        """The threshold at each pixel of a tile, from the patches at least this separable."""
+        if least not in self._surfaces:
+            self._surfaces[least] = self._levels(least)
+        levels = self._surfaces[least]
         for axis, (before, after, weight) in reversed([*enumerate(neighbours(tile, levels.shape))]):
             near, far = levels.take(before, axis), levels.take(after, axis)
-            levels = near + weight.reshape(-1, *[1] * (near.ndim - 1 - axis)) * (far - near)
+            far -= near
+            far *= weight.reshape(-1, *[1] * (near.ndim - 1 - axis))
+            levels = np.add(near, far, out=near)
         return levels
 
-    def _levels(self, separability: float) -> Array:
+    def _levels(self, least: float) -> Array:
         half_start, per_half, bins = self.scale
-        splits, found, contrast = _otsu(self.counts)
-        if (
-            bimodal := (found >= separability) & (contrast >= min(_LEAST_CONTRAST, bins - 1))
-        ).any():
+        counts = self.counts.reshape(-1, int(bins)).astype(float)
+        splits, found, contrast = _split_each(counts).reshape(3, *self.counts.shape[:-1])
+        bimodal = (found >= least) & (contrast >= min(_LEAST_CONTRAST, bins - 1))
+        if bimodal.any():
             splits = _filled(splits, bimodal)
         else:
-            splits[...] = _otsu(self.counts.reshape(1, -1, int(bins)).sum(axis=1))[0]
+            splits[...] = _split_each(counts.sum(axis=0, keepdims=True))[0, 0]
         return 2 * (half_start + splits / per_half)
 
 
-def _otsu(counts: Array) -> tuple[Array, Array, Array]:
-    """For each histogram: the threshold in bins, its separability, and the class means' distance.
+@hot_loop
+def _split_each(histograms: Array) -> Array:
+    """Rows of Otsu's thresholds in bins, their separabilities, and the class means' distances.
 
-    The threshold lies halfway between the means, which is in the middle of any gap. Where there is
+    A threshold lies halfway between the means, which is in the middle of any gap. Where there is
     only one class it is the top of the last bin.
     """
-    tops = np.arange(1.0, counts.shape[-1] + 1)
-    dark, dark_sum = counts.cumsum(axis=-1, dtype=float), (counts * tops).cumsum(axis=-1)
-    size, total = np.maximum(dark[..., -1:], 1), dark_sum[..., -1:]
-    between = (dark * total - dark_sum * size) ** 2 / np.maximum(dark * (size - dark), 1)
-    best = between.argmax(axis=-1, keepdims=True)
-    dark, dark_sum, between = (np.take_along_axis(a, best, -1) for a in (dark, dark_sum, between))
-    means = dark_sum / np.maximum(dark, 1), (total - dark_sum) / np.maximum(size - dark, 1)
-    variance = (counts * tops**2).sum(axis=-1, keepdims=True) * size - total**2
-    splits = np.where(between > 0, (means[0] + means[1]) / 2, tops[-1])
-    contrast = np.where(between > 0, means[1] - means[0], 0)
-    return splits[..., 0], (between / np.maximum(variance, 1))[..., 0], contrast[..., 0]
+    found = np.zeros((3, len(histograms)))
+    for i in range(len(histograms)):
+        counts = histograms[i]
+        split = otsu(counts)
+        dark, dark_sum, _ = bin_sums(counts[: split + 1], -1.0)
+        bright, bright_sum, _ = bin_sums(counts[split + 1 :], -2.0 - split)
+        found[0, i] = len(counts)
+        if dark and bright:
+            found[0, i] = (bright_sum / bright + dark_sum / dark) / 2
+            found[1, i] = separability(counts, split)
+            found[2, i] = bright_sum / bright - dark_sum / dark
+    return found
 
 
 def _filled(values: Array, known: Array) -> Array:

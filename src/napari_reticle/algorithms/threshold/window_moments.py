@@ -5,6 +5,7 @@ from math import prod
 import numpy as np
 
 from ..filters.boxes import box_sum
+from ..histogram.moments import require_squarable
 from ..toolkit import Array, Sizes, ValueRange, hot_loop, interior, per_axis
 
 FROM_MOMENTS = ("mean", "niblack", "sauvola", "phansalkar")
@@ -25,6 +26,7 @@ def by_moments(
     sums = squares = box_sum(image, sides)
     low, width, pivot = 0.0, 1.0, 0.0
     if method != "mean":
+        require_squarable(limits.low, limits.high)
         low, width = float(limits.low), max(float(limits.high - limits.low), 1e-300)
         if image.dtype == np.uint8:
             squares = box_sum(np.square(image, dtype=np.uint16), sides)

@@ -16,7 +16,7 @@ BIN_VARIANCE = 1 / 12
 @hot_loop
 def otsu(counts: Array) -> int:
     """Otsu 1979: the greatest variance between the classes."""
-    size, total, _ = _sums(counts, 0.0)
+    size, total, _ = bin_sums(counts, 0.0)
     best, most, dark, dark_sum = 0, 0.0, 0.0, 0.0
     for i in range(len(counts) - 1):
         dark += counts[i]
@@ -33,15 +33,15 @@ def separability(counts: Array, split: int) -> float:
     """Otsu's η: the variance between the classes as a share of the total."""
     if not 0 <= split < len(counts) - 1:
         return 0.0
-    dark, dark_sum, dark_squares = _sums(counts[: split + 1], float(split))
-    bright, bright_sum, bright_squares = _sums(counts[split + 1 :], -1.0)
+    dark, dark_sum, dark_squares = bin_sums(counts[: split + 1], float(split))
+    bright, bright_sum, bright_squares = bin_sums(counts[split + 1 :], -1.0)
     between = dark * bright / (dark + bright) * (bright_sum / bright - dark_sum / dark) ** 2
     within = dark_squares - dark_sum**2 / dark + bright_squares - bright_sum**2 / bright
     return float(between / (between + max(within, 0.0)))
 
 
 @inlined_sum
-def _sums(counts: Array, origin: float) -> tuple[float, float, float]:
+def bin_sums(counts: Array, origin: float) -> tuple[float, float, float]:
     """Of the pixels, of their bins counted from `origin`, and of the squares of those."""
     size = total = squares = 0.0
     for i in range(len(counts)):
