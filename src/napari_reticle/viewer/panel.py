@@ -9,6 +9,7 @@ from qtpy.QtCore import QEvent, QObject
 from qtpy.QtWidgets import QLabel, QWidget
 
 from .background import Background
+from .canvas import guard_removals
 from .choosers import Accepts, LayerChooser
 from .status import StatusLine
 
@@ -23,6 +24,7 @@ class Panel(Container):
         super().__init__()
         # A proxy would wrap each layer anew, and no two would be identical.
         self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
+        guard_removals(self.viewer)
         self.status = StatusLine()
         self.is_hidden = self.is_closed = False
         self._on_close: list[Callable[[], Any]] = []
