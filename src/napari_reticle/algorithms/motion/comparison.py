@@ -1,6 +1,7 @@
 """The block searches side by side."""
 
 import time
+from functools import partial
 from typing import get_args
 
 import numpy as np
@@ -20,9 +21,9 @@ def compare_searches(
 ) -> Table:
     """Run all eight block searches, and tabulate what each costs and how well it does.
 
-    `evaluations` is the mean for a block, `time` is in seconds, `psnr` compares the first frame
-    with the compensated second, and `agreement` is the share of vectors that equal the full
-    search's. The PSNR's peak is 255 for 8-bit data, and else the first frame's range.
+    `evaluations` is the mean for a block, and `time` the best of three runs. `psnr` compares the
+    first frame with the compensated second; its peak is 255 for 8-bit data, and else the first
+    frame's range. `agreement` is the share of vectors that equal the full search's.
 
     Parameters
     ----------
@@ -37,13 +38,14 @@ def compare_searches(
     metric
         How a block is compared with a candidate, as in `block_matching`.
     """
-    # Also keeps the time to compile out of the table.
-    full = block_matching(first, second, block_size, search_radius, "full", metric)
-    rows = []
+    search = partial(block_matching, first, second, block_size, search_radius, metric=metric)
+    full, rows = search("full"), []
     for method in get_args(Method):
-        start = time.perf_counter()
-        field = block_matching(first, second, block_size, search_radius, method, metric)
-        seconds = time.perf_counter() - start
+        seconds = np.inf
+        for _ in range(3):
+            start = time.perf_counter()
+            field = search(method)
+            seconds = min(seconds, time.perf_counter() - start)
         psnr = _psnr(first, warped_back(second, field))
         agreement = (field.displacements == full.displacements).all(axis=1).mean()
         rows.append((method, field.evaluations.mean(), seconds, psnr, agreement))

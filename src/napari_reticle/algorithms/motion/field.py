@@ -57,6 +57,10 @@ class MotionField:
         """The index of each vector's first frame."""
         return self.position.get("frame", np.zeros(len(self), np.int64))
 
+    @property
+    def speed_unit(self) -> str:
+        return f"{self.calibration.unit}/{self.calibration.time_unit}"
+
     @classmethod
     def gather(cls, parts: Sequence[Self], positions: Sequence[Mapping[str, int]]) -> Self:
         """The fields of several frames as one, with each vector's position in the stack."""
@@ -104,7 +108,7 @@ class MotionField:
             "valid": self.valid,
         }
         units = dict.fromkeys(lengths, calibration.unit)
-        units |= {"speed": f"{calibration.unit}/{calibration.time_unit}", "direction": "degree"}
+        units |= {"speed": self.speed_unit, "direction": "degree"}
         return Table(self.position | lengths | columns, units)
 
     def to_table(self) -> "pd.DataFrame":

@@ -1,0 +1,128 @@
+"""Draw a template, and see where it fits."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from magicgui.widgets import PushButton
+from napari.layers import Layer, Shapes
+
+from ...algorithms.toolkit import Array
+from ...engine.stack import Stack
+from ..layers import PROVENANCE, LayerData, placement
+from ..operation_widget import OperationWidget
+from ..request import Outcome, Request
+from ..vectors import stack_coordinates
+from ..view import visible_window
+from . import widget_for
+
+_MOST_BOXES = 2000
+"""napari takes about a second to add this many shapes."""
+_COLOR = "#ffd23f"
+
+
+@widget_for("match_template")
+class TemplateWidget(OperationWidget):
+    def add_extras(self) -> None:
+        self.draw_button = PushButton(
+            name="draw",
+            text="Draw the template",
+            tooltip="Drag a rectangle around an example, in the frame on display.",
+        )
+        self.draw_button.changed.connect(self._start_drawing)
+        self.insert(self.index(self["template"]) + 1, self.draw_button)
+
+    def request(self) -> Request:
+        request = super().request()
+        image, template = request.arguments["image"], request.arguments["template"]
+        if not (isinstance(request.layers["template"], Shapes) and "Z" in template.axes):
+            return request
+        window = visible_window(self.viewer, request.layers["image"])
+        shown = window[image.axes.index("Z")]
+        middle = (shown.start + shown.stop - 1) // 2
+        if request.arguments.get("dims") == 2:
+            plane = template.data.take(middle, template.axes.index("Z"))
+            template = Stack(plane, template.axes.replace("Z", ""))
+        else:
+            reach = min(_half_depth(image, template), middle, image.length("Z") - 1 - middle)
+            template = template.cut_along(Z=slice(middle - reach, middle + reach + 1))
+        return replace(request, arguments={**request.arguments, "template": template})
+
+    def _start_drawing(self) -> None:
+        layer, image = self["template"].value, self.source_layer
+        if not isinstance(layer, Shapes):
+            plane = {name: getattr(image, name)[-2:] for name in ("scale", "units") if image}
+            layer = self.viewer.add_shapes(
+                name="Template", ndim=2, face_color="transparent", edge_color="cyan", **plane
+            )
+            self["template"].value = layer
+        self.viewer.layers.selection.active = layer
+        layer.mode = "add_rectangle"
+
+
+@widget_for("find_template")
+class MatchesWidget(TemplateWidget):
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        """Points with their scores, and a box around each."""
+        image, spatial = outcome.result.source, outcome.result.spatial
+        assert image is not None
+        table = outcome.result.value.to_pandas()
+        centres = image.calibration(spatial).to_pixels(table[[*spatial.lower()]].to_numpy())
+        points = stack_coordinates(image, centres.round(6), table)
+        template = outcome.request.arguments["template"]
+        axes, height, width = image.axes.replace("S", ""), *map(template.length, "YX")
+
+        def attributes(name: str, **own: Any) -> dict[str, Any]:
+            record = {PROVENANCE: outcome.provenance} if outcome.provenance else {}
+            common = {"name": name, "ndim": points.shape[1], "metadata": record}
+            return placement(image, outcome.request.source) | common | own
+
+        corner = _outlines(np.zeros((1, points.shape[1])), axes, height, width)[0, 0]
+        scores: dict[str, Any] = {
+            "string": "{score:.2f}",
+            "color": _COLOR,
+            "size": 10,
+            "anchor": "upper_left",
+        }
+        scores["translation"] = corner
+        dots = attributes(
+            outcome.name,
+            features=table,
+            size=max(1.0, min(height, width) / 8),
+            face_color=_COLOR,
+            border_width=0,
+            text=scores if 0 < len(table) <= _MOST_BOXES else None,
+        )
+        if not 0 < len(table) <= _MOST_BOXES:
+            return [(points, dots, "points")]
+        boxes = attributes(
+            f"{outcome.name} boxes",
+            features=table,
+            edge_color=_COLOR,
+            face_color="transparent",
+            edge_width=max(0.5, min(height, width) / 30),
+        )
+        return [(points, dots, "points"), (_outlines(points, axes, height, width), boxes, "shapes")]
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        super().show_outcome(outcome, layers)
+        count = len(outcome.result.value)
+        text = f"{count:,} {'match' if count == 1 else 'matches'}"
+        if count > _MOST_BOXES:
+            text += ", too many to draw their boxes"
+        self.status.say(f"{text}.\n{outcome.note}".strip())
+
+
+def _half_depth(image: Stack, drawn: Stack) -> int:
+    """In slices, to make a drawn rectangle about as deep as it is wide."""
+    depth, *plane = image.calibration("ZYX").spacing
+    return int(min(plane * np.array([drawn.length("Y"), drawn.length("X")])) / depth / 2)
+
+
+def _outlines(centres: Array, axes: str, height: int, width: int) -> Array:
+    corners = np.zeros((4, len(axes)))
+    corners[:, axes.index("Y")] = np.array([-1, -1, 1, 1]) * height / 2
+    corners[:, axes.index("X")] = np.array([-1, 1, 1, -1]) * width / 2
+    whole_slices = np.where(corners.any(axis=0), centres, np.rint(centres))
+    return whole_slices[:, np.newaxis] + corners
