@@ -26,7 +26,7 @@ def running_extreme(
 ) -> Array:
     out = window.results(image, out)
     if window.shape == "square" and max(window.radii) > _LARGEST_DIRECT_RADIUS:
-        *first, last = np.flatnonzero(window.radii)
+        *first, last = (axis for axis, radius in enumerate(window.radii) if radius)
         for axis in first:
             image = extreme_along(image, axis, 2 * window.radii[axis] + 1, largest)
         return extreme_along(image, last, 2 * window.radii[last] + 1, largest, out)

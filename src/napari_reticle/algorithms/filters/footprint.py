@@ -77,3 +77,13 @@ def row_offsets(window: Footprint, shape: tuple[int, ...]) -> tuple[Array, Array
     corners = starts[tuple(map(slice, window.inner_shape(shape)[:-1]))]
     box = starts[tuple(map(slice, window.half_widths.shape))]
     return corners.ravel(), box.ravel()[window.rows]
+
+
+def square_offsets(radius: int) -> Array:
+    """Every (dy, dx) of a square about (0, 0), in raster order."""
+    return np.argwhere(np.ones((2 * radius + 1,) * 2)) - radius
+
+
+def disk_offsets(radius: float) -> Array:
+    offsets = square_offsets(int(radius))
+    return offsets[np.sum(offsets**2, axis=1) <= radius**2]

@@ -11,6 +11,7 @@ so that the loops vectorise. Point 0 is the pixel itself, and the others are its
 import numpy as np
 
 from ..toolkit import Array, bands, hot_loop, spread
+from .footprint import disk_offsets
 
 CONTEXT_RADIUS = 3
 _SEARCH_RADIUS = 24
@@ -40,9 +41,10 @@ def krige(
     padded = np.pad(values, _SEARCH_RADIUS, "symmetric")
     usable = np.pad(clean, _SEARCH_RADIUS).ravel()
     pixels = wanted + _SEARCH_RADIUS * (2 * (wanted // values.shape[1]) + padded.shape[1] + 1)
-    steps = _steps_within(_SEARCH_RADIUS)
+    steps = disk_offsets(_SEARCH_RADIUS)
+    steps = steps[np.argsort(np.sum(steps**2, axis=1), kind="stable")]
     search, places = steps @ (padded.shape[1], 1), steps.astype(np.float32).ravel()
-    context = search[1 : len(_steps_within(CONTEXT_RADIUS + 0.5)) if use_contexts else 1]
+    context = search[1 : len(disk_offsets(CONTEXT_RADIUS + 0.5)) if use_contexts else 1]
     results = np.empty((2, len(pixels)), np.float32)
 
     def estimate(part: slice) -> None:
@@ -64,13 +66,6 @@ def krige(
 
     spread(estimate, bands(len(pixels), _BATCH))
     return results[0], results[1]
-
-
-def _steps_within(radius: float) -> Array:
-    """The (dy, dx) within a radius, the nearest first."""
-    steps = np.argwhere(np.ones((2 * int(radius) + 1,) * 2)) - int(radius)
-    squares = np.sum(steps**2, axis=1)
-    return steps[np.argsort(squares, kind="stable")[: np.count_nonzero(squares <= radius**2)]]
 
 
 def _differences(values: Array, indices: Array, offsets: Array) -> tuple[Array, Array]:

@@ -10,19 +10,21 @@ from ..toolkit import (
     Frame,
     Intensity,
     Pixels,
+    Show,
     bands,
     checkpoint,
     hot_loop,
     inlined,
 )
+from .footprint import square_offsets
 
 _COMPARISONS_PER_BAND = 1 << 28
 
 
 def markov_filter(
     image: Frame,
-    context_size: Annotated[int, Pixels(min=1, max=31, odd=True, slider=(3, 9))] = 3,
-    search_radius: Annotated[int, Pixels(min=1, max=50, slider=(1, 10))] = 4,
+    context_size: Annotated[int, Pixels(min=1, max=31, odd=True, slider=(3, 9)), Show("Context")] = 3,
+    search_radius: Annotated[int, Pixels(min=1, max=50, slider=(1, 10)), Show("Search")] = 4,
     threshold: Annotated[float, Intensity(min=0)] = 500,
     variant: Literal["full", "star"] = "full",
     *,
@@ -47,7 +49,7 @@ def markov_filter(
         Full compares square contexts over a square. Star is faster: it compares plus-shaped
         contexts along the row, the column and the diagonals.
     """
-    context, search = _offsets_within(context_size // 2), _offsets_within(search_radius)
+    context, search = _around(context_size // 2), _around(search_radius)
     if variant == "star":
         context = context[context.prod(axis=1) == 0]
         search = search[(search.prod(axis=1) == 0) | (abs(search[:, 0]) == abs(search[:, 1]))]
@@ -60,8 +62,8 @@ def markov_filter(
     return columns.T
 
 
-def _offsets_within(radius: int) -> Array:
-    offsets = np.argwhere(np.ones((2 * radius + 1,) * 2)) - radius
+def _around(radius: int) -> Array:
+    offsets = square_offsets(radius)
     return offsets[offsets.any(axis=1)]
 
 

@@ -22,11 +22,12 @@ def rank_by_sliding(image: Array, window: Footprint, rank: int, out: Array) -> N
         block = image[tuple(slice(s.start, s.stop + 2 * r) for s, r in zip(part, window.radii))]
         pixels = block.ravel()
         order = np.argsort(pixels, kind="stable" if pixels.itemsize <= 2 else None)
-        places = _inverse(order)
+        places = np.empty(len(order), np.int32)
+        places[order] = np.arange(len(order), dtype=np.int32)
         chosen = np.empty(out[part].shape, np.intp)
         if window.shape == "square":
             planes = places.reshape(-1, *block.shape[-2:])
-            _slide_box(planes, rank, chosen.reshape(-1, *chosen.shape[-2:]))
+            _slide_boxes(planes, rank, chosen.reshape(-1, *chosen.shape[-2:]))
         else:
             corners, rows = row_offsets(window, block.shape)
             centres = rows + window.radii[-1]
@@ -41,14 +42,6 @@ def _block_shape(window: Footprint) -> list[int]:
     least = 128 if len(leading) == 1 else 12
     width = 128 if window.shape == "square" else max(128, 8 * last)
     return [*(min(max(least, 4 * r), 256) for r in leading), width]
-
-
-@hot_loop
-def _inverse(order: Array) -> Array:
-    places = np.empty(len(order), np.int32)
-    for place in range(len(order)):
-        places[np.uint64(order[place])] = place
-    return places
 
 
 @inlined
@@ -96,53 +89,56 @@ def _slide_any(places: Array, corners: Array, ends: Array, rank: int, chosen: Ar
             at, below, chosen[y, x] = _seek(bits, bits, at, below, rank)
 
 
-@hot_loop
-def _slide_box(places: Array, rank: int, chosen: Array) -> None:
-    """Slide a whole row of boxes down y. A box is the bits in both its rows and its columns."""
-    depth, height = len(places) - len(chosen) + 1, places.shape[1] - chosen.shape[1] + 1
-    count = chosen.shape[2]
-    in_columns = _column_sets(places.reshape(-1, places.shape[2]), count)
-    in_rows = np.empty(in_columns.shape[1], np.uint64)
-    pivots, belows = np.empty(count, np.int32), np.empty(count, np.int32)
-    for z in range(len(chosen)):
-        in_rows.fill(0)
-        pivots.fill(0)
-        belows.fill(0)
-        for y in range(places.shape[1]):
-            for plane in range(z, z + depth):
-                _move_row(places[plane, y], 1, in_rows, pivots, belows)
-                if y >= height:
-                    _move_row(places[plane, y - height], -1, in_rows, pivots, belows)
-            if y >= height - 1:
-                results = chosen[z, y - height + 1]
-                for x in range(count):
-                    at, below = int(pivots[x]) >> 6, int(belows[x])
-                    at, belows[x], results[x] = _seek(in_rows, in_columns[x], at, below, rank)
-                    pivots[x] = 64 * at
+def _slide_boxes(places: Array, rank: int, chosen: Array) -> None:
+    """A box is the bits that are set both for its rows and for its columns."""
+    depth, count = len(places) - len(chosen) + 1, chosen.shape[2]
+    in_columns = np.zeros((count + 1, places.size // 64 + 1), np.uint64)
+    _mark_columns(places.reshape(-1, places.shape[2]), in_columns)
+    for z, plane in enumerate(chosen):
+        in_rows, (pivots, belows) = np.zeros_like(in_columns[0]), np.zeros((2, count), np.int32)
+        _slide_down(places[z : z + depth], in_columns, in_rows, pivots, belows, rank, plane)
 
 
 @hot_loop
-def _column_sets(rows: Array, count: int) -> Array:
-    """For each of `count` boxes along x, the places in its columns."""
+def _mark_columns(rows: Array, sets: Array) -> None:
+    """Set the places in the columns of each box along x. The last set is spare."""
+    count = len(sets) - 1
     width = rows.shape[1] - count + 1
-    sets = np.zeros((count + 1, rows.size // 64 + 1), np.uint64)
     for x in range(rows.shape[1]):
         first, beyond = sets[max(x - width + 1, 0)], sets[min(x + 1, count)]
         for y in range(len(rows)):
             _flip(first, rows[y, x])
             _flip(beyond, rows[y, x])
     for x in range(1, count):
-        before, current = sets[x - 1], sets[x]
-        for word in range(len(current)):
-            current[word] ^= before[word]
-    return sets
+        for word in range(sets.shape[1]):
+            sets[x, word] ^= sets[x - 1, word]
 
 
-@inlined
-def _move_row(row: Array, sign: int, in_rows: Array, pivots: Array, belows: Array) -> None:
-    """Let a row enter all the boxes, or with a sign of -1 leave them."""
-    for place in row:
-        _flip(in_rows, place)
-    for dx in range(np.uint64(len(row) - len(pivots) + 1)):
-        for x in range(np.uint64(len(pivots))):
-            belows[x] += sign * int(row[dx + x] < pivots[x])
+@hot_loop
+def _slide_down(
+    places: Array,
+    in_columns: Array,
+    in_rows: Array,
+    pivots: Array,
+    belows: Array,
+    rank: int,
+    chosen: Array,
+) -> None:
+    """Slide a whole row of boxes along y, so that their counts are kept in vector loops."""
+    depth, height = len(places), places.shape[1] - len(chosen) + 1
+    for y in range(places.shape[1]):
+        # In each plane a row enters, and then in each, once the boxes are full, one leaves.
+        for move in range(depth * (2 if y >= height else 1)):
+            leaves = move // depth
+            row, sign = places[move % depth, y - leaves * height], 1 - 2 * leaves
+            for x in range(len(row)):
+                _flip(in_rows, row[x])
+            for dx in range(np.uint64(len(row) - len(pivots) + 1)):
+                for box in range(np.uint64(len(pivots))):
+                    belows[box] += sign * int(row[dx + box] < pivots[box])
+        if y >= height - 1:
+            results = chosen[y - height + 1]
+            for x in range(len(results)):
+                at, below = np.int64(pivots[x] >> 6), np.int64(belows[x])
+                at, belows[x], results[x] = _seek(in_rows, in_columns[x], at, below, rank)
+                pivots[x] = 64 * at

@@ -6,6 +6,7 @@ from math import ceil
 import numpy as np
 
 from ..toolkit import Array, checkpoint, hot_loop, inlined
+from .footprint import disk_offsets
 
 _STOPS_PER_RADIUS = 10
 
@@ -17,9 +18,7 @@ def roll_ball(padded: Array, radius: int, level: float, start: Sequence[int]) ->
     the tile begins at `start`, and that grows with the radius, so the cost per pixel does not.
     """
     step = ceil(radius / _STOPS_PER_RADIUS)
-    offsets = np.argwhere(np.ones((2 * radius + 1,) * 2)) - radius
-    squares = np.sum(offsets**2, axis=1)
-    dy, dx = offsets[squares <= radius**2].T
+    dy, dx = disk_offsets(radius).T
     real = np.result_type(padded, np.float32)
     drops = (level * (radius - np.sqrt(radius**2 - dy**2 - dx**2))).astype(real)
     # The first stop whose ball covers a pixel of the tile, and the stops from there on.

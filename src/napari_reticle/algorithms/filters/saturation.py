@@ -26,7 +26,7 @@ def noise_density(extreme: Array) -> float:
     """The share of noise of one colour, counted away from the areas that truly have it."""
     padded = np.pad(extreme, 1)
     apart = ~(padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:])
-    return np.count_nonzero(extreme & apart) / max(np.count_nonzero(apart), 1)
+    return float(np.count_nonzero(extreme & apart) / (np.count_nonzero(apart) or 1))
 
 
 def true_areas(pepper: Array, salt: Array, pepper_density: float, salt_density: float) -> Array:
