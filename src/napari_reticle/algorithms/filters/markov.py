@@ -23,7 +23,9 @@ _COMPARISONS_PER_BAND = 1 << 28
 
 def markov_filter(
     image: Frame,
-    context_size: Annotated[int, Pixels(min=1, max=31, odd=True, slider=(3, 9)), Show("Context")] = 3,
+    context_size: Annotated[
+        int, Pixels(min=1, max=31, odd=True, slider=(3, 9)), Show("Context")
+    ] = 3,
     search_radius: Annotated[int, Pixels(min=1, max=50, slider=(1, 10)), Show("Search")] = 4,
     threshold: Annotated[float, Intensity(min=0)] = 500,
     variant: Literal["full", "star"] = "full",

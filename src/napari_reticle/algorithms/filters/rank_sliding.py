@@ -23,7 +23,7 @@ def rank_by_sliding(image: Array, window: Footprint, rank: int, out: Array) -> N
         pixels = block.ravel()
         order = np.argsort(pixels, kind="stable" if pixels.itemsize <= 2 else None)
         places = np.empty(len(order), np.int32)
-        places[order] = np.arange(len(order), dtype=np.int32)
+        _invert(order, places)
         chosen = np.empty(out[part].shape, np.intp)
         if window.shape == "square":
             planes = places.reshape(-1, *block.shape[-2:])
@@ -42,6 +42,12 @@ def _block_shape(window: Footprint) -> list[int]:
     least = 128 if len(leading) == 1 else 12
     width = 128 if window.shape == "square" else max(128, 8 * last)
     return [*(min(max(least, 4 * r), 256) for r in leading), width]
+
+
+@hot_loop
+def _invert(order: Array, places: Array) -> None:
+    for place in range(len(order)):
+        places[np.uint64(order[place])] = place
 
 
 @inlined

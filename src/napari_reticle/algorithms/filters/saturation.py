@@ -1,5 +1,6 @@
 """Tells true black and white from salt and pepper: by their shapes and their surroundings."""
 
+from itertools import pairwise
 from math import ceil, log, sqrt
 from statistics import NormalDist
 
@@ -7,13 +8,12 @@ import numpy as np
 
 from ..segment.objects import label
 from ..toolkit import Array
-from .boxes import box_sum
 from .extrema import running_max, running_min
 
 _CHANCE = 1e-7
 """How often, per pixel, noise may pass for a shape."""
 _HOPELESS_DENSITY = 0.99
-_VOTING_WINDOWS = (3, 7, 15, 31, 63)
+_VOTING_RADII = (1, 3, 7, 15, 31)
 _DECISIVE_LOG_ODDS = 10
 _RARITY = 4
 """How much rarer true extremes are than a normal spread about the estimate suggests."""
@@ -74,11 +74,16 @@ def _is_white(areas: Array, salt: Array, density: float, salt_density: float) ->
     # The share of white is salt_density in a black area, and 1 - density more in a white one.
     votes = areas * (salt - np.float32(salt_density + (1 - density) / 2))
     clear = _DECISIVE_LOG_ODDS / (2 * log(2 / density - 1))
-    white, undecided = np.zeros_like(areas), areas.copy()
-    for side in _VOTING_WINDOWS:
-        margin = box_sum(np.pad(votes, side // 2), side)
-        np.copyto(white, margin > 0, where=undecided)
-        undecided &= np.abs(margin) < clear
-        if not undecided.any():
-            break
+    pad = _VOTING_RADII[-1] + 1
+    totals = np.pad(votes, pad).cumsum(axis=1, dtype=np.float64)
+    for above, row in pairwise(totals):
+        row += above
+    white, (y, x) = np.zeros_like(areas), np.nonzero(areas)
+    for radius in _VOTING_RADII:
+        after, before = totals[pad + radius :], totals[pad - radius - 1 :]
+        right, left = x + pad + radius, x + pad - radius - 1
+        margin = after[y, right] - after[y, left] - before[y, right] + before[y, left]
+        white[y, x] = margin > 0
+        undecided = np.abs(margin) < clear
+        y, x = y[undecided], x[undecided]
     return white
