@@ -139,5 +139,6 @@ group.point(
     output_dtype=_sum_type,
     works_in="exact",
     color="all",
+    volumes=False,
     keeps_labels=True,
 )

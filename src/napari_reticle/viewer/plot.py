@@ -241,8 +241,8 @@ class Plot(QWidget):
         for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
             points = [QPointF(*point) for point in zip(across[run].tolist(), down[run].tolist())]
             if series.style == "bars":
-                painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(self._color(series.color, 0.6))
+                painter.setPen(QPen(self._color(series.color, 0.8), 1))
+                painter.setBrush(self._color(series.color, 0.45))
                 painter.drawPolygon(QPolygonF(points))
                 continue
             painter.setPen(QPen(color, 1.5))

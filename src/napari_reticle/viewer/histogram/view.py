@@ -45,6 +45,7 @@ class SurveyView(QWidget):
         self.table = TableView()
         self.table.save_button.hide()
         self.table.view.horizontalHeader().setMinimumSectionSize(56)
+        self.table.view.setSizeAdjustPolicy(self.table.view.SizeAdjustPolicy.AdjustToContents)
         self.buttons = {}
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         for what, (text, _, tip) in _EXPORTS.items():
@@ -86,13 +87,11 @@ class SurveyView(QWidget):
             self.failed.emit(error)
 
     def _fill_table(self, shown: list[Channel]) -> None:
-        """So that every row shows, and the channels share the width."""
+        """The channels share the width."""
         self.table.show_table(statistics_column(shown) if shown else None)
-        view, header = self.table.view, self.table.view.horizontalHeader()
+        header = self.table.view.horizontalHeader()
         for column in range(1, header.count()):
             header.setSectionResizeMode(column, header.ResizeMode.Stretch)
-        rows = view.verticalHeader().length() + header.sizeHint().height()
-        view.setFixedHeight(rows + view.horizontalScrollBar().sizeHint().height())
 
     def _draw(self) -> None:
         shown = self.shown
