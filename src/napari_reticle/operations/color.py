@@ -31,7 +31,7 @@ group.fitted(
     across="SC",
     adds=lambda result: ("S", 3) if result == "image" else None,
     output=lambda result: "image" if result == "image" else "labels",
-    prefill={"colors": 16, "scope": "all"},
+    prefill={"colors": 16},
 )
 group.point(
     spectrum.spectrum_to_rgb,

@@ -18,12 +18,15 @@ def test_each_component_is_a_layer_that_knows_its_steps(viewer, open_widget, app
 
 
 def test_indices_show_in_their_own_colours(viewer, open_widget, settle, apply):
-    viewer.add_image(PHOTO)
+    movie = np.stack([PHOTO, 255 - PHOTO])
+    viewer.add_image(movie)
+    viewer.dims.set_current_step(0, 1)
     widget = open_widget("reduce_colors")
     widget["result"].value = "indices"
     for colors in (3, 5):
         widget["colors"].value = colors
         layer = settle(widget).preview.layer if colors == 3 else apply(widget)[0]
         painted = layer.colormap.map(layer.data)
-        assert_allclose(255 * painted[..., :3], rt.reduce_colors(PHOTO, colors), atol=0.01)
+        expected = rt.reduce_colors(movie, colors, scope="all")[-len(painted) :]
+        assert_allclose(255 * painted[..., :3], expected, atol=0.01)
         assert_array_equal(painted[..., 3], 1)

@@ -63,6 +63,13 @@ _PALETTE = digesting(_palette, across="SC")
 class PaletteLabels(OperationWidget):
     """Indices show in their palette's colours. A layer has one: that of its first frame."""
 
+    def add_extras(self) -> None:
+        self["result"].changed.connect(self._share_the_palette)
+
+    def _share_the_palette(self, result: str) -> None:
+        if result == "indices":
+            self["scope"].value = "all"
+
     @classmethod
     def layers_for(cls, outcome: Outcome) -> list[LayerData]:
         ((data, attributes, kind),) = super().layers_for(outcome)
