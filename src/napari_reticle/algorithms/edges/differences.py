@@ -33,14 +33,14 @@ def respond(padded: Array, *masks: Sequence[Pair], out: Array | None = None) -> 
     volume = as_volume(padded)
     places = np.array([[pair[:2] for pair in mask] for mask in masks])
     weights = np.array([[pair[2] for pair in mask] for mask in masks], out.dtype)
-    _respond(volume, flat_offsets(places, volume), weights, as_volume(out))
+    parts = np.zeros((3, out.shape[-1]), out.dtype)
+    _respond(volume.reshape(-1), flat_offsets(places, volume), weights, parts, as_volume(out))
     return out
 
 
 @hot_loop
-def _respond(volume: Array, offsets: Array, weights: Array, out: Array) -> None:
-    _, height, width = volume.shape
-    flat, parts = volume.reshape(-1), np.zeros((3, out.shape[2]), out.dtype)
+def _respond(flat: Array, offsets: Array, weights: Array, parts: Array, out: Array) -> None:
+    height, width = out.shape[1] + 2, out.shape[2] + 2
     for z in range(out.shape[0]):
         for y in range(out.shape[1]):
             window = flat[(z * height + y) * width :]

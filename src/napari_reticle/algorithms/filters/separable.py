@@ -6,14 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..toolkit import Array, hot_loop
-from .rows import (
-    as_volume,
-    result_rows,
-    store,
-    valid_shape,
-    weighted_sum,
-    working_type,
-)
+from .rows import as_volume, result_rows, store, valid_shape, weighted_sum, working_type
+
+Taps = tuple[Array, Array]
+"""Offsets and weights, as `weighted_sum` takes them."""
 
 
 def correlate_separable(
@@ -26,44 +22,56 @@ def correlate_separable(
     """
     weights = [np.asarray(kernel, float) for kernel in kernels]
     out, high = result_rows(padded, valid_shape(padded, map(len, weights)), out)
-    real = working_type(padded, weights)
-    along_z, along_y, along_x = (w.astype(real) for w in [np.ones(1), *weights][-3:])
-    _correlate(as_volume(padded), along_z, along_y, along_x, high, as_volume(out))
+    real, volume = working_type(padded, weights), as_volume(padded)
+    _, height, width = volume.shape
+    along_z, along_y, along_x = (
+        (np.arange(len(line), dtype=np.uint64) * step, line.astype(real))
+        for line, step in zip([np.ones(1), *weights][-3:], (height * width, width, 1))
+    )
+    span = len(weights[-2])
+    needs_ring = padded.ndim == 3 or (span > 3 and padded.dtype != real)
+    _correlate(
+        volume.reshape(-1),
+        along_z,
+        (np.tile(along_y[0], 2), along_y[1]),
+        along_x,
+        np.empty(span * width * needs_ring, real),
+        np.empty((2, width), real),
+        high,
+        as_volume(out),
+    )
     return out
 
 
 @hot_loop
 def _correlate(
-    volume: Array, along_z: Array, along_y: Array, along_x: Array, high: int, out: Array
+    flat: Array,
+    along_z: Taps,
+    along_y: Taps,
+    along_x: Taps,
+    ring: Array,
+    scratch: Array,
+    high: int,
+    out: Array,
 ) -> None:
-    _, height, width = volume.shape
-    flat, depth, real = volume.reshape(-1), len(along_y), along_y.dtype.type
-    ring = np.empty(depth * width, real)  # the last rows, converted and filtered along z
-    wide, row = np.empty(width, real), np.empty(out.shape[2], real)
-    planes = _multiples(len(along_z), height * width, len(along_z))
-    slots = _multiples(2 * depth, width, depth)
-    columns = _multiples(len(along_x), 1, len(along_x))
-    is_flat = len(along_z) == 1 and along_z[0] == 1
-    needs_ring = not (is_flat and (depth <= 3 or volume.itemsize == ring.itemsize))
+    """`ring`, unless it is empty, keeps the last rows, converted and filtered along z.
+
+    The offsets along y come twice over, so that a slice of them lists the ring's rows in order.
+    """
+    wide, row = scratch[0], scratch[1][: out.shape[2]]
+    slots, span, width = along_y[0], len(along_y[1]), len(wide)
+    height = out.shape[1] + span - 1
     for z in range(len(out)):
-        for y in range(1 - depth if needs_ring else 0, out.shape[1]):
-            if needs_ring:
-                last = y + depth - 1
-                slot = last % depth
+        for y in range(1 - span if len(ring) else 0, out.shape[1]):
+            if len(ring):
+                last = y + span - 1
+                slot = last % span
                 newest = ring[slot * width : (slot + 1) * width]
-                weighted_sum(flat[(z * height + last) * width :], planes, along_z, newest)
+                weighted_sum(flat[(z * height + last) * width :], along_z[0], along_z[1], newest)
                 if y < 0:
                     continue
-                weighted_sum(ring, slots[slot + 1 : slot + 1 + depth], along_y, wide)
+                weighted_sum(ring, slots[slot + 1 : slot + 1 + span], along_y[1], wide)
             else:
-                weighted_sum(flat[(z * height + y) * width :], slots[:depth], along_y, wide)
-            weighted_sum(wide, columns, along_x, row)
+                weighted_sum(flat[y * width :], slots[:span], along_y[1], wide)
+            weighted_sum(wide, along_x[0], along_x[1], row)
             store(row, high, out[z, y])
-
-
-@hot_loop
-def _multiples(count: int, step: int, period: int) -> Array:
-    offsets = np.empty(count, np.uint64)
-    for k in range(count):
-        offsets[k] = k % period * step
-    return offsets
