@@ -60,6 +60,8 @@ class Operation:
     """The types that the function takes. "native": uint8, uint16, float32, and float64 for the
     rest. "exact": those, and 64-bit integers as they are. "float": float32 and float64, the
     latter for all integers. "any": the input's own, in native byte order."""
+    pixel_bytes: int = 0
+    """Cut tiles as if a pixel took this many, for a function with wide temporary arrays."""
     tabulate: Rule[bool] = False
     """Whether a pixel's value alone decides its result, so that 8- and 16-bit images can go
     through a look-up table."""

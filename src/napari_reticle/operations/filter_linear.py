@@ -38,6 +38,7 @@ group.local(
     title="Unsharp mask",
     volumes=True,
     linear=True,
+    pixel_bytes=8,
     synonyms=("sharpen", "high boost"),
 )
 group.local(
@@ -46,6 +47,7 @@ group.local(
     output="float",
     volumes=True,
     linear=True,
+    pixel_bytes=8,
     synonyms=("detail", "flatten", "remove shading"),
 )
 group.whole(
