@@ -107,7 +107,7 @@ def find_bins(values: Array, aids: SearchAids, bins: Array) -> None:
     last, doubts = len(edges) - 1.0, 0
     for i in range(len(values)):
         value = np.float64(values[i])
-        position = (value - origin) * scale
+        position: float = (value - origin) * scale
         position = position if position > 0 else 0.0
         position = position if position < last else last
         doubtful = (abs(position - np.rint(position)) <= error) & (value != origin)

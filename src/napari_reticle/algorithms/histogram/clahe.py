@@ -91,7 +91,7 @@ def _clipped_cdfs(counts: Array, clip_limit: float, curves: Array) -> None:
 def _apply(image: Frame, tile: Tile, *, curves: Array, scale: Scale, limits: ValueRange) -> Array:
     *depth, down, (left, right, weights) = neighbours(tile, curves.shape[:-1])
     bands, stride = curves.reshape(*curves.shape[:-2], -1), curves.shape[-1]
-    across = (*(np.uint32(stride) * side.astype(np.uint32) for side in (left, right)), weights)
+    across = ((stride * left).astype(np.uint32), (stride * right).astype(np.uint32), weights)
     out = np.empty(image.shape, np.result_type(image, np.float32))
     ends = float(limits.low), float(limits.high)
     if not depth:

@@ -92,7 +92,8 @@ class Counts(Summary):
         """For each of the finest bins that holds pixels: their number, lowest and highest."""
         used = np.flatnonzero(self.counts)
         if self.edges is None:
-            return self.counts[used], *[self.first + used.astype(float)] * 2
+            levels = self.first + used.astype(float)
+            return self.counts[used], levels, levels
         return self.counts[used], self.lowest[used], self.highest[used]
 
     @cached_property

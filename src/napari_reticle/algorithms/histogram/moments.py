@@ -86,7 +86,7 @@ class Moments(Summary):
         if not self.count:
             return math.nan
         variance = self.squares / self.count - (self.total / self.count) ** 2
-        return float(max(variance, 0) / Fraction(unit) ** 2)
+        return float(max(variance, Fraction(0)) / Fraction(unit) ** 2)
 
 
 def require_squarable(low: float, high: float) -> None:

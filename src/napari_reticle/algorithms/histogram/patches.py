@@ -70,7 +70,7 @@ def bin_scale(low: float, high: float, bins: int, whole: bool) -> Scale:
 @inlined
 def place(value: float, scale: Scale) -> float:
     """How many bins from the start a value lies, within the histogram. NaN lies at the start."""
-    position = (np.float64(value) * 0.5 - scale[0]) * scale[1]
+    position: float = (np.float64(value) * 0.5 - scale[0]) * scale[1]
     position = position if position > 1e-30 else 1e-30
     return position if position < scale[2] else scale[2]
 

@@ -42,8 +42,9 @@ def threshold_multilevel(
     if len(levels) > 1:
         weights = histogram.counts[levels].astype(float)
         offsets = levels - round(mean_bin(histogram.counts))
-        sums = tuple(np.append(0, terms.cumsum()) for terms in (weights, weights * offsets))
-        cuts = (optimal_cuts if method == "otsu" else _recursive)(*sums, min(classes, len(levels)))
+        sizes, sums = (np.append(0, terms.cumsum()) for terms in (weights, weights * offsets))
+        search = optimal_cuts if method == "otsu" else _recursive
+        cuts = search(sizes, sums, min(classes, len(levels)))
     thresholds = [bin_top(histogram, int(levels[cut - 1])) for cut in cuts]
     report(**{f"threshold_{i}": level for i, level in enumerate(thresholds, 1)})
     means = _class_means(sample, thresholds) if result == "levels" else None

@@ -22,7 +22,7 @@ class IgnoredEnds(ValueRange):
     """The value range, which takes no pass over the pixels unless an end of it is ignored."""
 
     @classmethod
-    def known(  # type: ignore[override]
+    def known(
         cls,
         tile: Tile,
         ignore_black: Switch = False,

@@ -38,8 +38,16 @@ def by_moments(
     mask = np.empty(sums.shape, bool)
     rows = interior(image, [*(side // 2 for side in sides[:-1]), 0])
     planes = (array.reshape(-1, *array.shape[-2:]) for array in (rows, sums, squares, mask))
-    for pixels, *plane in zip(*planes):
-        _mark(pixels, *plane, FROM_MOMENTS.index(method), terms, dark_objects)
+    for pixels, plane_sums, plane_squares, marks in zip(*planes):
+        _mark(
+            pixels,
+            plane_sums,
+            plane_squares,
+            marks,
+            FROM_MOMENTS.index(method),
+            terms,
+            dark_objects,
+        )
     return mask
 
 
