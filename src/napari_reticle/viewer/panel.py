@@ -22,6 +22,7 @@ class Panel(Container):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__()
+        self.min_width = 280  # napari would shrink a new dock until its controls are unreadable
         # A proxy would wrap each layer anew, and no two would be identical.
         self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
         guard_removals(self.viewer)
