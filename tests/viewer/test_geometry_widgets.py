@@ -84,3 +84,13 @@ def test_compare_labels_adds_hits_misses_and_extras(viewer, open_widget, apply):
     assert_array_equal(marked.data[0], [1, 1, 0, 2, 3])
     assert widget.table.table["f1"][0] == 0.5
     assert widget.status.text() == "Hits: 1, misses: 1, extras: 1"
+
+
+def test_each_plane_may_have_its_own_points(viewer, open_widget, apply):
+    viewer.add_image(MOVIE)
+    viewer.add_points([(t, 5, 5) for t in range(3)])
+    viewer.add_points([(t, 5, 5 + t) for t in range(3)])
+    widget = open_widget("align_to_points")
+    widget["model"].value = "translation"
+    result, _ = apply(widget)
+    assert_array_equal(result.data, [rt.translate(MOVIE[t], (0, t)) for t in range(3)])

@@ -17,7 +17,7 @@ def open_sweep(open_widget):
         panel.operations.setCurrentIndex(panel.operations.findData(name))
         sweep = panel.sweep
         sweep.swept.value = parameter
-        for box, value in zip((sweep.first, sweep.last, sweep.steps), span):
+        for box, value in zip((sweep.from_box, sweep.to_box, sweep.steps_box), span):
             box.value = value
         return sweep
 
@@ -93,3 +93,29 @@ def test_steps_are_values_that_the_parameter_takes():
     sigma = OPERATIONS["gaussian"].parameters["sigma"]
     assert even_steps(sigma, 0.1, 0.4, 4) == [0.1, 0.2, 0.3, 0.4]
     assert len(even_steps(sigma, 1000, 1001, 11)) == 11
+
+
+@pytest.mark.parametrize("name", ["rotate", "stretch", "gradient", "check_sampling"])
+def test_the_starting_range_gives_several_results(viewer, open_widget, apply, name):
+    viewer.add_image(NOISY[0])
+    panel = open_widget("Sweep")
+    panel.operations.setCurrentIndex(panel.operations.findData(name))
+    apply(panel.sweep)
+    assert len(panel.sweep.table.table) > 1
+    assert not panel.sweep.status.text()
+
+
+def test_every_operation_opens(viewer, open_widget):
+    viewer.add_image(NOISY)
+    panel = open_widget("Sweep")
+    for index in range(panel.operations.count()):
+        panel.operations.setCurrentIndex(index)
+        assert panel.sweep.declaration.name == panel.operations.currentData()
+
+
+def test_motion_fields_are_gathered_in_a_table(viewer, open_sweep, apply):
+    viewer.add_image(NOISY)
+    sweep = open_sweep("block_matching", "block_size", "8", "24", 2)
+    sweep.one_plane.value = False
+    apply(sweep)
+    assert sweep.table.table["block_size"].value_counts().to_dict() == {8: 2 * 54, 24: 2 * 6}

@@ -25,6 +25,7 @@ from .matrices import about, homogeneous, inverse, is_whole, mirror, on_screen, 
 from .warping import warp_affine
 
 _FARTHEST = 1e9
+_CENTRE = Show("Centre")
 Angle = Annotated[float, Range(unit="°", slider=(-180, 180))]
 Position = Annotated[Sequence[float], Pixels(min=-_FARTHEST, max=_FARTHEST)]
 Slant = Annotated[float, Range(min=-1000, max=1000, slider=(-1, 1))]
@@ -52,7 +53,7 @@ def rotated_grid(
 def rotate(
     image: Frame,
     angle: Angle,
-    center: Position | None = None,
+    center: Annotated[Position | None, _CENTRE] = None,
     expand: bool = False,
     interpolation: Interpolation = "auto",
     fill: Fill = 0.0,
@@ -87,7 +88,7 @@ def rotate(
 def reflect(
     image: Frame,
     angle: Angle = 90.0,
-    center: Position | None = None,
+    center: Annotated[Position | None, _CENTRE] = None,
     interpolation: Interpolation = "auto",
     fill: Fill = 0.0,
     *,
@@ -143,7 +144,7 @@ def shear(
     image: Frame,
     y: Slant = 0.0,
     x: Slant = 0.0,
-    center: Position = (0.0, 0.0),
+    center: Annotated[Position, _CENTRE] = (0.0, 0.0),
     interpolation: Interpolation = "auto",
     fill: Fill = 0.0,
     *,

@@ -93,10 +93,10 @@ def _trace(
             a, b = paths[path, axis, 0], paths[path, axis, 1]
             c, d = paths[path, axis, 2], paths[path, axis, 3]
             for column in range(_WIDTH):
-                i, x = np.uint64(row * _WIDTH + column), left + _COLUMNS[column]
+                k, x = np.uint64(row * _WIDTH + column), left + _COLUMNS[column]
                 position = a + x * (b + x * (c + x * d))
-                pixel, fractions[i] = split(position + bias)
-                places[i] += (pixel if covers(length, position) else -np.inf) * stride
+                pixel, fractions[k] = split(position + bias)
+                places[k] += (pixel if covers(length, position) else -np.inf) * stride
     # A whole number plus 2**52 has that number as its low bits, which vectorises as no cast does.
     count, shifted = 0, offsets.view(np.float64)
     for i in range(_BLOCK):

@@ -12,9 +12,9 @@ from ...algorithms.compare.objects import OUTCOMES
 from ...algorithms.toolkit import Array, cast
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
-_OUTCOME_COLORS = dict(zip(OUTCOMES, ("#009e73", "#56b4e9", "#d55e00", "#f0e442")))
+_OUTCOME_COLORS = {1: "#009e73", 2: "#56b4e9", 3: "#d55e00", 4: "#f0e442"}
 OUTCOME_COLORMAP = DirectLabelColormap(
-    color_dict={None: "transparent", 0: "transparent", **_OUTCOME_COLORS}
+    color_dict={None: "transparent", 0: "transparent"} | _OUTCOME_COLORS
 )
 
 DIFFERENCE_COLORMAP = Colormap(["#56b4e9", "black", "#ff9f1c"], name="blue-black-orange")

@@ -1,31 +1,28 @@
 """The Compare panel: two layers against each other, by eye and in figures."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
 from magicgui.widgets import ComboBox, PushButton, Slider
 from napari.layers import Image, Labels, Layer
 from qtpy.QtCore import QTimer
 
 from ...algorithms.toolkit import Table
 from ...errors import ReticleError
-from ..layers import is_lazy, stack_of
+from ..layers import LayerData, is_lazy, stack_of
 from ..panel import Panel
 from ..preview import PreviewLayer, selection_is_ours
 from ..status import StatusLine
 from ..table import TableView
-from ..view import data_position
 from .colors import outcome_legend
+from .curtain import Curtain
 from .planes import Pair, load_pair, sides_of
 from .scores import scores, upright
 from .side_by_side import SideBySide
 
 VIEWS = ("curtain", "side by side", "flicker", "difference", "checkerboard", "metrics only")
 _REDRAWN_BY = ("data", "paint", "contrast_limits", "colormap", "gamma", "scale", "translate")
-_GRIP_PIXELS = 12
-_CURTAIN_STEPS = 1000
+_SETTING_OF = {"curtain": "curtain", "tile_size": "checkerboard", "rate": "flicker"}
 
 
 class ComparePanel(Panel):
@@ -34,6 +31,7 @@ class ComparePanel(Panel):
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
         self.preview, self._grid = PreviewLayer(self.viewer), SideBySide(self.viewer)
+        self._curtain = Curtain(self.viewer)
         self._pair: Pair | None = None
         self._shows_second = False
         self._loading = self.make_background(self._on_loaded)
@@ -54,11 +52,7 @@ class ComparePanel(Panel):
         if self.is_closed or self.is_hidden:
             return
         view, first, second = self["view"].value, self["layer"].value, self["reference"].value
-        for name, needs in (
-            ("curtain", "curtain"),
-            ("tile_size", "checkerboard"),
-            ("rate", "flicker"),
-        ):
+        for name, needs in _SETTING_OF.items():
             self[name].visible = view == needs
         if view != "side by side":
             self._grid.restore()
@@ -78,7 +72,7 @@ class ComparePanel(Panel):
     def shut_down(self) -> None:
         super().shut_down()
         self._pair = None
-        self.viewer.mouse_drag_callbacks.remove(self._drag_curtain)
+        self._curtain.detach()
         self._grid.restore()
         self.preview.remove()
 
@@ -87,7 +81,7 @@ class ComparePanel(Panel):
         self._grid.restore()
 
     def _clear(self) -> None:
-        self._pair = None
+        self._pair = self._curtain.picture = None
         self._loading.cancel()
         self._flicker.stop()
         self.preview.remove()
@@ -100,9 +94,8 @@ class ComparePanel(Panel):
         if first.value is None or second.value is None or first.value is second.value:
             self._grid.restore()
             gone = first.deleted or second.deleted
-            raise ReticleError(
-                f"{f'{gone} was deleted. ' if gone else ''}Choose two different layers."
-            )
+            cause = f"{gone} was deleted. " if gone else ""
+            raise ReticleError(f"{cause}Choose two different layers.")
 
     def _on_loaded(self, pair: Pair) -> None:
         self._pair = pair
@@ -114,64 +107,35 @@ class ComparePanel(Panel):
         self._draw()
 
     def _draw(self) -> None:
-        if (pair := self._pair) is None:
+        if self._pair is None:
             return
         view = self["view"].value
-        first, second = self["layer"].value.name, self["reference"].value.name
-        has_outcomes = view == "difference" and pair.difference[2] == "labels"
+        picture, caption = self._picture(view, self._pair)
+        self.preview.show(picture) if picture else self.preview.remove()
+        self._curtain.picture = self.preview.layer if view == "curtain" else None
+        has_outcomes = picture is not None and picture[2] == "labels"
         self._legend.setVisible(has_outcomes)
-        self._flicker.start(
-            1000 // self["rate"].value
-        ) if view == "flicker" else self._flicker.stop()
-        caption = f"Left: {first}\nRight: {second}"
+        self._caption.say("" if has_outcomes else caption)
+        self._flicker.setInterval(1000 // self["rate"].value)
+        self._flicker.start() if view == "flicker" else self._flicker.stop()
+
+    def _picture(self, view: str, pair: Pair) -> tuple[LayerData | None, str]:
+        """The temporary layer of a view, and the words that explain it."""
+        names = first, second = [layer.name for layer in self._layers()]
+        sides = f"Left: {first}\nRight: {second}"
         if view == "curtain":
-            thickness = max(1, round(2 / self._screen_pixels(pair)))
-            share = self["curtain"].value / _CURTAIN_STEPS
-            self.preview.show(pair.picture(pair.curtain(share, thickness)))
-            caption += "\nDrag the yellow line."
-        elif view == "flicker":
-            self.preview.show(pair.picture(pair.colors[self._shows_second]))
-            caption = f"Now: {second if self._shows_second else first}"
-        elif view == "checkerboard":
-            self.preview.show(pair.picture(pair.checkerboard(self["tile_size"].value)))
-            caption = f"The first square: {first}"
-        elif view == "difference":
-            self.preview.show(pair.difference)
+            rgb = self._curtain.join(pair.colors[0], pair.colors[1], pair.source)
+            return pair.picture(rgb), f"{sides}\nDrag the yellow line."
+        if view == "flicker":
+            return pair.picture(pair.colors[self._shows_second]), names[self._shows_second]
+        if view == "checkerboard":
+            rgb = pair.checkerboard(self["tile_size"].value)
+            return pair.picture(rgb), f"The first square: {first}"
+        if view == "difference":
             reach = pair.difference[1].get("contrast_limits", [0])[-1]
-            caption = (
-                f"Orange where {first} is higher and blue where it is lower, by up to {reach:.4g}."
-            )
-        else:
-            self.preview.remove()
-        self._caption.say("" if has_outcomes or view == "metrics only" else caption)
-
-    def _screen_pixels(self, pair: Pair) -> float:
-        """How many of them one of the picture's pixels covers."""
-        one_step = np.eye(self.viewer.dims.ndim)[list(self.viewer.dims.displayed)[-1]]
-        ends = [data_position(self.viewer, pair.source, share * one_step) for share in (0, 1)]
-        return float(self.viewer.scene.camera.zoom / np.linalg.norm(ends[1] - ends[0]))
-
-    def _drag_curtain(self, _viewer: Any, event: Any) -> Iterator[None]:
-        pair, picture = self._pair, self.preview.layer
-        if pair is None or picture is None or self["view"].value != "curtain":
-            return
-        width = pair.colors[0].shape[1]
-
-        def share() -> float:
-            return float(data_position(self.viewer, picture, event.position)[-1] + 0.5) / width
-
-        gap = abs(share() - self["curtain"].value / _CURTAIN_STEPS) * width
-        if gap * self._screen_pixels(pair) > _GRIP_PIXELS:
-            return
-        camera = self.viewer.scene.camera
-        could_pan, camera.mouse_pan = camera.mouse_pan, False
-        try:
-            yield
-            while event.type == "mouse_move" and not self.is_closed:
-                self["curtain"].value = round(np.clip(share(), 0, 1) * _CURTAIN_STEPS)
-                yield
-        finally:
-            camera.mouse_pan = could_pan
+            words = f"Orange where {first} is higher, blue where it is lower, by up to {reach:.4g}."
+            return pair.difference, words
+        return None, sides if view == "side by side" else ""
 
     def _flick(self) -> None:
         self._shows_second = not self._shows_second
@@ -199,7 +163,7 @@ class ComparePanel(Panel):
     def _on_layer_event(self, event: Any) -> None:
         if event.type == "removed" and event.value is self.preview.layer:
             # By the user, or by another widget's preview: either way it should stay away.
-            self.preview.layer = None
+            self.preview.layer = self._curtain.picture = None
             self["view"].value = "metrics only"
         elif event.type in _REDRAWN_BY and any(each in event.sources for each in self._layers()):
             self._soon.start()
@@ -236,36 +200,11 @@ class ComparePanel(Panel):
                     tooltip=tip,
                 )
             )
-        slider = partial(Slider, min=1)
-        self.extend(
-            [
-                ComboBox(choices=VIEWS, name="view", label="View", tooltip="How to show the two."),
-                slider(
-                    value=_CURTAIN_STEPS // 2,
-                    min=0,
-                    max=_CURTAIN_STEPS,
-                    readout=False,
-                    name="curtain",
-                    label="Curtain",
-                    tooltip="Where the line stands.",
-                ),
-                slider(
-                    value=64,
-                    min=2,
-                    max=512,
-                    name="tile_size",
-                    label="Square (px)",
-                    tooltip="The side of a square.",
-                ),
-                slider(
-                    value=2,
-                    max=8,
-                    name="rate",
-                    label="Per second",
-                    tooltip="How often the layers swap.",
-                ),
-            ]
-        )
+        view = ComboBox(choices=VIEWS, name="view", label="View", tooltip="How to show the two.")
+        side = Slider(value=64, min=2, max=512, name="tile_size", label="Square (px)")
+        rate = Slider(value=2, min=1, max=8, name="rate", label="Per second")
+        side.tooltip, rate.tooltip = "The side of a square.", "How often the layers swap."
+        self.extend([view, self._curtain.slider, side, rate])
         self.measure_button = PushButton(
             text="Measure all planes", tooltip="Score the whole layers, frame by frame."
         )
@@ -296,4 +235,3 @@ class ComparePanel(Panel):
         for event in (camera.center, camera.zoom):
             self.listen(event, self._on_camera)
         self.listen(self.viewer.layers.events, self._on_layer_event)
-        self.viewer.mouse_drag_callbacks.append(self._drag_curtain)

@@ -47,15 +47,6 @@ class Pair:
         data, attributes, kind = layer_data(stack, "", self.source)
         return data, attributes | {"contrast_limits": (0, 255)}, kind
 
-    def curtain(self, share: float, thickness: int) -> Array:
-        """The first left of a line and the second right of it."""
-        left, right = self.colors
-        column = round(share * left.shape[1])
-        rgb = np.concatenate([left[:, :column], right[:, column:]], axis=1)
-        start = max(0, min(column - thickness // 2, left.shape[1] - thickness))
-        rgb[:, start : start + thickness] = (255, 200, 0)
-        return rgb
-
     def checkerboard(self, tile_size: int) -> Array:
         first, second = self.colors
         board = apply(
@@ -75,7 +66,10 @@ def sides_of(viewer: Any, first: Layer, second: Layer) -> tuple[Side, Side]:
         windows[1] |= {letter: windows[0][letter] for letter in "YX"}
     parts = [stack.cut_along(**window) for stack, window in zip(stacks, windows)]
     if any(part.length(a) > 1 for part in parts for a in set(part.axes) - set("YXS")):
-        raise ReticleError("This needs the YX plane in 2-D. Other views can be set side by side.")
+        raise ReticleError(
+            "Only side by side and Measure all planes work in this view. "
+            "The rest need the YX plane in 2-D."
+        )
     return (
         Side(first, plane_of(parts[0]), painter_for(first)),
         Side(second, plane_of(parts[1]), painter_for(second)),
@@ -114,7 +108,7 @@ def _difference(one: Stack, other: Stack, source: Layer) -> LayerData:
         if not (one.is_labels and other.is_labels):
             one, other = (replace(stack, data=stack.data != 0) for stack in (one, other))
             # Each pixel by itself: 1 in both, 2 in the reference alone, 3 in the first alone.
-            codes = np.int32([0, 3, 2, 1])[one.data + 2 * other.data]
+            codes = np.array([0, 3, 2, 1], np.int32)[one.data + 2 * other.data]
         else:
             codes = apply(
                 OPERATIONS["compare_labels"], one, reference=other, result="outcomes"

@@ -48,9 +48,9 @@ class SweepWidget(OperationWidget):
             label="Sweep over",
             tooltip="The setting that changes from step to step.",
         )
-        self.first = LineEdit(label="From", tooltip="The first value.")
-        self.last = LineEdit(label="To", tooltip="The last value.")
-        self.steps = SpinBox(
+        self.from_box = LineEdit(label="From", tooltip="The first value.")
+        self.to_box = LineEdit(label="To", tooltip="The last value.")
+        self.steps_box = SpinBox(
             value=10, min=2, max=MOST_STEPS, label="Steps", tooltip="How many values."
         )
         self.truth = self.make_chooser(
@@ -60,7 +60,9 @@ class SweepWidget(OperationWidget):
         )
         self.one_plane = CheckBox(value=True, text="Only the visible plane")
         self.one_plane.tooltip = "Quicker, and far smaller than the whole image for every value."
-        self.extend([self.swept, self.first, self.last, self.steps, self.truth, self.one_plane])
+        self.extend(
+            [self.swept, self.from_box, self.to_box, self.steps_box, self.truth, self.one_plane]
+        )
         self.chart = SweepChart(self)
         self.chart.kept.connect(self._keep)
         self.swept.changed.connect(lambda: self._on_parameter())
@@ -102,10 +104,10 @@ class SweepWidget(OperationWidget):
         return self.declaration.parameters[self.swept.value]
 
     def _numbers(self, parameter: Parameter) -> list[Any]:
-        first, last = (checked(parameter, box.value) for box in (self.first, self.last))
+        first, last = (checked(parameter, box.value) for box in (self.from_box, self.to_box))
         if not all(isinstance(end, int | float) and np.isfinite(end) for end in (first, last)):
             raise ReticleError("From and To need one number each.")
-        numbers = even_steps(parameter, first, last, self.steps.value)
+        numbers = even_steps(parameter, first, last, self.steps_box.value)
         return list(map(self[parameter.name].for_each_axis, numbers))
 
     def _on_parameter(self) -> None:
@@ -113,10 +115,12 @@ class SweepWidget(OperationWidget):
         for name, control in self.form.controls.items():
             control.enabled = name != parameter.name
         is_number = not choices_of(parameter)
-        for box in (self.first, self.last, self.steps):
+        for box in (self.from_box, self.to_box, self.steps_box):
             box.visible = is_number
         if is_number:
-            self.first.value, self.last.value = map(value_text, self[parameter.name].span_to_try())
+            self.from_box.value, self.to_box.value = map(
+                value_text, self[parameter.name].span_to_try()
+            )
 
     def _keep(self, request: Request) -> None:
         self._keeping = request

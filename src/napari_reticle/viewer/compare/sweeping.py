@@ -68,7 +68,7 @@ def even_steps(parameter: Parameter, first: float, last: float, count: int) -> l
     if parameter.scalar is int:
         values = 2 * (values // 2) + 1 if parameter.range.odd else np.rint(values)
         return list(dict.fromkeys(map(int, values)))
-    digits = 3 + int(np.log10(max(1, np.abs(values).max() * count / (abs(last - first) or np.inf))))
+    digits = 2 + int(np.log10(max(1, np.abs(values).max() * count / (abs(last - first) or np.inf))))
     inner = [float(f"{value:.{digits}g}") + 0.0 for value in values.round(12)[1:-1]]
     return list(dict.fromkeys([first, *inner, last]))
 

@@ -41,15 +41,10 @@ class AlignWidget(OperationWidget):
     def request(self) -> Request:
         """Points that were all clicked in one plane hold for every plane."""
         request, arguments = super().request(), {}
-        plane = [self.form.axes.replace("S", "")[::-1].find(letter) for letter in "YX"]
         for name in ("source", "target"):
-            points = request.arguments[name]
-            in_plane = [points.shape[1] - 1 - axis for axis in plane]
-            if (
-                min(in_plane) >= 0
-                and not np.ptp(np.delete(points, in_plane, 1).round(), axis=0).any()
-            ):
-                arguments[name] = points[:, in_plane]
+            in_plane, planes = _split(request, name)
+            if not planes.any():
+                arguments[name] = in_plane
         return replace(request, arguments={**request.arguments, **arguments})
 
     def refresh(self, insist: bool = True) -> None:
@@ -68,16 +63,16 @@ class AlignWidget(OperationWidget):
         stack = plane_of(stack) if target.shape[1] == 2 else stack
         size = max(1, stack.length("X") / 80)
         look = {
-            "name": f"{outcome.request.source.name} residuals",
+            "name": f"{outcome.name} residuals",
             "features": dict(pairs.columns),
             "text": {
                 "string": "{residual:.2f}",
-                "color": "white",
+                "color": "magenta",
                 "translation": [0] * (target.shape[1] - 2) + [-2 * size, 0],
             },
             "size": size,
             "face_color": "#0000",
-            "border_color": "white",
+            "border_color": "magenta",
         }
         return [*layers, (target, placement(stack, outcome.request.source) | look, "points")]
 
@@ -106,23 +101,28 @@ class AlignWidget(OperationWidget):
 
 def _residuals(request: Request) -> Table:
     """In the image's unit, from a fit for each plane that has points."""
-    image, model = request.arguments["image"], request.arguments["model"]
-    calibration = image.calibration("YX")
-    source, target = (request.arguments[name] for name in ("source", "target"))
+    calibration, model = request.arguments["image"].calibration("YX"), request.arguments["model"]
+    (source, planes), (target, others) = _split(request, "source"), _split(request, "target")
     if len(source) != len(target):
         raise ReticleError(
             f"There are {len(source)} source points and {len(target)} target points. "
             "Give each point one partner."
         )
-    planes = _planes(source if source.shape[1] > 2 else target)
+    if not np.array_equal(planes, others):
+        raise ReticleError("Some points lie in another plane than their partners. Click them anew.")
+    source, target = calibration.to_world(source), calibration.to_world(target)
     residuals = np.empty(len(source))
-    for plane in np.unique(planes):
-        pair = (calibration.to_world(points[planes == plane, -2:]) for points in (source, target))
-        residuals[planes == plane] = fit_transform(*pair, model=model).residuals.round(9)
+    for here in planes == np.unique(planes)[:, np.newaxis]:
+        residuals[here] = fit_transform(source[here], target[here], model).residuals.round(9)
     columns = {"pair": np.arange(1, len(source) + 1), "residual": residuals}
     return Table(columns, {"residual": calibration.unit})
 
 
-def _planes(points: Array) -> Array:
-    """A number for each point that tells which plane it lies in."""
-    return np.unique(points[:, :-2].round(), axis=0, return_inverse=True)[1].ravel()
+def _split(request: Request, name: str) -> tuple[Array, Array]:
+    """Each point's (y, x), and a number from 0 up that tells which plane it lies in."""
+    points = request.arguments[name]
+    axes = (request.arguments.get("axes") or request.arguments["image"].axes).upper()
+    axes = axes.replace("S", "") if points.shape[1] > 2 else "YX"
+    columns = [axes.index(letter) - len(axes) for letter in "YX"]
+    others = np.delete(points, columns, axis=1).round()
+    return points[:, columns], np.unique(others, axis=0, return_inverse=True)[1].ravel()

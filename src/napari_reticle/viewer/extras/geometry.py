@@ -39,7 +39,7 @@ class CropWidget(OperationWidget):
             label="Rectangle",
             tooltip="The last shape on this layer sets the start and the stop.",
         )
-        self.insert(1, self.rectangle)
+        self.insert(2, self.rectangle)
         self.draw_button = DrawButton(
             self.viewer,
             lambda: self.source_layer,

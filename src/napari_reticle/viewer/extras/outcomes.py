@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from magicgui.widgets import Widget
 from napari.layers import Layer
 
 from ...algorithms.compare.objects import OUTCOMES
+from ...engine.parameters import Parameter
 from ..compare.colors import OUTCOME_COLORMAP, outcome_legend
 from ..layers import LayerData
 from ..operation_widget import OperationWidget
@@ -20,18 +22,27 @@ class _Scored(Outcome):
 
 @widget_for("compare_labels")
 class OutcomesWidget(OperationWidget):
+    """The scores always show; the result decides whether the layer does too."""
+
+    def make_control(self, parameter: Parameter) -> Widget:
+        if parameter.name == "result":
+            parameter = parameter.changed(default="outcomes")
+        return super().make_control(parameter)
+
     def add_extras(self) -> None:
-        self.remove(self["result"])  # it always makes both
         self.add_native(outcome_legend())
 
     @classmethod
     def fulfil(cls, request: Request) -> Outcome:
-        marked = fulfil(replace(request, arguments={**request.arguments, "result": "outcomes"}))
-        return _Scored(**vars(fulfil(request)), marked=marked)
+        scored = fulfil(replace(request, arguments={**request.arguments, "result": "table"}))
+        if request.arguments["result"] == "table":
+            return scored
+        return _Scored(**vars(scored), marked=fulfil(request))
 
     @classmethod
     def layers_for(cls, outcome: Outcome) -> list[LayerData]:
-        assert isinstance(outcome, _Scored)
+        if not isinstance(outcome, _Scored):
+            return []
         data, attributes, kind = image_layer(outcome.marked, outcome.marked.result.value)
         attributes |= {"colormap": OUTCOME_COLORMAP, "opacity": 1.0}
         if not outcome.is_preview:
