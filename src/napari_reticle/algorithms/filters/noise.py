@@ -6,12 +6,14 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Range, Tile, ValueRange, cast, hot_loop, inlined
+from ..toolkit import Array, Frame, Range, Tile, ValueRange, bands, cast, hot_loop, inlined
 
 # SplitMix64, by Steele, Lea and Flood.
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_FACTOR, _SECOND_FACTOR = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _HALF_BITS, _LOWER_HALF = np.uint64(32), np.uint64(0xFFFFFFFF)
+_BAND_PIXELS = 2**15
+"""Few enough for their random numbers to stay in cache."""
 _FEW_PHOTONS = 10
 _COUNTLESS_PHOTONS = 1e12
 
@@ -24,6 +26,7 @@ def add_noise(
     *,
     limits: ValueRange,
     tile: Tile,
+    out: Array | None = None,
 ) -> Array:
     """Add noise of a known kind, to try a denoiser against the truth.
 
@@ -41,31 +44,25 @@ def add_noise(
     seed
         The same seed gives the same noise.
     """
-    low, high = limits.low, limits.high
-    bits = _random_bits(seed, tile).reshape(2, *image.shape)
-    if kind == "salt_pepper":
-        return _salt_and_pepper(image, bits, amount, low, high)
-    deviation = amount * high - amount * low
-    if kind == "gaussian":
-        return image + np.result_type(image, np.float32).type(deviation) * _normal(bits)
-    if not (photon := amount * deviation):
-        return image
-    counts = (image.astype(np.float64) - low) / photon
-    _count_photons(counts.ravel(), bits.reshape(2, -1))
-    return np.where(counts >= 0, low + counts * photon, image)
+    rows, states = image.reshape(-1, image.shape[-1]), _row_states(seed, tile)
+    parts = []
+    for band in bands(len(rows), _BAND_PIXELS // rows.shape[1]):
+        bits = np.empty((2, *rows[band].shape), np.uint32)
+        _hash_rows(states[band], bits)
+        noisy = _KINDS[kind](rows[band], bits, amount, limits.low, limits.high)
+        parts.append(noisy if out is None else cast(noisy, out.dtype))
+    return np.concatenate(parts).reshape(image.shape)
 
 
-def _random_bits(seed: int, tile: Tile) -> Array:
-    """Two uint32 for each pixel, along the first axis."""
+def _row_states(seed: int, tile: Tile) -> Array:
+    """The generator's state at the first pixel of each row."""
     # Leaving out the zeros gives a stack's first frame the noise that it would get alone.
     frame = sorted(f"{axis}{index}" for axis, index in tile.position.items() if index)
     stream = np.random.SeedSequence(seed, spawn_key=tuple("".join(frame).encode()))
     *leading, left = tile.start
     rows = np.indices(tile.shape[:-1]).reshape(len(leading), -1) + np.reshape(leading, (-1, 1))
     firsts = np.ravel_multi_index((*rows, left), tile.frame_shape).astype(np.uint64)
-    bits = np.empty((2, len(firsts), tile.shape[-1]), np.uint32)
-    _hash_rows(stream.generate_state(1, np.uint64) + firsts * _STRIDE, bits)
-    return bits
+    return stream.generate_state(1, np.uint64) + firsts * _STRIDE
 
 
 @inlined
@@ -77,6 +74,7 @@ def _scrambled(state: np.uint64) -> np.uint64:
 
 @hot_loop
 def _hash_rows(states: Array, bits: Array) -> None:
+    """Two uint32 for each pixel, along the first axis."""
     for y in range(len(states)):
         state = states[y]
         for x in range(bits.shape[2]):
@@ -92,13 +90,25 @@ def _salt_and_pepper(image: Array, bits: Array, amount: float, low: float, high:
     return noisy
 
 
-def _normal(bits: Array) -> Array:
+def _gaussian(image: Array, bits: Array, amount: float, low: float, high: float) -> Array:
     """By Box and Muller's transform."""
     radius, angle = np.multiply(bits.view(np.int32), 2.0**-31, dtype=np.float32)
     np.maximum(np.abs(radius, out=radius), 2.0**-32, out=radius)
     np.sqrt(-2 * np.log(radius, out=radius), out=radius)
     angle *= np.pi
-    return np.multiply(radius, np.cos(angle, out=angle), out=radius)
+    radius *= np.cos(angle, out=angle)
+    return image + np.result_type(image, np.float32).type(amount * high - amount * low) * radius
+
+
+def _poisson(image: Array, bits: Array, amount: float, low: float, high: float) -> Array:
+    if not (photon := amount * (amount * high - amount * low)):
+        return image
+    counts = (image.astype(np.float64) - low) / photon
+    _count_photons(counts.ravel(), bits.reshape(2, -1))
+    return np.where((counts >= 0) & (counts < np.inf), low + counts * photon, image)
+
+
+_KINDS = {"salt_pepper": _salt_and_pepper, "gaussian": _gaussian, "poisson": _poisson}
 
 
 @inlined
