@@ -45,12 +45,6 @@ def test_chunks_give_the_objects_and_numbers_of_the_whole(axes, connectivity):
     assert_frame_equal(*tables, check_exact=True)
 
 
-def test_a_volume_is_measured_without_a_look_at_neighbouring_chunks(monkeypatch):
-    monkeypatch.delattr(da.overlap, "overlap")
-    table = rt.measure(da.ones((8, 8, 8), chunks=4, dtype=int), axes="ZYX")
-    assert table["volume"].tolist() == [512]
-
-
 def test_seams_are_joined_once_for_all_chunks(monkeypatch):
     joins, join = [], seams.number_trees
     monkeypatch.setattr(seams, "number_trees", lambda parents: joins.append(1) or join(parents))

@@ -131,7 +131,7 @@ def _summarised(
     pooled = [shared and summary.poolable for shared in job.pooled]
     kept = [(1,) * len(sizes) if p else sizes for p, sizes in zip(pooled, looped)]
     chunks = (*kept, (1,), *((1,) * len(sizes) for sizes in spatial))
-    reach = (summary.reach_in(len(spatial)),) * len(spatial)
+    reach = (summary.reach,) * len(spatial)
     digest = partial(_summarise, summary)
     parts = _each_chunk(digest, job, arrays, earlier, reach, "constant", chunks, "")
     axes = [axis for axis in range(parts.ndim) if axis >= count or pooled[axis]]

@@ -31,10 +31,6 @@ class ObjectSums(Summary):
     poolable = False
 
     @classmethod
-    def reach_in(cls, ndim: int) -> int:
-        return cls.reach if ndim == 2 else 0
-
-    @classmethod
     def of(cls, labels: Labels, tile: Tile, intensity: Frame | None = None) -> Self:
         halo = (labels.shape[0] - tile.shape[0]) // 2
         runs, owners = labelled_runs(interior(labels, halo))

@@ -96,10 +96,5 @@ class Summary:
     known: ClassVar[Callable[..., Any] | None] = None
 
     @classmethod
-    def reach_in(cls, ndim: int) -> int:
-        """`reach`, in a frame of this many axes. A halo makes Dask hold neighbouring chunks."""
-        return cls.reach
-
-    @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:
         raise NotImplementedError
