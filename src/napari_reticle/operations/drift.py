@@ -10,7 +10,7 @@ import numpy as np
 from ..algorithms.motion.drift import Reference, Track, moved_back, tracked
 from ..algorithms.toolkit import Array, Input, Range, Show, Table, cast, checkpoint, spread
 from ..engine.axes import SPATIAL, axis_keys, column_names
-from ..engine.dtypes import native
+from ..engine.dtypes import native, working_dtype
 from ..engine.layout import arrange
 from ..engine.scheduling import is_settling
 from ..engine.stack import Stack
@@ -136,7 +136,7 @@ def _advanced(earlier: Track | None, channels: Any, reference: Reference) -> Tra
 def _steadied(channels: Array, drift: Array, is_labels: bool) -> Array:
     out = np.empty(channels.shape, native(channels.dtype))
     for index in np.ndindex(channels.shape[:2]):
-        frame = channels[index].astype(out.dtype, copy=False)
+        frame = np.require(channels[index], working_dtype(out.dtype, "exact"), ["C", "A", "W"])
         cast(moved_back(frame, drift, is_labels or out.dtype == bool), out.dtype, out[index])
     return out
 

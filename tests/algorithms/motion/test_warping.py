@@ -28,4 +28,4 @@ def test_warping_equals_scipys_spline(shape):
 def test_shifting_equals_scipys_spline():
     image, shift = np.random.default_rng(0).random((9, 11), np.float32), np.array([1.25, -2.6])
     expected = spline_at(image, np.mgrid[2:8, 1:11] + shift[:, None, None])
-    assert_allclose(shifted(image, shift, np.s_[2:8, 1:11], B_SPLINE), expected, atol=1e-5)
+    assert_allclose(shifted(image, shift, np.s_[2:8, 1:11]), expected, atol=1e-5)

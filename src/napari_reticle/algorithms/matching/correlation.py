@@ -46,10 +46,10 @@ class Matcher:
             level = math.sqrt(np.einsum("i,i", values.ravel(), values.ravel()) / tile.size)
             faintest = _FAINTEST_IN_FLOAT32 * level * math.sqrt(self.unit.size)
             if 1e-12 < level < 1e12 and norms.min() > faintest:
-                np.divide(self._products(values, out.shape), norms, out=out)
+                scores = np.divide(self._products(values, out.shape), norms, out=norms)
             else:
-                self._score_with_care(tile.astype(np.float64), out)
-        np.clip(out, -1, 1, out=out)
+                self._score_with_care(tile.astype(np.float64), scores := norms)
+        np.clip(scores, -1, 1, out=out)
 
     def _score_with_care(self, tile: Array, out: Array) -> None:
         known = np.isfinite(tile)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import ReticleError, size_text
 from ..filters.extrema import running_max
-from ..toolkit import Array, Calibration, Frame, Input, Range, Show, Table, bands, spread
+from ..toolkit import Array, Calibration, Frame, Input, Range, Show, Table, bands, room, spread
 from .correlation import Matcher
 
 Template = Annotated[Array, Input("image", whole=True)]
@@ -16,7 +16,7 @@ _TILE_SIDE = {2: 512, 3: 80}
 _PERFECT = 1 - 1e-5
 
 
-def match_template(image: Frame, template: Template) -> Array:
+def match_template(image: Frame, template: Template, *, out: Array | None = None) -> Array:
     """Score how well a template fits at every place: the correlation coefficient, −1 to 1.
 
     Brightness and contrast do not matter. The result covers the places where the template lies
@@ -29,7 +29,7 @@ def match_template(image: Frame, template: Template) -> Array:
     """
     from scipy import fft
 
-    scores = np.empty(score_shape(image.shape, template.shape), np.float32)
+    scores = room(score_shape(image.shape, template.shape), np.float32, out)
     side = _TILE_SIDE[image.ndim]
     cuts = [bands(n, max(side, 2 * size)) for n, size in zip(scores.shape, template.shape)]
     longest = [max(part.stop - part.start for part in parts) for parts in cuts]

@@ -119,7 +119,8 @@ def match_blocks(
     count, ndim = corners.shape
     radius = tuple(int(min(r, n - size)) for r, n, size in zip(radius, first.shape, block))
     offsets, stages = search_plan(method, radius, subpixel)
-    size, reach = (1, *map(int, block))[-3:], (0, *radius)[-3:]
+    size: Any = (1, *map(int, block))[-3:]
+    reach = (0, *radius)[-3:]
     frames = as_volume(first), as_volume(second)
     at, shifts = np.zeros((2, count, 3), np.int64)
     at[:, -ndim:], shifts[:, -ndim:] = corners, guess
@@ -130,12 +131,8 @@ def match_blocks(
     outputs = shifts, costs, np.empty(count, np.int64), np.empty(count, bool)
     pixels, candidates = math.prod(size), math.prod(2 * r + 1 for r in reach)
     zero = _accumulator(first.dtype, metric, pixels)
-    plan: Any = (
-        size,
-        offsets,
-        stages,
-        *(zero if name == metric else None for name in get_args(Metric)),
-    )
+    sad, ssd, ncc = (zero if name == metric else None for name in get_args(Metric))
+    plan = size, offsets, stages, sad, ssd, ncc
 
     def search(part: slice) -> None:
         strip = np.empty(size[0] * (size[1] + 2 * reach[1]) * size[2] + 2 * reach[2], first.dtype)

@@ -4,9 +4,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ..geometry.matrices import homogeneous
+from ..geometry.warping import warp_affine
 from ..toolkit import Array
 from .shift import bands_of, frame_shift
-from .warping import CATMULL_ROM, shifted
 
 Reference = Literal["previous", "first"]
 
@@ -48,12 +49,5 @@ def tracked(earlier: Track | None, frame: Array, reference: Reference) -> Track:
 
 def moved_back(frame: Array, drift: Array, is_labels: bool) -> Array:
     """The frame without its drift, and 0 where it has no pixels. Labels move by whole pixels."""
-    whole = np.rint(drift).astype(int)
-    region = [slice(max(-d, 0), max(min(n - d, n), -d, 0)) for d, n in zip(whole, frame.shape)]
-    exact = is_labels or not (drift - whole).any()
-    out = np.zeros(frame.shape, frame.dtype if exact else np.result_type(frame.dtype, np.float32))
-    if out[*region].size and exact:
-        out[*region] = frame[*(slice(s.start + d, s.stop + d) for s, d in zip(region, whole))]
-    elif out[*region].size:
-        out[*region] = shifted(frame.astype(out.dtype, copy=False), drift, region, CATMULL_ROM)
-    return out
+    back = homogeneous(np.eye(frame.ndim), drift)
+    return warp_affine(np.ascontiguousarray(frame), back, frame.shape, 1 if is_labels else 4, 0.0)

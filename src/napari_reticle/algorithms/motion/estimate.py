@@ -60,9 +60,13 @@ def estimate_motion(
     chance = np.clip(6.5 / math.sqrt(math.prod(block)), 0.25, 0.8)
     varied = over_blocks(np.fmax, a, block, step) > over_blocks(np.fmin, a, block, step)
     within = (np.abs(np.moveaxis(vectors, 0, -1)) <= reach + 0.5).all(axis=-1)
-    valid = varied & (correlation > chance) & within & ~outliers(vectors)
-    valid &= ~_outbid(vectors, np.where(valid, correlation, -1), step)
-    mended = np.stack([filled(np.where(valid, part, np.nan)) for part in vectors], axis=-1)
+    plausible = within & ~outliers(vectors)
+    matched = varied & (correlation > chance)
+    plausible &= ~(matched & _outbid(vectors, np.where(matched & plausible, correlation, -1), step))
+    valid = matched & plausible
+    # The flow has bridged small gaps already, and it follows a curve better than `filled` does.
+    bridged = plausible & np.isfinite(correlation) & (blurred(valid.astype(np.float32), 1.0) > 0.5)
+    mended = np.stack([filled(np.where(valid | bridged, part, np.nan)) for part in vectors], -1)
     return MotionField(
         positions=corners.reshape(-1, ndim) + (np.array(block) - 1) / 2,
         displacements=mended.reshape(-1, ndim).astype(np.float64),

@@ -5,7 +5,7 @@ import numpy as np
 from ..toolkit import Array, checkpoint, interior, spread
 from .grid import halved
 from .pyramid import blurred_in_plane, filled, halving, level_scales, standardized
-from .warping import B_SPLINE, shifted
+from .warping import shifted
 
 _LARGEST_SEARCHED = 2**18
 _BACKGROUND_SIGMA = 4.0
@@ -84,9 +84,7 @@ def _polished(first: Array, second: Array, shift: Array) -> tuple[Array, float]:
     if any(part.stop <= part.start for part in region):
         return shift, 0.0
 
-    around = shifted(
-        first, np.zeros(ndim), [slice(s.start - 1, s.stop + 1) for s in region], B_SPLINE
-    )
+    around = shifted(first, np.zeros(ndim), [slice(s.start - 1, s.stop + 1) for s in region])
     fixed = interior(around, 1) - interior(around, 1).mean()
     if (energy := _dot(fixed, fixed)) == 0:
         return shift, 0.0
@@ -96,7 +94,7 @@ def _polished(first: Array, second: Array, shift: Array) -> tuple[Array, float]:
 
     def balance(at: Array) -> Array:
         """How much of each gradient the second frame has in it; last, their correlation."""
-        moved = shifted(second, at, region, B_SPLINE)
+        moved = shifted(second, at, region)
         moved -= moved.mean()
         scale = np.sqrt(energy * _dot(moved, moved)) or np.inf
         return np.array([*(_dot(part, moved) for part in gradients), _dot(fixed, moved) / scale])

@@ -51,8 +51,8 @@ def spline_smoothed(image: Array) -> Array:
     return correlate_separable(np.pad(image, 1, "edge"), [B_SPLINE[:3, -1]] * image.ndim)
 
 
-def shifted(image: Array, shift: Array, region: Sequence[slice], basis: Array) -> Array:
-    """The image read at each pixel of `region` plus one shift; beyond its edge, the edge."""
+def shifted(image: Array, shift: Array, region: Sequence[slice]) -> Array:
+    """The image's `B_SPLINE` at each pixel of `region` plus one shift. Its edge repeats."""
     whole = np.floor(shift).astype(int)
     for axis, (part, move) in enumerate(zip(region, whole)):
         start, stop = part.start + move - 1, part.stop + move + 2
@@ -61,7 +61,7 @@ def shifted(image: Array, shift: Array, region: Sequence[slice], basis: Array) -
         else:
             image = image.take(np.arange(start, stop), axis, mode="clip")
     return correlate_separable(
-        image, [basis @ part ** np.arange(3, -1, -1) for part in shift - whole]
+        image, [B_SPLINE @ part ** np.arange(3, -1, -1) for part in shift - whole]
     )
 
 

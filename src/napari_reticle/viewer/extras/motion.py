@@ -89,6 +89,6 @@ class SearchesWidget(MotionWidget):
             self.status.say("Pick a row to see the vectors of that search.")
 
     def _show_only(self, row: int) -> None:
-        picked = get_args(Method).index(self.table.table["method"].iloc[row])
+        picked = row % len(get_args(Method))  # each pair of frames has a row for each search
         for index, layer in enumerate(self._shown):
             layer.visible = index == picked
