@@ -110,7 +110,7 @@ def noise(kind, mode, **options):
     def is_as_noisy(ours, theirs):
         return np.isclose(np.diff(ours).std(), np.diff(theirs).std(), rtol=0.03)
 
-    peer = Peer(partial(util.random_noise, mode=mode, rng=0, **options), agrees=is_as_noisy)
+    peer = Peer(partial(util.random_noise, mode=mode, rng=1, **options), agrees=is_as_noisy)
     ours = partial(rt.add_noise, kind=kind, amount=0.02, value_range=(0, 1))
     return Case(f"add_noise {kind}", ours, {"scikit-image": peer}, ["float32"])
 

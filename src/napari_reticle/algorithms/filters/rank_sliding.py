@@ -6,6 +6,7 @@ bit each. As it slides, we keep the word `at` that held the last result and the 
 """
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def _flip(bits: Array, place: int) -> None:
 
 
 @inlined
-def _seek(bits: Array, mask: Array, at: int, below: int, rank: int) -> tuple[int, int, int]:
+def _seek(bits: Array, mask: Array, at: Any, below: Any, rank: int) -> tuple[Any, Any, int]:
     """The new `at` and `below`, and the place of this rank, among the bits set in both arrays."""
     word = bits[np.uint64(at)] & mask[np.uint64(at)]
     while below > rank:
