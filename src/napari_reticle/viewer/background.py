@@ -1,6 +1,7 @@
 """Work off the Qt thread, with progress, and a Cancel that stops it between tiles."""
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
@@ -10,12 +11,14 @@ from qtpy.QtCore import QObject, QTimer, Signal
 from ..algorithms.toolkit.threads import Watch, watched
 
 _POLL_MS = 4
+_GRACE_SECONDS = 0.05
 
 
 class Background(QObject):
     """Runs one piece of work at a time. Newer work cancels older, whose outcome is dropped.
 
-    The Qt thread polls the worker, so nothing reaches a widget that has been destroyed.
+    Only work that is about to end may still deliver, so that a dragged slider shows results as it
+    moves. The Qt thread polls the worker, so nothing reaches a widget that has been destroyed.
     """
 
     finished = Signal(object)
@@ -28,6 +31,7 @@ class Background(QObject):
         self._timer.timeout.connect(self._poll)
         self._next: Callable[[], Any] | None = None
         self._future: Future | None = None
+        self._started = 0.0
         self._watches = watches = [Watch()]
         self.destroyed.connect(lambda: watches[0].cancel())
 
@@ -37,17 +41,19 @@ class Background(QObject):
         return bool(self._next or (self._future and not self._watches[0].cancelled))
 
     def start(self, work: Callable[[], Any]) -> None:
-        self.cancel()
         self._next = work
-        if self._future is None:
-            self._start_next()
+        self._start_next() if self._future is None else self._drop_if_stale()
 
     def cancel(self) -> None:
         self._next = None
         self._watches[0].cancel()
 
+    def _drop_if_stale(self) -> None:
+        if self._next and time.monotonic() - self._started > _GRACE_SECONDS:
+            self._watches[0].cancel()
+
     def _start_next(self) -> None:
-        work, self._next = self._next, None
+        work, self._next, self._started = self._next, None, time.monotonic()
         self._watches[0], self._future = Watch(), Future()
         arguments = (work, self._watches[0], self._future)
         threading.Thread(target=_run, args=arguments, name="reticle-job", daemon=True).start()
@@ -56,15 +62,17 @@ class Background(QObject):
     def _poll(self) -> None:
         future, watch = self._future, self._watches[0]
         if future is None or not future.done():
+            self._drop_if_stale()
             if not watch.cancelled:
                 self.progressed.emit(watch.done, watch.total)
             return
         self._future = None
         self._timer.stop()
+        error = future.exception()
+        is_wanted = not watch.cancelled and not (error and self._next)
         if self._next:
             self._start_next()
-        elif not watch.cancelled:
-            error = future.exception()
+        if is_wanted:
             self.failed.emit(error) if error else self.finished.emit(future.result())
 
 
