@@ -182,3 +182,6 @@ def test_a_multiscale_layer_gives_a_pyramid_from_its_full_resolution(viewer, ope
     (result,) = apply(open_widget("gaussian"))
     assert_array_equal(result.level_shapes, source.level_shapes)
     assert_array_equal(result.data[0], rt.gaussian(MOVIE[0]))
+    assert_array_equal(result.data[1], rt.gaussian(MOVIE[0, ::2, ::2], 0.5))
+    (mask,) = apply(open_widget("threshold"))
+    assert_array_equal(mask.data[1], rt.threshold(rt.gaussian(MOVIE[0]))[::2, ::2])

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate
+from math import prod
 from typing import Any
 from uuid import uuid4
 
@@ -15,9 +16,10 @@ from ..algorithms.toolkit import Array, Summary
 from .block import Block, Found, Grids, Index, summaries_at
 from .calling import summaries_wanted
 from .frame import evaluate
+from .halos import with_halo
 from .job import Job
 from .region import merge
-from .rereading import computed_after
+from .rereading import SUMMARY, computed_after, summaries_in
 from .scheduling import compute, is_settling
 
 Chunks = tuple[tuple[int, ...], ...]
@@ -25,7 +27,6 @@ LazyGrids = dict[type[Summary], da.Array]
 
 HELD_BYTES = 2**27
 """An input up to this size stays in memory between passes. A larger one is read again."""
-_SUMMARY = "reticle-summary-"
 
 
 def for_chunks(job: Job, arrays: Mapping[str, Any]) -> Job:
@@ -77,7 +78,9 @@ def _aligned(job: Job, arrays: Mapping[str, Any]) -> dict[str, da.Array]:
     layout, count = job.layout, len(job.layout.loop)
     chunks = _chunks_of(job, arrays)
     looped, spatial = chunks[:count], chunks[count + 1 :]
-    least = [max([r, *(summary.reach for summary in job.passes)]) + 1 for r in job.reach]
+    least = [
+        max([r, *(summary.reach(len(spatial)) for summary in job.passes)]) + 1 for r in job.reach
+    ]
     if job.is_whole:
         least = list(layout.shape)
         if any(len(sizes) > 1 for sizes in spatial):
@@ -131,12 +134,12 @@ def _summarised(
     pooled = [shared and summary.poolable for shared in job.pooled]
     kept = [(1,) * len(sizes) if p else sizes for p, sizes in zip(pooled, looped)]
     chunks = (*kept, (1,), *((1,) * len(sizes) for sizes in spatial))
-    reach = (summary.reach,) * len(spatial)
+    reach = (summary.reach(len(spatial)),) * len(spatial)
     digest = partial(_summarise, summary)
     parts = _each_chunk(digest, job, arrays, earlier, reach, "constant", chunks, "")
     axes = [axis for axis in range(parts.ndim) if axis >= count or pooled[axis]]
     return da.reduction(
-        parts, _merged, _merged, axes, keepdims=True, dtype=object, name=_SUMMARY, meta=parts._meta
+        parts, _merged, _merged, axes, keepdims=True, dtype=object, name=SUMMARY, meta=parts._meta
     )
 
 
@@ -171,11 +174,10 @@ def _each_chunk(
     own = arrays[layout.first].chunks
     depths = {axis: r for axis, r in enumerate(reach, count + 1) if r and len(own[axis]) > 1}
     wraps = border == "wrap"
-    inputs = [_read_again(array, grids) for array in arrays.values()]
+    inputs = _read_again(job, list(arrays.values()), grids)
     if depths:
-        boundary = "periodic" if wraps else "none"
         inputs = [
-            array if source.whole else da.overlap.overlap(array, depths, boundary)
+            array if source.whole else with_halo(array, depths, wraps)
             for array, source in zip(inputs, layout.sources.values())
         ]
     edges = tuple(tuple(accumulate(sizes, initial=0)) for sizes in own)
@@ -190,12 +192,21 @@ def _each_chunk(
     )
 
 
-def _read_again(array: da.Array, grids: LazyGrids) -> da.Array:
-    """The array, computed anew after the summaries, so that Dask need not hold all of it."""
-    pending = [grid for grid in grids.values() if grid.name.startswith(_SUMMARY)]
-    if not pending or array.nbytes <= HELD_BYTES:
-        return array
-    return computed_after(array, pending, kept=f"{_SUMMARY}-aggregate")
+def _read_again(job: Job, arrays: Sequence[da.Array], grids: LazyGrids) -> list[da.Array]:
+    """The large arrays computed anew after the summaries that the work waits for.
+
+    Those are its own, and those behind one input, whose passes may have read another.
+    """
+    owners = [*grids.values(), *(arrays if len(arrays) > 1 else ())]
+    earlier = summaries_in(owners)
+    by_frame = job.makes_array and not any(job.pooled)
+    frames = prod(job.layout.loop_shape) if by_frame else 1
+    return [
+        computed_after(array, earlier, owners)
+        if earlier and array.nbytes > HELD_BYTES * frames
+        else array
+        for array in arrays
+    ]
 
 
 @dataclass(frozen=True)

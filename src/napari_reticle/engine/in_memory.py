@@ -1,6 +1,7 @@
 """Run a job on NumPy arrays."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import prod
 from typing import Any
 
@@ -12,15 +13,20 @@ from .block import Block, Found
 from .job import Job
 from .layout import arrange
 from .memory import require_memory
+from .scheduling import compute
 
 
 def map_frames(
     job: Job, arrays: Mapping[str, Array], keys: list[str], window: Sequence[slice]
 ) -> tuple[Array, Found]:
-    """The result within `window`, a slice for each looped-over and spatial axis, as `keys`."""
+    """The result within `window`, a slice for each looped-over and spatial axis, as `keys`.
+
+    Of Dask arrays it reads the window and its halo, so the job must need no more than that.
+    """
     layout = job.layout
     looped, spatial = window[: len(layout.loop)], window[len(layout.loop) :]
-    frames = _block(job, arrays, looped)
+    is_lazy = not all(isinstance(array, np.ndarray) for array in arrays.values())
+    frames = _loaded(job, arrays, looped, spatial) if is_lazy else _block(job, arrays, looped)
     order = [*layout.loop, layout.added, *layout.spatial]
     shape = [part.stop - part.start for part in spatial]
     lengths = dict(zip(order, (*frames.loop_shape, layout.added_length, *shape)))
@@ -63,6 +69,23 @@ def _block(job: Job, arrays: Mapping[str, Array], looped: Sequence[slice]) -> Bl
     zero = (0,) * len(job.layout.shape)
     cut = {name: array[tuple(looped)] for name, array in arrays.items()}
     return Block(job, cut, tuple(part.start for part in looped), zero, job.layout.shape, zero)
+
+
+def _loaded(
+    job: Job, arrays: Mapping[str, Any], looped: Sequence[slice], spatial: Sequence[slice]
+) -> Block:
+    layout, around = job.layout, []
+    for part, reach, length in zip(spatial, job.reach, layout.shape):
+        start, stop = part.start - reach, part.stop + reach
+        wraps = job.border == "wrap" and (start < 0 or stop > length)
+        around.append(slice(0, length) if wraps else slice(max(start, 0), min(stop, length)))
+    parts = [
+        array[tuple(looped) if source.whole else (*looped, slice(None), *around)]
+        for array, source in zip(arrays.values(), layout.sources.values())
+    ]
+    loaded = dict(zip(arrays, map(np.asarray, compute(*parts))))
+    block = _block(job, arrays, looped)
+    return replace(block, arrays=loaded, offset=tuple(part.start for part in around))
 
 
 def _shared_summaries(

@@ -92,7 +92,7 @@ class Region:
 def digest(summary: type[Summary], regions: Sequence[Region], earlier: Summaries) -> Summary:
     """One summary of all these regions."""
     job = regions[0].job
-    reach = (summary.reach,) * len(job.layout.shape)
+    reach = (summary.reach(len(job.layout.shape)),) * len(job.layout.shape)
     common = {**job.values, **job.wanted(summary.of, earlier)}
     names = names_of(summary.of)
 

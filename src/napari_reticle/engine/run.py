@@ -41,7 +41,8 @@ class Result:
 def run(
     operation: Operation, arguments: Mapping[str, Any], only: Mapping[str, slice] | None = None
 ) -> Result:
-    """The result for these arguments, by parameter name. It is lazy if an input is.
+    """The result for these arguments, by parameter name. It is lazy if an input is, but a part
+    may not be.
 
     `only` asks for a part of it, by axis key, as a preview does: the same values at less cost. It
     does not cut a table within a frame, or spatial axes whose grid changes.
@@ -102,6 +103,8 @@ def _stack(
         if job.border == "crop":
             wanted[letter] = _without_rim(job, wanted[letter], reach, lengths[letter])
     made = {key: slice(0, length) for key, length in lengths.items()}
+    # A graph of the whole image would take longer to build than a small part does to compute.
+    is_lazy &= not only or bool(job.passes) or job.is_whole
     if is_lazy:
         from . import chunked
 

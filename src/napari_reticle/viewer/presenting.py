@@ -1,14 +1,13 @@
 """A result as a layer: where it lies, and how it looks."""
 
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from napari.layers import Image, Layer
+from napari.layers import Image
 
 from ..algorithms.toolkit import Array, Extremes
 from ..engine.stack import Stack
 from .layers import LayerData, layer_data
+from .pyramid import pyramid
 from .request import Outcome
 
 _SAMPLE_SIZE = 2**14
@@ -19,7 +18,7 @@ def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) ->
     """The layer for a `Stack` of the outcome. It looks like its source where that still suits."""
     source = outcome.request.source
     is_multiscale = source is not None and source.multiscale and not outcome.is_preview
-    levels = _pyramid(stack, source, outcome.result.source) if is_multiscale else [stack]
+    levels = pyramid(outcome, stack, source) if is_multiscale else [stack]
     data, attributes, kind = layer_data(levels, outcome.name, source, outcome.result.source)
     if kind != "image":
         return data, attributes, kind
@@ -58,15 +57,3 @@ def _is_alike(outcome: Outcome, stack: Stack) -> bool:
         return True
     low, high = np.percentile(before, [1, 99])
     return bool(low <= np.median(after) <= high)
-
-
-def _pyramid(stack: Stack, source: Layer, understood: Stack | None) -> list[Stack]:
-    """The result at each of the source's resolutions, by picking pixels."""
-    levels = [stack]
-    axes = understood.axes if understood else ""
-    for factors in source.downsample_factors[1:]:
-        steps: dict[str, Any] = {a: slice(None, None, round(f)) for a, f in zip(axes, factors)}
-        level = stack.cut_along(**{a: steps[a] for a in "ZYX" if a in steps})
-        if level.data.size < levels[-1].data.size:
-            levels.append(replace(level, provenance=None))
-    return levels

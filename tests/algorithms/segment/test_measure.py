@@ -13,12 +13,12 @@ from napari_reticle.algorithms.toolkit import Calibration, Tile
 def measured(labels, intensity=None, calibration=None, chunk=1000):
     parts = []
     for start in product(*(range(0, n, chunk) for n in labels.shape)):
-        where = tuple(slice(at, at + chunk + 2 * ObjectSums.reach) for at in start)
+        where = tuple(slice(at, at + chunk + 2 * ObjectSums.reach(labels.ndim)) for at in start)
         inputs = [
-            None if x is None else np.pad(x, ObjectSums.reach)[where].copy()
+            None if x is None else np.pad(x, ObjectSums.reach(labels.ndim))[where].copy()
             for x in (labels, intensity)
         ]
-        shape = tuple(n - 2 * ObjectSums.reach for n in inputs[0].shape)
+        shape = tuple(n - 2 * ObjectSums.reach(labels.ndim) for n in inputs[0].shape)
         tile = Tile(start, shape, labels.shape, labels.dtype)
         parts.append(ObjectSums.of(inputs[0], tile, inputs[1]))
     return measure(ObjectSums.merge(parts[::-1]), calibration or Calibration.in_pixels(labels.ndim))

@@ -46,7 +46,9 @@ class Agreement(Summary):
 
     rows: Array
 
-    reach = SIDE // 2
+    @classmethod
+    def reach(cls, ndim: int) -> int:
+        return SIDE // 2
 
     @classmethod
     def of(cls, image: Frame, reference: Frame, tile: Tile, limits: Peak) -> Self:

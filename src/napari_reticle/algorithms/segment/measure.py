@@ -27,8 +27,11 @@ class ObjectSums(Summary):
     hulls: list[Array]
     """The left sides of the convex hulls, and of their mirror images."""
 
-    reach = OUTLINE_REACH
     poolable = False
+
+    @classmethod
+    def reach(cls, ndim: int) -> int:
+        return OUTLINE_REACH if ndim == 2 else 0
 
     @classmethod
     def of(cls, labels: Labels, tile: Tile, intensity: Frame | None = None) -> Self:

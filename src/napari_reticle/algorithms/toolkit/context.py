@@ -88,12 +88,15 @@ class Summary:
       the parameters and `tile.dtype` alone, and else None. That saves a pass over the pixels.
     """
 
-    reach: ClassVar[int] = 0
-    """The halo that `of` needs around every input. Outside the frame it is 0."""
     poolable: ClassVar[bool] = True
     """Whether frames may be merged too, which gives the operation its `scope` keyword."""
     of: ClassVar[Callable[..., Any]]
     known: ClassVar[Callable[..., Any] | None] = None
+
+    @classmethod
+    def reach(cls, ndim: int) -> int:
+        """The halo that `of` needs around every input. Outside the frame it is 0."""
+        return 0
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:
