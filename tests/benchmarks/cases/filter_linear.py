@@ -78,6 +78,8 @@ def convolve(side):
             margin=side // 2,
         ),
     }
+    if side > 20:  # on 2048², DIPlib's result is then 0.2 % away from the three others'
+        del peers["DIPlib"]
     return Case(
         f"convolve {side}×{side}", partial(rt.convolve, kernel=kernel), peers, wraps_peer=side > 20
     )

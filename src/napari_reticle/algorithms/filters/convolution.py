@@ -164,10 +164,11 @@ def _by_fourier(padded: Array, kernel: Array) -> Array | None:
         result = slide(padded, kernel)
         return np.rint(result) if np.array_equal(kernel, np.rint(kernel)) else result
     finite = np.isfinite(padded)
-    values = np.where(finite, padded, 0)
-    sizes = np.abs(values[values != 0], dtype=float)
-    peak = sizes.max(initial=0)
-    if peak > 1e200 or 2 * np.sum(sizes < peak / _MOST_FOURIER_CONTRAST) > len(sizes):
+    values = padded if finite.all() else np.where(finite, padded, 0)
+    sizes = np.abs(values)
+    peak = float(sizes.max())
+    safe = np.count_nonzero(sizes > peak / _MOST_FOURIER_CONTRAST)
+    if peak > 1e200 or 2 * safe < np.count_nonzero(sizes > 0):
         return None
     result = slide(values, kernel)
     if not finite.all():
