@@ -56,6 +56,15 @@ def test_large_frames_are_searched_small_and_polished_in_full():
     assert_allclose(drifts[1], (-150.3, 77.6), atol=0.01)
 
 
+def test_the_ground_outvotes_a_bright_object_that_goes_its_own_way():
+    ground, (y, x) = texture((128, 128), 1.5), np.mgrid[:128, :128]
+    frames = [
+        moved(ground, (1.5 * t, -2 * t)) + (np.hypot(y - 64 + 3 * t, x - 60 - 4 * t) < 20)
+        for t in range(2)
+    ]
+    assert_allclose(track_drift(frames, "previous")[0][1], (1.5, -2), atol=0.05)
+
+
 def test_unrelated_frames_match_nothing():
     drifts, scores = track_drift(np.random.default_rng(0).random((4, 64, 64)), "previous")
     assert_array_equal(drifts, 0)

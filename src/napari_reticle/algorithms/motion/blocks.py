@@ -121,10 +121,10 @@ def match_blocks(
     offsets, stages = search_plan(method, radius, subpixel)
     size: Any = (1, *map(int, block))[-3:]
     reach = (0, *radius)[-3:]
-    frames = as_volume(first), as_volume(second)
+    a, b = as_volume(first), as_volume(second)
     at, shifts = np.zeros((2, count, 3), np.int64)
     at[:, -ndim:], shifts[:, -ndim:] = corners, guess
-    room = np.subtract(frames[0].shape, size) - at
+    room = np.subtract(a.shape, size) - at
     shifts = shifts.clip(-at, room)
     windows = np.hstack([np.maximum(shifts - reach, -at), np.minimum(shifts + reach, room)])
     costs = np.full((count, 1 + 2 * ndim * subpixel), np.nan)
@@ -132,13 +132,13 @@ def match_blocks(
     pixels, candidates = math.prod(size), math.prod(2 * r + 1 for r in reach)
     zero = _accumulator(first.dtype, metric, pixels)
     sad, ssd, ncc = (zero if name == metric else None for name in get_args(Metric))
-    plan = size, offsets, stages, sad, ssd, ncc
+    plan = offsets, stages, sad, ssd, ncc
 
     def search(part: slice) -> None:
         strip = np.empty(size[0] * (size[1] + 2 * reach[1]) * size[2] + 2 * reach[2], first.dtype)
         buffers = np.empty(pixels, first.dtype), strip, np.empty(candidates)
         results = (out[part] for out in outputs)
-        search_blocks(*frames, at[part], windows[part], *plan, buffers, *results)
+        search_blocks(a, b, at[part], windows[part], size, *plan, buffers, *results)
 
     spread(search, bands(count, _COMPARISONS_PER_TASK // (pixels * candidates)))
     return Matches(shifts[:, -ndim:], *outputs[1:])

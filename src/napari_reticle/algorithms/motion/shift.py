@@ -11,6 +11,8 @@ _LARGEST_SEARCHED = 2**18
 _BACKGROUND_SIGMA = 4.0
 _SMALLEST_SIDE = 32
 _MOSTLY_SIGNAL = 0.5
+_ONE_MOTION = 0.9
+_SAME_SHIFT = 0.3
 _NEWTON_STEPS = 20
 _PROBE = 0.02
 _SETTLED = 0.03
@@ -49,13 +51,30 @@ def bands_of(frame: Array) -> list[Array]:
 def frame_shift(first: list[Array], second: list[Array]) -> tuple[Array, float]:
     """How far the content moved between two frames' `bands_of`, and their correlation there.
 
-    It is measured at the finest scale that noise does not dominate. The correlation is 0 where
-    two unrelated frames might well reach it.
+    The correlation is 0 where two unrelated frames might well reach it.
     """
-    scales, coarsest = level_scales(first), len(first) - 1
-    start = next((i for i, band in enumerate(first) if band.size <= _LARGEST_SEARCHED), coarsest)
+    last = len(first) - 1
+    start = next((i for i, band in enumerate(first) if band.size <= _LARGEST_SEARCHED), last)
+    shift, score = _across_scales(first, second, start)
+    if score < _ONE_MOTION:
+        # A bright object may be going its own way. With contrast evened out, area decides.
+        a, b = ([_evened(band) for band in bands[: start + 1]] for bands in (first, second))
+        widespread, fit = _across_scales(a, b, start)
+        if fit >= _MOSTLY_SIGNAL and np.abs(widespread - shift).max() > _SAME_SHIFT:
+            return widespread, fit
+    return shift, score
+
+
+def _evened(band: Array) -> Array:
+    energy = blurred_in_plane(band * band, 3.0)
+    return band / np.sqrt(energy + 1e-3 * energy.mean() + 1e-13)
+
+
+def _across_scales(first: list[Array], second: list[Array], start: int) -> tuple[Array, float]:
+    """Searches at the level `start`, and measures at the finest that noise does not dominate."""
+    scales = level_scales(first)
     shift, score = np.zeros(first[0].ndim), 0.0
-    for level in range(start, coarsest + 1):
+    for level in range(start, len(first)):
         a, b = first[level], second[level]
         found, fit = _polished(a, b, whole_shift(a, b, np.array(a.shape)).astype(float))
         if fit > score:
