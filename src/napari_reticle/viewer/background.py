@@ -32,13 +32,12 @@ class Background(QObject):
         self._next: Callable[[], Any] | None = None
         self._future: Future | None = None
         self._started = 0.0
-        self._watches = watches = [Watch()]
-        self.destroyed.connect(lambda: watches[0].cancel())
+        self._watch = Watch()
 
     @property
     def is_busy(self) -> bool:
         """Whether an outcome is still to come."""
-        return bool(self._next or (self._future and not self._watches[0].cancelled))
+        return bool(self._next or (self._future and not self._watch.cancelled))
 
     def start(self, work: Callable[[], Any]) -> None:
         self._next = work
@@ -46,21 +45,21 @@ class Background(QObject):
 
     def cancel(self) -> None:
         self._next = None
-        self._watches[0].cancel()
+        self._watch.cancel()
 
     def _drop_if_stale(self) -> None:
         if self._next and time.monotonic() - self._started > _GRACE_SECONDS:
-            self._watches[0].cancel()
+            self._watch.cancel()
 
     def _start_next(self) -> None:
         work, self._next, self._started = self._next, None, time.monotonic()
-        self._watches[0], self._future = Watch(), Future()
-        arguments = (work, self._watches[0], self._future)
+        self._watch, self._future = Watch(), Future()
+        arguments = (work, self._watch, self._future)
         threading.Thread(target=_run, args=arguments, name="reticle-job", daemon=True).start()
         self._timer.start()
 
     def _poll(self) -> None:
-        future, watch = self._future, self._watches[0]
+        future, watch = self._future, self._watch
         if future is None or not future.done():
             self._drop_if_stale()
             if not watch.cancelled:
