@@ -15,7 +15,7 @@ import dask.array as da
 import numpy as np
 from dask.task_spec import Task, TaskRef
 
-from ..algorithms.toolkit import Array, bands
+from ..algorithms.toolkit import Array
 from .rereading import Tasks, array_of, private_copy, tasks_of
 
 BOX_BYTES = 2**29
@@ -56,14 +56,18 @@ def with_halo(array: da.Array, depths: Mapping[int, int], wraps: bool) -> da.Arr
 
 
 def _boxes(array: da.Array, tied: Sequence[int]) -> list[tuple[range, ...]]:
-    """Ranges of chunk indices. Only the axes with a halo tie chunks together."""
+    """Ranges of chunk indices. Only the axes with a halo tie chunks together.
+
+    Sides are powers of two, so that a tree reduction ends one box before it starts the next.
+    """
     sides = list(array.numblocks)
     most = max(BOX_BYTES // (prod(array.chunksize) * array.dtype.itemsize), 2 ** len(tied))
     while prod(sides[axis] for axis in tied) > most:
         longest = max(tied, key=sides.__getitem__)
-        sides[longest] -= 1
+        sides[longest] = 2 ** ((sides[longest] - 1).bit_length() - 1)
     cuts = [
-        [range(b.start, b.stop) for b in bands(n, side)] for n, side in zip(array.numblocks, sides)
+        [range(start, min(start + side, count)) for start in range(0, count, side)]
+        for count, side in zip(array.numblocks, sides)
     ]
     return list(product(*cuts))
 
