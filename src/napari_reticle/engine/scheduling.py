@@ -27,12 +27,12 @@ def is_settling() -> bool:
     return _settling.get()
 
 
-def compute(*collections: Any) -> tuple[Any, ...]:
+def compute(*collections: Any, **options: Any) -> tuple[Any, ...]:
     """`dask.compute`, with progress and cancellation through the current `Watch`."""
     import dask
 
     if (watch := current_watch()) is None:
-        return dask.compute(*collections)
+        return dask.compute(*collections, **options)
 
     def before_task(_key: Any, _graph: Any, state: dict[str, Any]) -> None:
         if watch.cancelled:
@@ -42,4 +42,4 @@ def compute(*collections: Any) -> tuple[Any, ...]:
             len(state[stage]) for stage in ("finished", "running", "ready", "waiting")
         )
 
-    return dask.compute(*collections, callbacks=[(None, None, before_task, None, None)])
+    return dask.compute(*collections, callbacks=[(None, None, before_task, None, None)], **options)

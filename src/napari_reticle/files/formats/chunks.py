@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from math import prod
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 
 from ...algorithms.toolkit import Array
+from ...engine.scheduling import compute
 from ...errors import ReticleError
 from . import decoding
 
@@ -120,10 +122,24 @@ def store(data: Any, target: Any) -> None:
         return
     import dask
 
-    stored = data.store(target, lock=False, compute=False)
+    # Summed in a tree only so that Dask takes neighbouring chunks together, and holds few.
+    meta, ones = np.empty((0,) * data.ndim, int), (1,) * data.ndim
+    name = f"store-{uuid4().hex}"
+    stored = data.map_blocks(_Writer(target, data.chunks), name=name, chunks=ones, meta=meta)
+    stored = stored.sum(split_every=dict.fromkeys(range(data.ndim), 2))
     if dask.base.get_scheduler() is not None:
-        dask.compute(stored)
+        compute(stored)
         return
     # Dask's own pool would go on writing after an error, while the draft is being removed.
     with ThreadPoolExecutor(dask.config.get("num_workers", None) or dask.system.CPU_COUNT) as pool:
-        dask.compute(stored, pool=pool)
+        compute(stored, pool=pool)
+
+
+class _Writer:
+    def __init__(self, target: Any, chunks: tuple[tuple[int, ...], ...]) -> None:
+        self._target, self._edges = target, [np.cumsum((0, *sizes)).tolist() for sizes in chunks]
+
+    def __call__(self, block: Array, block_id: tuple[int, ...] = ()) -> Array:
+        region = tuple(slice(edges[i], edges[i + 1]) for edges, i in zip(self._edges, block_id))
+        self._target[region] = np.asarray(block)
+        return np.ones((1,) * block.ndim, int)
