@@ -26,7 +26,8 @@ def open_input(
 ) -> tuple[Any, provenance.Provenance]:
     """Its value and its record. `first` is the operation's first input, for further ones."""
     assert parameter.input
-    source = provenance.of_source(Path(text).name, parameter.name)
+    name, stated = Path(text).name, {k: v for k, v in stated.items() if v is not None}
+    source = provenance.of_source(name, f"{parameter.name} {name}", stated)
     if parameter.input.kind == "vectors" and first is not None:
         return _motion_field(text, first), source
     is_image = Path(text).suffix.lower() in files.formats.READABLE or os.path.isdir(text)
@@ -34,9 +35,7 @@ def open_input(
         points = _points(parameter.name, text)
         return points, provenance.of_drawn(points)
     stack = read_source(text, stated)
-    return stack, stack.provenance if stack.provenance and provenance.is_record(
-        stack.provenance
-    ) else source
+    return stack, stack.provenance if provenance.is_record(stack.provenance) else source
 
 
 def _points(name: str, text: str) -> Array:

@@ -11,33 +11,60 @@ from ..engine.checking import checked
 from ..engine.keywords import DESCRIBE_INPUT, is_keyword
 from ..errors import ReticleError
 from ..operations import find_operation
+from .differences import combined
 from .drawn import packed, unpacked
-from .provenance import Provenance, is_record, plain
+from .loading import parse_recipe
+from .provenance import Node, Provenance, is_record, last_id, plain, up_to
 from .recipe import INPUT, VERSION, Recipe, Reference, Source, Step
+from .sources import checked_corrections
+
+_MISREAD = "“”‘’\xa0\ufeff"
+"""The loader takes these for a word processor's work, and replaces them."""
 
 
-def recipe_of(record: Provenance | None) -> Recipe:
-    """The steps that make the record's result. Its first source becomes the recipe's input."""
-    if record is None or not is_record(record) or "op" not in record["nodes"][-1]:
+def recipe_of(record: Provenance | None, without_edits: bool = False) -> Recipe:
+    """The steps that make the record's result. Its first source becomes the recipe's input.
+
+    An edit by hand is refused, unless the recipe is to go `without_edits`.
+    """
+    if not (is_record(record) and any("op" in node for node in record["nodes"])):
         raise ReticleError("This has no recorded steps. Choose a result that Reticle made.")
-    values: dict[str, Any] = {}
-    sources: dict[str, Source] = {}
-    steps: list[Step] = []
-    for node in record["nodes"]:
-        if "source" in node:
-            name = f"file_{len(sources) + 1}" if sources else INPUT
-            sources[name] = Source(
-                node.get("corrections", {}), node.get("path", "") * bool(sources)
-            )
-            values[node["id"]] = Reference(name)
-        elif "drawn" in node:
-            values[node["id"]] = unpacked(node["drawn"])
-        else:
-            values[node["id"]] = Reference(len(steps))
-            steps.append(_step(node, values))
-    return _with_names(
-        _with_corrections_at_source(Recipe(tuple(steps), sources or {INPUT: Source()}))
-    )
+    if (edits := edits_text(record)) and not without_edits:
+        raise ReticleError(
+            f"{edits} No recipe can repeat that. Leave the edits out, or save the edited layer, "
+            "open that file and go on from it."
+        )
+    try:
+        recipe = _with_names(_with_corrections_at_source(_unnamed_recipe(record)))
+        # The record may come from any file, so it passes the checks that any recipe does.
+        return parse_recipe(recipe_text(recipe))
+    except ReticleError as error:
+        raise ReticleError(f"The recorded steps cannot be used: {error}") from None
+
+
+def edits_text(record: Provenance) -> str:
+    """A sentence that names the layers that were edited by hand on the way, if any were."""
+    names = list(dict.fromkeys(node["edited"] for node in record["nodes"] if "edited" in node))
+    verb = "was" if len(names) == 1 else "were"
+    return f"{' and '.join(names)} {verb} painted on or edited." if names else ""
+
+
+def step_of(node: Node, inputs: Mapping[str, Any]) -> Step:
+    """A step's node, checked, with these values for its inputs."""
+    operation = find_operation(node["op"])
+    if unknown := inputs.keys() - {parameter.name for parameter in operation.inputs}:
+        raise ReticleError(f"{operation.name} has no input {min(unknown)!r}.")
+    stated = {operation.parameter(name).name: value for name, value in node["parameters"].items()}
+    parameters = {
+        name: checked(parameter, stated[name])
+        for name, parameter in operation.parameters.items()
+        if name in stated and not parameter.input
+        if not (stated[name] is None and name in DESCRIBE_INPUT and is_keyword(parameter))
+    }
+    ordered = {p.name: inputs[p.name] for p in operation.inputs if p.name in inputs}
+    if operation.inputs and operation.inputs[0].name not in ordered:
+        raise ReticleError(f"{operation.name} lacks its {operation.inputs[0].name}.")
+    return Step(operation, ordered, parameters)
 
 
 def recipe_text(recipe: Recipe) -> str:
@@ -50,7 +77,8 @@ def recipe_text(recipe: Recipe) -> str:
             for name, source in further.items()
         }
     document["steps"] = [_entry(recipe, index) for index in range(len(recipe.steps))]
-    return yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    return text.translate({ord(letter): f"\\u{ord(letter):04x}" for letter in _MISREAD})
 
 
 class _Dumper(yaml.SafeDumper):
@@ -59,39 +87,55 @@ class _Dumper(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
+    def represent_scalar(self, tag: str, value: Any, style: str | None = None) -> Any:
+        needs_escapes = not set(_MISREAD).isdisjoint(value)
+        return super().represent_scalar(tag, value, '"' if needs_escapes else style)
+
     def represent_sequence(self, tag: str, sequence: Any, flow_style: bool | None = None) -> Any:
         is_flat = not any(isinstance(item, dict | list) for item in sequence)
         return super().represent_sequence(tag, sequence, is_flat)
 
 
-def _step(node: Mapping[str, Any], values: Mapping[str, Any]) -> Step:
-    operation = find_operation(node["op"])
-    parameters = {
-        name: checked(operation.parameter(name), value)
-        for name, value in node["parameters"].items()
-        if not (value is None and name in DESCRIBE_INPUT and is_keyword(operation.parameter(name)))
-    }
-    return Step(operation, {name: values[at] for name, at in node["inputs"].items()}, parameters)
-
-
-def _first_link(step: Step) -> str | int | None:
-    first = next(iter(step.inputs.values()), None)
-    return first.to if isinstance(first, Reference) else None
+def _unnamed_recipe(record: Provenance) -> Recipe:
+    values: dict[str, Any] = {}
+    sources: dict[str, Source] = {}
+    steps: list[Step] = []
+    for node in up_to(record, last_id(record))["nodes"]:
+        inputs = {name: values[at] for name, at in node.get("inputs", {}).items()}
+        value: Any
+        if "source" in node:
+            value = Reference(f"file_{len(sources) + 1}" if sources else INPUT)
+            path = node.get("path", "") if sources else ""
+            sources[value.to] = Source(checked_corrections(node["corrections"]), path)
+        elif "drawn" in node:
+            value = unpacked(node["drawn"])
+        elif "op" in node:
+            value = Reference(len(steps))
+            steps.append(step_of(node, inputs))
+        elif isinstance(value := inputs["image"], Reference):
+            later = checked_corrections(node.get("corrected", {}))
+            value = Reference(value.to, combined(value.corrections, later))
+        else:
+            raise ReticleError("a drawing stands where an image should.")
+        values[node["id"]] = value
+    return Recipe(tuple(steps), sources or {INPUT: Source()})
 
 
 def _with_corrections_at_source(recipe: Recipe) -> Recipe:
-    """Move a correction of the axes to its image, where every step on that image makes it."""
+    """Move corrections to their image, where every step on that image makes the same."""
     steps, sources = list(recipe.steps), dict(recipe.sources)
     for name, source in recipe.sources.items():
-        users = [index for index, step in enumerate(steps) if _first_link(step) == name]
-        stated = {steps[index].parameters.get("axes") for index in users}
-        if len(stated) == 1 and None not in stated:
-            sources[name] = replace(
-                source, corrections={**source.corrections, "axes": stated.pop()}
-            )
-            for index in users:
-                rest = {k: v for k, v in steps[index].parameters.items() if k != "axes"}
-                steps[index] = replace(steps[index], parameters=rest)
+        uses = [
+            (index, key, link.corrections)
+            for index, step in enumerate(steps)
+            for key, link in step.inputs.items()
+            if isinstance(link, Reference) and link.to == name
+        ]
+        if uses and all(plain(stated) == plain(uses[0][2]) for *_, stated in uses):
+            sources[name] = replace(source, corrections=combined(source.corrections, uses[0][2]))
+            for index, key, _ in uses:
+                inputs = {**steps[index].inputs, key: Reference(name)}
+                steps[index] = replace(steps[index], inputs=inputs)
     return Recipe(tuple(steps), sources)
 
 
@@ -102,7 +146,8 @@ def _with_names(recipe: Recipe) -> Recipe:
         for order, value in enumerate(step.inputs.values()):
             if isinstance(value, Reference) and isinstance(to := value.to, int):
                 is_measured = step.output == "table" and steps[to].output == "labels"
-                if (order or to != index - 1 or is_measured) and not steps[to].name:
+                is_written = order or to != index - 1 or value.corrections
+                if (is_written or is_measured) and not steps[to].name:
                     steps[to] = replace(steps[to], name=_free_name(steps[to], steps))
     return replace(recipe, steps=tuple(steps))
 
@@ -119,8 +164,7 @@ def _entry(recipe: Recipe, index: int) -> dict[str, Any]:
     for order, (name, value) in enumerate(step.inputs.items()):
         if not isinstance(value, Reference):
             entry[name] = packed(value)
-        elif order or value.to != (index - 1 if index else INPUT):
-            entry[name] = (
-                f"${recipe.steps[value.to].name if isinstance(value.to, int) else value.to}"
-            )
+        elif order or value.corrections or value.to != (index - 1 if index else INPUT):
+            link = f"${recipe.steps[value.to].name if isinstance(value.to, int) else value.to}"
+            entry[name] = {"from": link, **plain(value.corrections)} if value.corrections else link
     return entry | plain(step.parameters)

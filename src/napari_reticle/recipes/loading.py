@@ -155,6 +155,9 @@ def _step(stated: Mapping[str, Any], earlier: list[Step], known: Mapping[str, st
 
 
 def _input(value: Any, known: Mapping[str, str | int]) -> Any:
+    if isinstance(value, Mapping) and isinstance(name := value.get("from"), str):
+        source = _source({k: v for k, v in value.items() if k != "from"}, has_path=False)
+        return replace(_input(name, known), corrections=source.corrections)
     if not isinstance(value, str):
         return unpacked(value)
     name = find_word(value.strip().removeprefix("$"), known)
@@ -170,6 +173,8 @@ def _check_kind(parameter: Parameter, reference: Reference, earlier: list[Step])
     assert parameter.input
     made = earlier[reference.to].output if isinstance(reference.to, int) else "image"
     suits = {"vectors": ("vectors",), "points": ()}.get(parameter.input.kind, ARRAY_OUTPUTS)
+    if reference.corrections and made not in ARRAY_OUTPUTS:
+        raise ReticleError(f"{parameter.name} is no image, and takes no corrections. Remove them.")
     if made not in suits:
         origin = f"step {reference.to + 1}" if isinstance(reference.to, int) else f"${reference.to}"
         remedy = f"Name the right step, and say `{parameter.name}: $name`."

@@ -1,14 +1,15 @@
 """The record of how a result was made, in data that JSON can hold.
 
-A record lists nodes, each after those that it needs, and the last is the result. A node is a
-`source` (an image that came from outside), something `drawn`, or a step with its `op`.
+A record lists nodes, each after its `inputs`, and the last is the result. A node is a `source` (an
+image that came from outside), something `drawn`, a step with its `op`, its input with the axes or
+calibration `corrected`, or its input as `edited` by hand.
 """
 
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -19,11 +20,28 @@ from .drawn import packed
 
 VERSION = 1
 Provenance = Mapping[str, Any]
+Node = Mapping[str, Any]
+
+_FIELDS: dict[str, dict[str, Any]] = {
+    "source": {"source": str, "corrections": dict},
+    "drawn": {"drawn": list | dict},
+    "op": {"op": str, "parameters": dict},
+    "corrected": {"corrected": dict},
+    "edited": {"edited": str},
+}
+"""What each kind of node must hold."""
 
 
-def of_source(name: str, identity: str, corrections: Mapping[str, Any] | None = None) -> Provenance:
-    """`identity` is the same wherever the same image is used, so that branches meet."""
-    return _record([{"id": identity, "source": name, "corrections": plain(corrections or {})}])
+def of_source(
+    name: str, identity: str, corrections: Mapping[str, Any] | None = None, **known: str
+) -> Provenance:
+    """`identity` is the same wherever the same image is used, so that branches meet.
+
+    What is `known` of it: its `path`, the `digest` of its pixels, and the id of its `layer`.
+    """
+    corrections = plain(corrections or {})
+    node = {"id": _hashed([identity, corrections]), "source": name, "corrections": corrections}
+    return _record([node | known])
 
 
 def of_drawn(value: Any) -> Provenance:
@@ -31,15 +49,20 @@ def of_drawn(value: Any) -> Provenance:
     return _record([_identified({"drawn": packed(value)})])
 
 
+def of_corrected(record: Provenance, corrections: Mapping[str, Any]) -> Provenance:
+    return _after({"image": record}, corrected=plain(corrections)) if corrections else record
+
+
+def of_edited(record: Provenance, name: str, digest: str) -> Provenance:
+    """No recipe can repeat an edit by hand, so it is recorded only to be reported."""
+    node = {"id": _hashed([last_id(record), digest]), "inputs": {"image": last_id(record)}}
+    return _record([*record["nodes"], node | {"edited": name}])
+
+
 def of_step(operation: Operation, result: Result, inputs: Mapping[str, Provenance]) -> Provenance:
-    earlier = {node["id"]: node for record in inputs.values() for node in record["nodes"]}
-    step = {
-        "op": operation.name,
-        "inputs": {name: record["nodes"][-1]["id"] for name, record in inputs.items()},
-        "parameters": plain(result.parameters),
-        "found": plain(result.found),
-    }
-    return _record([*earlier.values(), _identified(step)])
+    return _after(
+        inputs, op=operation.name, parameters=plain(result.parameters), found=plain(result.found)
+    )
 
 
 def recorded(
@@ -52,8 +75,45 @@ def recorded(
     return result, record
 
 
-def is_record(value: Any) -> bool:
-    return isinstance(value, Mapping) and value.get("version") == VERSION and "nodes" in value
+def last_id(record: Provenance) -> str:
+    return record["nodes"][-1]["id"]
+
+
+def up_to(record: Provenance, identity: str) -> Provenance:
+    """The record of one of its nodes."""
+    needed = {identity}
+    for node in reversed(record["nodes"]):
+        if node["id"] in needed:
+            needed.update(node.get("inputs", {}).values())
+    return _record([node for node in record["nodes"] if node["id"] in needed])
+
+
+def set_apart(record: Provenance, salt: str) -> Provenance:
+    """With new ids wherever a source has no digest, so that no other record's pass for the same."""
+    new: dict[str, str] = {}
+    for node in record["nodes"]:
+        is_vague = "source" in node and "digest" not in node
+        if is_vague or new.keys() & node.get("inputs", {}).values():
+            new[node["id"]] = _hashed([node["id"], salt])
+
+    def renamed(node: Node) -> Node:
+        inputs = {name: new.get(at, at) for name, at in node.get("inputs", {}).items()}
+        return {**node, "id": new.get(node["id"], node["id"]), "inputs": inputs}
+
+    return _record([renamed(node) if node["id"] in new else node for node in record["nodes"]])
+
+
+def is_record(value: Any) -> TypeGuard[Provenance]:
+    """Whether it has the form of one, which a file's may lack. Its values may yet be wrong."""
+    nodes = value.get("nodes") if isinstance(value, Mapping) else None
+    if not (nodes and isinstance(nodes, list) and value.get("version") == VERSION):
+        return False
+    earlier: set[str] = set()
+    for node in nodes:
+        if not _is_node(node, earlier):
+            return False
+        earlier.add(node["id"])
+    return True
 
 
 def plain(value: Any) -> Any:
@@ -65,11 +125,33 @@ def plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
+def _is_node(node: Any, earlier: set[str]) -> bool:
+    kinds = [kind for kind in _FIELDS if kind in node] if isinstance(node, dict) else []
+    if len(kinds) != 1 or not isinstance(inputs := node.get("inputs", {}), dict):
+        return False
+    fields = {"id": str} | _FIELDS[kinds[0]] | dict.fromkeys(node.keys() & {"path"}, str)
+    return (
+        all(isinstance(node.get(name), kind) for name, kind in fields.items())
+        and node["id"] not in earlier
+        and all(isinstance(at, str) and at in earlier for at in inputs.values())
+        and ("op" in node or list(inputs) == ["image"] * (kinds[0] in ("corrected", "edited")))
+    )
+
+
+def _after(inputs: Mapping[str, Provenance], **fields: Any) -> Provenance:
+    earlier = {node["id"]: node for record in inputs.values() for node in record["nodes"]}
+    links = {name: last_id(record) for name, record in inputs.items()}
+    return _record([*earlier.values(), _identified({"inputs": links, **fields})])
+
+
 def _record(nodes: list[Any]) -> Provenance:
     return {"version": VERSION, "nodes": nodes}
 
 
 def _identified(node: dict[str, Any]) -> dict[str, Any]:
     """With an id that follows from its content, so that a replay writes the same record."""
-    digest = hashlib.sha256(json.dumps(node, sort_keys=True).encode())
-    return {"id": digest.hexdigest()[:16], **node}
+    return {"id": _hashed(node), **node}
+
+
+def _hashed(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]

@@ -17,6 +17,8 @@ class Reference:
     """An earlier result: a file by its name, or a step by its index."""
 
     to: str | int
+    corrections: Mapping[str, Any] = field(default_factory=dict)
+    """As a `Source`'s, but for this use of the result alone."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Apply a recipe to an image."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from ..errors import ReticleError, suggest
 from ..files.formats import PathLike
 from . import provenance
 from .loading import load_recipe
-from .recipe import INPUT, Recipe, Reference
+from .recipe import INPUT, Recipe, Reference, Step
 from .sources import corrected, read_source
 
 
@@ -66,9 +67,34 @@ def open_sources(recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Stack]:
         else:
             stack, origin = corrected(as_stack(name, value), corrections), name
         if not provenance.is_record(stack.provenance):
-            stack = replace(stack, provenance=provenance.of_source(origin, name, corrections))
+            stack = replace(
+                stack, provenance=provenance.of_source(origin, f"{name} {origin}", corrections)
+            )
         stacks[name] = stack
     return stacks
+
+
+def inputs_of(
+    step: Step, values: Mapping[str | int, Any], records: Mapping[str | int, Any]
+) -> tuple[dict[str, Any], dict[str, provenance.Provenance]]:
+    """The value and the record of each of a step's inputs, given those of the earlier results."""
+    inputs, origins = dict(step.inputs), {}
+    for name, link in step.inputs.items():
+        if not isinstance(link, Reference):
+            origins[name] = provenance.of_drawn(link)
+            continue
+        value = values[link.to]
+        inputs[name] = corrected(value, link.corrections) if link.corrections else value
+        origins[name] = provenance.of_corrected(records[link.to], link.corrections)
+    return inputs, origins
+
+
+@contextmanager
+def naming_step(index: int, step: Step) -> Iterator[None]:
+    try:
+        yield
+    except ReticleError as error:
+        raise ReticleError(f"step {index + 1} ({step.operation.name}): {error}") from error
 
 
 def replay(
@@ -87,16 +113,9 @@ def replay(
     }
     names, results = recipe.saved_steps(), {}
     for index, step in enumerate(recipe.steps):
-        links = {name: v.to for name, v in step.inputs.items() if isinstance(v, Reference)}
-        inputs = {**step.inputs, **{name: values[to] for name, to in links.items()}}
-        try:
+        with naming_step(index, step):
+            inputs, origins = inputs_of(step, values, records)
             result = run(step.operation, {**step.parameters, **inputs})
-        except ReticleError as error:
-            raise ReticleError(f"step {index + 1} ({step.operation.name}): {error}") from error
-        origins = {
-            name: records[links[name]] if name in links else provenance.of_drawn(value)
-            for name, value in step.inputs.items()
-        }
         result, records[index] = provenance.recorded(step.operation, result, origins)
         if index in names:
             result = results[names[index]] = on_saved(names[index], result)

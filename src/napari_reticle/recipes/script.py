@@ -9,14 +9,15 @@ from ..engine.stack import Stack
 from .drawn import packed
 from .provenance import plain
 from .recipe import INPUT, Recipe, Reference, Step
+from .sources import of_reading
 
 _WIDTH = 100
 _VARIABLES = {"image": "result", "float": "result", "arrows": "result", "vectors": "field"}
 _DRAWN = '''\
-def drawn(axes, shape, dtype, pixels):
+def drawn(axes, shape, dtype, pixels, **known):
     """An input that was drawn in the viewer."""
     raw = zlib.decompress(base64.b64decode(pixels))
-    return rt.Stack(np.frombuffer(raw, dtype).reshape(shape), axes)'''
+    return rt.calibrate(rt.Stack(np.frombuffer(raw, dtype).reshape(shape), axes), **known)'''
 _SAVE = {
     "table": "rt.write_table(output, result)",
     "points": "rt.write_table(output, result)",
@@ -27,16 +28,19 @@ _SAVE = {
 
 
 def script_text(recipe: Recipe) -> str:
-    """`process(image, ...)` gives the last step's result, and the script runs it on files."""
+    """`process(image, ...)` gives the last step's result, and the script runs it on files.
+
+    Where that result measures labels that an earlier step made, it gives the labels too.
+    """
     names: dict[str | int, str] = {
         name: "image" if name == INPUT else f"image_{number}"
         for number, name in enumerate(recipe.sources, 1)
     }
     images = list(names.values())
     body = [
-        _call(f"{names[name]} = rt.calibrate", [names[name]], corrections)
+        f"{names[name]} = {call}"
         for name, source in recipe.sources.items()
-        if (corrections := {k: v for k, v in source.corrections.items() if k != "series"})
+        if (call := _corrected(names[name], source.corrections)) != names[name]
     ]
     used: Counter[str] = Counter()
     for index, step in enumerate(recipe.steps):
@@ -45,14 +49,22 @@ def script_text(recipe: Recipe) -> str:
         used[word] += 1
         names[index] = word + (f"_{used[word]}" if used[word] > 1 else "")
         body.append(_step(step, names[index], names))
-    body.append(f"return {names[len(recipe.steps) - 1]}")
+    labels = _measured_labels(recipe)
+    body.append(f"return {', '.join(names[i] for i in [*labels, len(recipe.steps) - 1])}")
+    asked = [f"{names[name]}_path" for name, source in recipe.sources.items() if not source.path]
+    asked += [*["labels_output"] * len(labels), "output"]
     reads = [
-        _call("rt.read", [f"{names[name]}_path"], _of_reading(source.corrections))
+        _call(
+            "rt.read",
+            [_literal(source.path) if source.path else f"{names[name]}_path"],
+            of_reading(source.corrections),
+        )
         for name, source in recipe.sources.items()
     ]
     main = [
-        f"{', '.join(f'{image}_path' for image in images)}, output = sys.argv[1:]",
-        _call("result = process", reads, {}),
+        f"{', '.join(asked)} = sys.argv[1:]",
+        _call("labels, " * len(labels) + "result = process", reads, {}),
+        *["rt.write(labels_output, labels)"] * len(labels),
         _SAVE.get(recipe.steps[-1].output, "rt.write(output, result)"),
     ]
     inputs = [value for step in recipe.steps for value in step.inputs.values()]
@@ -60,7 +72,7 @@ def script_text(recipe: Recipe) -> str:
     needs_numpy = has_drawn or recipe.steps[-1].output == "number"
     standard = ["base64", "sys", "zlib"] if has_drawn else ["sys"]
     head = [
-        f'"""Made by Reticle. Usage: python SCRIPT {" ".join(images).upper()} OUTPUT"""',
+        f'"""Made by Reticle. Usage: python SCRIPT {" ".join(asked).upper()}"""',
         "\n".join(f"import {module}" for module in standard),
         "import numpy as np\n" * needs_numpy + "import napari_reticle as rt",
     ]
@@ -73,8 +85,16 @@ def script_text(recipe: Recipe) -> str:
     return "\n\n\n".join(parts) + "\n"
 
 
-def _of_reading(corrections: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: corrections[name] for name in ("axes", "series") if name in corrections}
+def _measured_labels(recipe: Recipe) -> list[int]:
+    """The step whose labels the last step measures, if there is one."""
+    last = recipe.steps[-1]
+    link = last.inputs["labels"] if last.operation.name == "measure" else None
+    return [link.to] if isinstance(link, Reference) and isinstance(link.to, int) else []
+
+
+def _corrected(variable: str, corrections: Mapping[str, Any]) -> str:
+    keywords = {name: value for name, value in corrections.items() if name != "series"}
+    return _call("rt.calibrate", [variable], keywords) if keywords else variable
 
 
 def _block(header: str, lines: list[str]) -> str:
@@ -85,7 +105,7 @@ def _step(step: Step, variable: str, names: Mapping[str | int, str]) -> str:
     arguments = []
     for name, value in step.inputs.items():
         if isinstance(value, Reference):
-            text = names[value.to]
+            text = _corrected(names[value.to], value.corrections)
         else:
             text = (
                 _call("drawn", [], packed(value)) if isinstance(value, Stack) else _literal(value)

@@ -6,20 +6,28 @@ from functools import cache
 from typing import Annotated, Any
 
 from .. import files
-from ..algorithms.toolkit import Range
+from ..algorithms.toolkit import Array, Range
 from ..algorithms.toolkit.ranges import StatedRange
-from ..engine.axes import checked_axes
+from ..engine.axes import axis_keys, checked_axes
 from ..engine.checking import checked
 from ..engine.inputs import as_stack, calibrated
 from ..engine.keywords import DESCRIBE_INPUT, keyword_parameters
 from ..engine.parameters import Parameter, parameters_of
-from ..engine.stack import Stack
+from ..engine.stack import Stack, in_memory_or_dask
+from ..engine.units import unit_symbol
 from ..errors import ReticleError, suggest
 from ..files.formats import PathLike
 
 
 def _of_files(
-    series: Annotated[int, Range(min=0)] = 0, labels: bool = False, value_range: StatedRange = None
+    series: Annotated[int, Range(min=0)] = 0,
+    labels: bool = False,
+    value_range: StatedRange = None,
+    plane_last: bool = False,
+    scale: tuple[float, ...] | None = None,
+    translate: tuple[float, ...] | None = None,
+    axis_units: str | None = None,
+    transform: Array | None = None,
 ) -> None:
     """The corrections that are no keywords of operations."""
 
@@ -30,14 +38,47 @@ def correction_parameters() -> dict[str, Parameter]:
     return keywords | parameters_of(_of_files)
 
 
+def checked_corrections(stated: Mapping[str, Any]) -> dict[str, Any]:
+    parameters = correction_parameters()
+    for name in stated.keys() - parameters.keys():
+        raise ReticleError(f"There is no correction {name!r}. {suggest(name, parameters)}")
+    return {name: checked(parameters[name], value) for name, value in stated.items()}
+
+
+def plane_last(stack: Stack) -> Stack:
+    """With Y and X, and then any S, as the last axes, which are those that napari shows."""
+    keys = axis_keys(stack.axes)
+    order = sorted(range(len(keys)), key=lambda index: "YXS".find(stack.axes[index]))
+    if order == sorted(order):
+        return stack
+    data = in_memory_or_dask(stack.data).transpose(order)
+    return stack.with_axes(data, [keys[index] for index in order])
+
+
 def corrected(stack: Stack, corrections: Mapping[str, Any]) -> Stack:
+    if corrections.get("plane_last"):
+        stack = plane_last(stack)
     if axes := corrections.get("axes"):
         stack = replace(stack, axes=checked_axes(axes, stack.data.shape))
+    stack = _stated_for_each_axis(stack, corrections)
     stack = calibrated(stack, dict.fromkeys(DESCRIBE_INPUT) | dict(corrections), dims=2)
     return replace(
         stack,
         is_labels=corrections.get("labels", stack.is_labels),
         value_range=corrections.get("value_range") or stack.value_range,
+    )
+
+
+def _stated_for_each_axis(stack: Stack, corrections: Mapping[str, Any]) -> Stack:
+    units, matrix = corrections.get("axis_units"), corrections.get("transform")
+    if matrix is not None and matrix.shape != (side := len(stack.axes) + 1, side):
+        raise ReticleError(f"transform must be {side} × {side} for the axes {stack.axes}.")
+    return replace(
+        stack,
+        scale=corrections.get("scale") or stack.scale,
+        origin=corrections.get("translate") or stack.origin,
+        units=[unit_symbol(unit) for unit in units.split(",")] if units else stack.units,
+        transform=stack.transform if matrix is None else matrix,
     )
 
 
@@ -50,15 +91,18 @@ def calibrate(image: Any, **corrections: Any) -> Stack:
         An array or a `Stack`. It is not changed, and its pixels are not copied.
     **corrections
         `axes`, `spacing`, `origin`, `units`, `interval` and `value_range`, as operations take them,
-        and `labels=True` if the values name objects.
+        and `labels=True` if the values name objects. Also the others of a recipe's `input:`.
     """
-    parameters = {name: p for name, p in correction_parameters().items() if name != "series"}
-    for name in corrections.keys() - parameters.keys():
-        raise ReticleError(f"calibrate has no parameter {name!r}. {suggest(name, parameters)}")
-    values = {name: checked(parameters[name], value) for name, value in corrections.items()}
-    return corrected(as_stack("image", image), values)
+    if "series" in corrections:
+        raise ReticleError("calibrate has no parameter 'series'. Give that to rt.read.")
+    return corrected(as_stack("image", image), checked_corrections(corrections))
+
+
+def of_reading(corrections: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that `read` takes. After `plane_last`, the axes are not in the file's order."""
+    names = ("series",) if corrections.get("plane_last") else ("axes", "series")
+    return {name: corrections[name] for name in names if name in corrections}
 
 
 def read_source(path: PathLike, corrections: Mapping[str, Any]) -> Stack:
-    stack = files.read(path, corrections.get("axes"), corrections.get("series"))
-    return corrected(stack, corrections)
+    return corrected(files.read(path, **of_reading(corrections)), corrections)

@@ -1,7 +1,7 @@
 """napari's File menu: the reader, the writers and the samples."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 from napari.layers import Layer
 
 from .. import files
-from ..engine.stack import Stack, in_memory_or_dask
+from ..engine.stack import Stack
 from ..errors import ReticleError, ReticleWarning
 from ..files.formats import WRITABLE
 from ..files.samples import SAMPLES
-from .layers import LayerData, layer_data, stack_of
+from ..recipes.sources import plane_last
+from .layers import LayerData, layer_data
+from .records import as_opened, for_saving
 
 MOST_SERIES = 16
 """A plate holds thousands, which no list of layers could show."""
@@ -37,10 +39,13 @@ def _read(path: str) -> list[LayerData]:
     layers = []
     for series in reversed(range(min(count, MOST_SERIES))):  # the last layer is the active one
         name = f"{stem} [{series}]" if count > 1 else stem
-        pyramids = {name: files.read_pyramid(path, series=series, lazy=series > 0 or None)}
+        levels = files.read_pyramid(path, series=series, lazy=series > 0 or None)
+        which = {"series": series} if count > 1 else {}
+        layers.append(_layer(levels, name, path, which, visible=series == 0))
         for label, levels in files.read_labels(path, series).items():
-            pyramids[f"{name} labels {label}"] = levels
-        layers += [_layer(levels, key, visible=series == 0) for key, levels in pyramids.items()]
+            folder = Path(path, "labels", label)
+            own = (f"{name} labels {label}", str(folder) if folder.is_dir() else "")
+            layers.append(_layer(levels, *own, {"labels": True}, visible=series == 0))
     return layers
 
 
@@ -48,18 +53,20 @@ def _read_as_stack(paths: list[str]) -> list[LayerData]:
     return [_layer([files.read_sequence(paths)], files.image_stem(paths[0]))]
 
 
-def _layer(levels: Sequence[Stack], name: str, **look: Any) -> LayerData:
-    data, attributes, kind = layer_data([_plane_last(level) for level in levels], name)
+def _layer(
+    levels: Sequence[Stack],
+    name: str,
+    path: str = "",
+    corrections: Mapping[str, Any] | None = None,
+    **look: Any,
+) -> LayerData:
+    """`corrections` are those with which a recipe reads the same image from `path`."""
+    shown = [plane_last(level) for level in levels]
+    turned = {} if shown[0] is levels[0] else {"plane_last": True}
+    data, attributes, kind = as_opened(
+        layer_data(shown, name), path, {**(corrections or {}), **turned}
+    )
     return data, attributes | look, kind
-
-
-def _plane_last(stack: Stack) -> Stack:
-    """napari shows the last two axes."""
-    if stack.axes.replace("S", "").endswith("YX"):
-        return stack
-    order = sorted(range(len(stack.axes)), key=lambda index: "YX".find(stack.axes[index]))
-    data = in_memory_or_dask(stack.data).transpose(order)
-    return stack.with_axes(data, "".join(stack.axes[index] for index in order))
 
 
 def _write(kind: str, path: str, data: Any, attributes: dict[str, Any]) -> list[str]:
@@ -67,7 +74,7 @@ def _write(kind: str, path: str, data: Any, attributes: dict[str, Any]) -> list[
     is_as_typed = Path(path).suffix.lower() in WRITABLE
     path = path if is_as_typed else f"{path}.tif"
     try:
-        files.write(path, stack_of(Layer.create(data, attributes, kind)), overwrite=is_as_typed)
+        files.write(path, for_saving(Layer.create(data, attributes, kind)), overwrite=is_as_typed)
     except ReticleError as error:
         # `layer.save` swallows a ValueError, and reports that there is no writer.
         warnings.warn(str(error), ReticleWarning, stacklevel=2)

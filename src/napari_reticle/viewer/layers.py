@@ -1,6 +1,7 @@
 """Between napari's layers and `Stack`s, so that a result lies exactly on its source."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,8 @@ from ..algorithms.toolkit import Array
 from ..engine.axes import UNNAMED, axis_keys
 from ..engine.stack import Stack, in_memory_or_dask
 from ..engine.units import unit_symbol
+from ..errors import ReticleError
+from ..recipes.differences import description
 
 LayerData = tuple[Any, dict[str, Any], str]
 
@@ -59,6 +62,15 @@ def plane_of(stack: Stack) -> Stack:
     axes = "YXS"[: len(kept)]
     data = stack.data[tuple(slice(None) if letter in kept else 0 for letter in stack.axes)]
     return stack.with_axes(data.transpose([kept.index(letter) for letter in axes]), axes)
+
+
+def as_first_described(layer: Layer, stack: Stack) -> Stack:
+    """The layer's `Stack` as its step or its file described it; else as a bare array would be."""
+    described = layer.metadata.get(_FACTS, {}).get("described")
+    with suppress(ReticleError):  # the layer has been given data of another shape
+        if described:
+            return replace(stack, **described)
+    return Stack(stack.data, value_range=stack.value_range)
 
 
 def is_lazy(layer: Layer) -> bool:
@@ -116,6 +128,7 @@ def layer_data(
     `source` is the layer that it was made from, and `source_axes` that layer as it was understood.
     """
     levels = [_samples_last(level) for level in ([image] if isinstance(image, Stack) else image)]
+    described = description(levels[0])
     lost = _lost_axes(levels[0], source_axes) if source_axes else ""
     if source_axes and lost:
         levels = [_spanning(level, source_axes, lost) for level in levels]
@@ -125,6 +138,7 @@ def layer_data(
         "is_mask": is_mask,
         "value_range": stack.value_range,
         "spanned": [stack.axes.index(letter) for letter in lost],
+        "described": described,
     }
     metadata: dict[str, Any] = {_FACTS: facts}
     if stack.provenance:

@@ -8,6 +8,7 @@ from napari.layers import Labels
 from ..algorithms.toolkit import Array
 from ..engine.axes import column_names
 from ..engine.run import Result
+from ..recipes.provenance import Provenance
 from .layers import PROVENANCE, LayerData, placement
 from .request import Outcome
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _MEASURED = "reticle_measured"
 """The key in a labels layer's metadata of the features that we gave it."""
+_MEASURED_BY = "reticle_measured_by"
 _MOST_GAPS = 100_000
 
 
@@ -56,7 +58,13 @@ def has_row_per_label(table: "pd.DataFrame") -> bool:
     return table.columns[0] == "label"
 
 
-def give_features(layer: Labels, table: "pd.DataFrame") -> None:
+def measured_record(layer: Labels) -> Provenance | None:
+    """The steps that made the table among the layer's features, while it holds that table."""
+    is_intact = layer.features.equals(layer.metadata.get(_MEASURED))
+    return layer.metadata.get(_MEASURED_BY) if is_intact else None
+
+
+def give_features(layer: Labels, table: "pd.DataFrame", record: Provenance | None) -> None:
     """Make the table the layer's features, unless it has some of the user's own."""
     if layer.features.size and not layer.features.equals(layer.metadata.get(_MEASURED)):
         return
@@ -67,4 +75,4 @@ def give_features(layer: Labels, table: "pd.DataFrame") -> None:
         layer.features = features.assign(label=features.index)
     else:
         layer.features = table.assign(index=numbers)
-    layer.metadata[_MEASURED] = layer.features.copy()
+    layer.metadata.update({_MEASURED: layer.features.copy(), _MEASURED_BY: record})

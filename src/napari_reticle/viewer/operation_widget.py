@@ -21,6 +21,7 @@ from .layers import LayerData, is_lazy
 from .panel import Panel
 from .presenting import image_layer
 from .preview import PreviewLayer, selection_is_ours
+from .records import sealed
 from .request import Outcome, Request, for_preview, fulfil, make_request
 from .status import StatusLine, found_text
 from .table import TableView
@@ -141,7 +142,7 @@ class OperationWidget(Panel):
         source = request.source
         window = [] if source is None else visible_window(self.viewer, source, is_lazy(source))
         request = for_preview(request, window, self.form.axes)
-        self.previewing.start(partial(self._work, request))
+        self.previewing.start(partial(self.work, request))
         self.preview_started(request)
 
     def apply(self) -> None:
@@ -153,7 +154,7 @@ class OperationWidget(Panel):
             return
         self._is_paused, self._applied_to = True, list(request.layers.values())
         self.status.say("Working…")
-        self.applying.start(partial(self._work, request))
+        self.applying.start(partial(self.work, request))
         self._show_progress()
 
     def cancel(self, reason: str = "Cancelled.") -> None:
@@ -170,9 +171,11 @@ class OperationWidget(Panel):
         self.preview.remove()
 
     @classmethod
-    def _work(cls, request: Request) -> Shown:
+    def work(cls, request: Request) -> Shown:
+        """The outcome and its layers, as a preview or Apply makes them."""
         outcome = cls.fulfil(request)
-        return outcome, cls.layers_for(outcome)
+        layers = cls.layers_for(outcome)
+        return outcome, layers if outcome.is_preview else [sealed(layer) for layer in layers]
 
     def _stop_preview(self) -> None:
         self.previewing.cancel()

@@ -1,12 +1,12 @@
 """A call as the widget held it at one moment, and what came of it. The work needs no Qt."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from napari.layers import Image, Labels, Layer, Points, Shapes
 
-from ..engine.axes import axis_keys
+from ..engine.axes import axis_keys, checked_axes
 from ..engine.calling import resolve
 from ..engine.operation import Operation
 from ..engine.run import Result, run
@@ -15,7 +15,8 @@ from ..engine.stack import Stack
 from ..errors import ReticleError
 from ..recipes import provenance
 from .drawn import drawn_cutout, drawn_labels, drawn_points
-from .layers import PROVENANCE, VALUE, stack_of
+from .layers import VALUE, stack_of
+from .records import is_hand_painted, record_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Request:
     """The layer behind each input that has one."""
     window: Mapping[str, slice] | None = None
     """For a preview, the visible part of the first input, by axis key."""
+    records: Mapping[str, provenance.Provenance] | None = field(default=None, kw_only=True)
+    """How each input was made, where the layers only lend their names and looks."""
 
     @property
     def source(self) -> Layer | None:
@@ -83,20 +86,26 @@ def fulfil(request: Request) -> Outcome:
         return _preview(request, request.window)
     with settling():
         result = run(request.operation, request.arguments)
+    if request.records is not None:
+        return Outcome(request, *provenance.recorded(request.operation, result, request.records))
+    inputs = {p.name: request.arguments.get(p.name) for p in request.operation.inputs}
+    inputs = {name: value for name, value in inputs.items() if value is not None}
+    first = next(iter(inputs), "")
+    if axes := result.parameters.get("axes"):  # a correction of the image, like any other
+        axes = checked_axes(axes, inputs[first].data.shape)
+        inputs[first] = replace(inputs[first], axes=axes)
+        result = replace(result, parameters=result.parameters | {"axes": None})
     records = {
-        parameter.name: _record(request.layers.get(parameter.name), value)
-        for parameter in request.operation.inputs
-        if (value := request.arguments.get(parameter.name)) is not None
+        name: _record(request.layers.get(name), value, name == first)
+        for name, value in inputs.items()
     }
     return Outcome(request, *provenance.recorded(request.operation, result, records))
 
 
-def _record(layer: Layer | None, value: Any) -> Mapping[str, Any]:
-    if layer is None or isinstance(layer, Points | Shapes):
+def _record(layer: Layer | None, value: Any, is_first: bool) -> provenance.Provenance:
+    if layer is None or isinstance(layer, Points | Shapes) or is_hand_painted(layer, is_first):
         return provenance.of_drawn(value)
-    if provenance.is_record(record := layer.metadata.get(PROVENANCE)):
-        return record
-    return provenance.of_source(layer.name, layer.unique_id.hex)
+    return record_of(layer, value)
 
 
 def _preview(request: Request, window: Mapping[str, slice]) -> Outcome:

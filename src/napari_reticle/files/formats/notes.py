@@ -83,7 +83,7 @@ def restore(levels: list[Stack], text: str) -> list[Stack] | None:
             value_range=notes["value_range"] and tuple(notes["value_range"]),
             is_labels=notes["is_labels"],
             transform=notes["transform"] and np.array(notes["transform"]),
-            provenance=notes["provenance"],
+            provenance=notes["provenance"] if isinstance(notes["provenance"], dict) else None,
         )
         for level in levels
     ]

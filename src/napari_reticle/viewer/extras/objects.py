@@ -43,7 +43,7 @@ class ObjectsWidget(OperationWidget):
         if self._points is not None:
             self.listen(self._points.selected_data.events.items_changed, self._on_point_selected)
         if isinstance(labels, Labels) and has_row_per_label(table) and not measured.is_preview:
-            give_features(labels, table)
+            give_features(labels, table, measured.provenance)
 
     def find(self, row: int) -> None:
         """Bring a row's object into view, and select it."""
@@ -161,7 +161,7 @@ def _made(labels: Layer, image: Layer) -> bool:
         return False
     steps = [OPERATIONS[node["op"]] for node in record["nodes"] if node.get("op") in OPERATIONS]
     return (
-        record["nodes"][0]["id"] == image.unique_id.hex
+        record["nodes"][0].get("layer") == image.unique_id.hex
         and np.array_equal(image.extent.data, labels.extent.data)
         and not any(step.group in _MOVING_GROUPS for step in steps)
     )
