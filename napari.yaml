@@ -5,6 +5,8 @@ visibility: public
 categories: [Image Processing, Measurement, Segmentation, Transformations]
 contributions:
   commands:
+  - {id: napari-reticle.workbench, title: Reticle Workbench, python_name: 'napari_reticle.viewer.workbench.panel:Workbench'}
+  - {id: napari-reticle.batch, title: Reticle Batch, python_name: 'napari_reticle.viewer.batch:BatchPanel'}
   - {id: napari-reticle.histogram_panel, title: Reticle Histogram, python_name: 'napari_reticle.viewer.histogram.panel:HistogramPanel'}
   - {id: napari-reticle.compare_panel, title: Reticle Compare, python_name: 'napari_reticle.viewer.compare.panel:ComparePanel'}
   - {id: napari-reticle.sweep, title: Reticle Sweep, python_name: 'napari_reticle.viewer.compare.sweep_panel:SweepPanel'}
@@ -111,16 +113,21 @@ contributions:
   - {id: napari-reticle.sample_camera, title: Camera, python_name: 'napari_reticle.viewer.io:camera'}
   - {id: napari-reticle.sample_stereo_motorcycle, title: Motorcycle (stereo pair), python_name: 'napari_reticle.viewer.io:stereo_motorcycle'}
   menus:
+    napari/layers/filter:
+    - {command: napari-reticle.workbench}
+    - {submenu: reticle_filter}
+    - {submenu: reticle_edges}
+    napari/layers/data:
+    - {command: napari-reticle.batch}
+    - {submenu: reticle_intensity}
+    - {submenu: reticle_histogram}
+    - {submenu: reticle_colour}
     napari/layers/measure:
     - {command: napari-reticle.histogram_panel}
     - {submenu: reticle_compare}
     napari/layers/visualize:
     - {command: napari-reticle.compare_panel}
     - {command: napari-reticle.sweep}
-    napari/layers/data:
-    - {submenu: reticle_intensity}
-    - {submenu: reticle_histogram}
-    - {submenu: reticle_colour}
     reticle_intensity:
     - {command: napari-reticle.linear, group: a@1}
     - {command: napari-reticle.invert, group: a@2}
@@ -155,9 +162,6 @@ contributions:
     - {command: napari-reticle.threshold_local, group: a@6}
     - {command: napari-reticle.threshold_color, group: a@7}
     - {command: napari-reticle.threshold_hue, group: a@8}
-    napari/layers/filter:
-    - {submenu: reticle_filter}
-    - {submenu: reticle_edges}
     reticle_filter:
     - {command: napari-reticle.gaussian, group: a@1}
     - {command: napari-reticle.mean, group: a@2}
@@ -257,6 +261,8 @@ contributions:
   - {id: reticle_match_and_motion, label: Match and motion (Reticle)}
   - {id: reticle_compare, label: Compare (Reticle)}
   widgets:
+  - {command: napari-reticle.workbench, display_name: Workbench}
+  - {command: napari-reticle.batch, display_name: Batch}
   - {command: napari-reticle.histogram_panel, display_name: Histogram}
   - {command: napari-reticle.compare_panel, display_name: Compare}
   - {command: napari-reticle.sweep, display_name: Sweep}

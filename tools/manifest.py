@@ -23,6 +23,8 @@ class Panel(NamedTuple):
 
 
 PANELS = [
+    Panel("workbench", "Workbench", "workbench.panel:Workbench", "filter"),
+    Panel("batch", "Batch", "batch:BatchPanel", "data"),
     Panel("histogram_panel", "Histogram", "histogram.panel:HistogramPanel", "measure"),
     Panel("compare_panel", "Compare", "compare.panel:ComparePanel", "visualize"),
     Panel("sweep", "Sweep", "compare.sweep_panel:SweepPanel", "visualize"),

@@ -1,7 +1,6 @@
 """reticle run"""
 
 from collections import Counter
-from dataclasses import replace
 
 import click
 from rich.console import Console
@@ -12,7 +11,6 @@ from ..recipes.batch import Report, on_threads, run_batch
 from ..recipes.batch_plan import IMAGE_SUFFIXES, plan_batch
 from ..recipes.cluster import on_cluster
 from ..recipes.loading import load_recipe
-from ..recipes.recipe import INPUT
 
 
 @click.command("run")
@@ -51,12 +49,8 @@ def command(
         raise ReticleError(
             "--workers is for this machine, and --scheduler for a cluster. Give one."
         )
-    recipe = load_recipe(recipe_file)
-    source = recipe.sources[INPUT]
-    corrections = {**source.corrections, **{k: v for k, v in stated.items() if v is not None}}
-    recipe = replace(
-        recipe, sources={**recipe.sources, INPUT: replace(source, corrections=corrections)}
-    )
+    corrections = {name: value for name, value in stated.items() if value is not None}
+    recipe = load_recipe(recipe_file).with_corrections(corrections)
     files = {name: path for name, _, path in (entry.partition("=") for entry in further)}
     batch, tasks = plan_batch(recipe, paths, output, files, image_format, overwrite)
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)

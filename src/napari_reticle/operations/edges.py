@@ -14,10 +14,16 @@ group.local(
     adds=lambda result, ndim: (UNNAMED, ndim) if result == "vectors" else None,
     volumes=True,
     linear=lambda result: result in ("z", "y", "x"),
-    synonyms=("find edges", "Sobel", "Prewitt", "Roberts", "Scharr", "derivative", "orientation"),
+    synonyms=(
+        *("find edges", "edge detection", "derivative", "orientation"),
+        *("Sobel", "Prewitt", "Roberts", "Scharr"),
+    ),
 )
 group.whole(
-    canny.canny, reach=canny.canny_reach, output="mask", synonyms=("find edges", "hysteresis")
+    canny.canny,
+    reach=canny.canny_reach,
+    output="mask",
+    synonyms=("find edges", "edge detection", "hysteresis"),
 )
 group.local(
     laplacian.laplace,

@@ -47,7 +47,10 @@ group.local(
     morphology.morphology,
     morphology.morphology_reach,
     **_PICKS_VALUES,
-    synonyms=("erode", "dilate", "open", "close", "top hat", "bottom hat", "outline"),
+    synonyms=(
+        *("erode", "erosion", "dilate", "dilation", "open", "close", "closing"),
+        *("top hat", "bottom hat", "outline"),
+    ),
 )
 group.point(
     noise.add_noise,

@@ -103,7 +103,9 @@ group.whole(
     prefill={"matrix": lambda ndim: np.eye(ndim + 1)},
     **_MOVES,
 )
-group.whole(aligning.align_to_points, synonyms=("register", "landmarks", "warp"), **_MOVES)
+group.whole(
+    aligning.align_to_points, synonyms=("register", "registration", "landmarks", "warp"), **_MOVES
+)
 group.whole(
     optics.check_sampling,
     output="table",

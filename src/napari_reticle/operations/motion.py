@@ -118,7 +118,7 @@ group.on_stack(
     across="T",
     volumes=True,
     keeps_labels=True,
-    synonyms=("register", "stabilise", "align stack", "StackReg", "jitter"),
+    synonyms=("register", "registration", "stabilise", "align stack", "StackReg", "jitter"),
 )
 group.on_stack(
     drift.estimate_drift,

@@ -11,7 +11,7 @@ group.fitted(
     output="mask",
     works_in="any",
     skips=lambda value: () if value is None else ("sample",),
-    synonyms=("binarize", "make binary", "auto threshold", "otsu"),
+    synonyms=("binarize", "binarization", "make binary", "auto threshold", "otsu"),
 )
 group.fitted(single.threshold_value, output="number", synonyms=("auto threshold", "level"))
 group.fitted(

@@ -42,6 +42,12 @@ def recipe_of(record: Provenance | None, without_edits: bool = False) -> Recipe:
         raise ReticleError(f"The recorded steps cannot be used: {error}") from None
 
 
+def checked_record(record: Provenance) -> Provenance:
+    """The record, once its steps are known to be valid."""
+    recipe_of(record, without_edits=True)
+    return record
+
+
 def edits_text(record: Provenance) -> str:
     """A sentence that names the layers that were edited by hand on the way, if any were."""
     names = list(dict.fromkeys(node["edited"] for node in record["nodes"] if "edited" in node))

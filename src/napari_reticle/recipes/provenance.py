@@ -79,6 +79,10 @@ def last_id(record: Provenance) -> str:
     return record["nodes"][-1]["id"]
 
 
+def has_node(record: Provenance, identity: str) -> bool:
+    return any(node["id"] == identity for node in record["nodes"])
+
+
 def up_to(record: Provenance, identity: str) -> Provenance:
     """The record of one of its nodes."""
     needed = {identity}

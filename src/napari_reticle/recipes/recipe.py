@@ -1,8 +1,8 @@
 """A recipe: steps that are known to be valid."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from ..engine.calling import resolve
 from ..engine.operation import Operation, Output
@@ -51,6 +51,11 @@ class Recipe:
     steps: tuple[Step, ...]
     sources: Mapping[str, Source]
     """`INPUT`, then any further images, such as a flat field."""
+
+    def with_corrections(self, stated: Mapping[str, Any]) -> Self:
+        """With these for its input too, in place of any of the same names."""
+        source = Source({**self.sources[INPUT].corrections, **stated})
+        return replace(self, sources={**self.sources, INPUT: source})
 
     def saved_steps(self) -> dict[int, str]:
         """The named steps and the last one, by index, with a distinct name for each."""

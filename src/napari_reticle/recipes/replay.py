@@ -67,9 +67,9 @@ def open_sources(recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Stack]:
         else:
             stack, origin = corrected(as_stack(name, value), corrections), name
         if not provenance.is_record(stack.provenance):
-            stack = replace(
-                stack, provenance=provenance.of_source(origin, f"{name} {origin}", corrections)
-            )
+            known = {"path": value} if value is recipe.sources[name].path else {}
+            record = provenance.of_source(origin, f"{name} {origin}", corrections, **known)
+            stack = replace(stack, provenance=record)
         stacks[name] = stack
     return stacks
 

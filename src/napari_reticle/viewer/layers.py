@@ -1,6 +1,6 @@
 """Between napari's layers and `Stack`s, so that a result lies exactly on its source."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -71,6 +71,12 @@ def as_first_described(layer: Layer, stack: Stack) -> Stack:
         if described:
             return replace(stack, **described)
     return Stack(stack.data, value_range=stack.value_range)
+
+
+def is_described_alike(layer: Layer, metadata: Mapping[str, Any]) -> bool:
+    """Whether a new layer with this metadata would lie where this one first did."""
+    old, new = (each[_FACTS]["described"] for each in (layer.metadata, metadata))
+    return all(np.array_equal(old[name], new[name]) for name in new)
 
 
 def is_lazy(layer: Layer) -> bool:

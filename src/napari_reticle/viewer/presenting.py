@@ -1,6 +1,5 @@
 """A result as a layer: where it lies, and how it looks."""
 
-
 import numpy as np
 from napari.layers import Image
 

@@ -82,6 +82,23 @@ def is_hand_painted(layer: Layer, is_first_input: bool) -> bool:
     return not is_first_input or bool(layer._undo_history)
 
 
+def may_hold(layer: Layer, record: Provenance) -> bool:
+    """Whether the layer began as the record's result, or as what was edited into that."""
+    node = record["nodes"][-1]
+    if "edited" in node:
+        node = provenance.up_to(record, node["inputs"]["image"])["nodes"][-1]
+    if own := made_by(layer):
+        return provenance.last_id(own) == node["id"]
+    path = layer.metadata.get(_OPENED, {}).get("path") or layer.source.path
+    is_its_file = bool(path) and str(Path(path).absolute()) == node.get("path")
+    return is_its_file or layer.unique_id.hex == node.get("layer")
+
+
+def digest_of(layer: Layer) -> str:
+    kind = "image" if isinstance(layer, Image | Labels) else type(layer).__name__.lower()
+    return _digest(layer.data[0] if layer.multiscale else layer.data, kind)
+
+
 def value_of(layer: Layer) -> Any:
     """What a step would take from the layer."""
     return stack_of(layer) if isinstance(layer, Image | Labels) else layer.metadata.get(VALUE)
@@ -97,8 +114,7 @@ def record_of(layer: Layer, value: Any) -> Provenance:
 
 def uncorrected(layer: Layer, value: Any) -> Traced:
     """The layer's present data, with the axes and calibration that it first had."""
-    kind = type(layer).__name__.lower() if not isinstance(layer, Image | Labels) else "image"
-    digest = _digest(layer.data[0] if layer.multiscale else layer.data, kind)
+    digest = digest_of(layer)
     seal, opened = layer.metadata.get(_SEAL, digest), layer.metadata.get(_OPENED, {})
     if isinstance(value, Stack):
         value = as_first_described(layer, value)

@@ -6,7 +6,7 @@ from typing import Any
 
 from napari.layers import Image, Labels, Layer, Points, Shapes
 
-from ..engine.axes import axis_keys, checked_axes
+from ..engine.axes import axis_keys
 from ..engine.calling import resolve
 from ..engine.operation import Operation
 from ..engine.run import Result, run
@@ -16,7 +16,7 @@ from ..errors import ReticleError
 from ..recipes import provenance
 from .drawn import drawn_cutout, drawn_labels, drawn_points
 from .layers import VALUE, stack_of
-from .records import is_hand_painted, record_of
+from .records import digest_of, is_hand_painted, record_of
 
 
 @dataclass(frozen=True)
@@ -84,22 +84,29 @@ def for_preview(request: Request, window: Sequence[slice], axes: str) -> Request
 def fulfil(request: Request) -> Outcome:
     if request.window is not None:
         return _preview(request, request.window)
+    paintable = [layer for layer in request.layers.values() if isinstance(layer, Labels)]
+    digests = {layer: digest_of(layer) for layer in paintable if request.records is None}
+    records = _records(request) if request.records is None else request.records
     with settling():
         result = run(request.operation, request.arguments)
-    if request.records is not None:
-        return Outcome(request, *provenance.recorded(request.operation, result, request.records))
-    inputs = {p.name: request.arguments.get(p.name) for p in request.operation.inputs}
-    inputs = {name: value for name, value in inputs.items() if value is not None}
-    first = next(iter(inputs), "")
-    if axes := result.parameters.get("axes"):  # a correction of the image, like any other
-        axes = checked_axes(axes, inputs[first].data.shape)
-        inputs[first] = replace(inputs[first], axes=axes)
+    for layer, digest in digests.items():
+        if digest_of(layer) != digest:
+            raise ReticleError(f"{layer.name} was painted on while it was in use. Apply again.")
+    if request.records is None and result.parameters.get("axes"):
         result = replace(result, parameters=result.parameters | {"axes": None})
-    records = {
-        name: _record(request.layers.get(name), value, name == first)
-        for name, value in inputs.items()
-    }
     return Outcome(request, *provenance.recorded(request.operation, result, records))
+
+
+def _records(request: Request) -> dict[str, provenance.Provenance]:
+    """Axes that were typed in the widget count as a correction of the first input."""
+    records: dict[str, provenance.Provenance] = {}
+    for name in (parameter.name for parameter in request.operation.inputs):
+        if (value := request.arguments.get(name)) is None:
+            continue
+        if not records and (axes := request.arguments.get("axes")):
+            value = replace(value, axes=axes)
+        records[name] = _record(request.layers.get(name), value, is_first=not records)
+    return records
 
 
 def _record(layer: Layer | None, value: Any, is_first: bool) -> provenance.Provenance:

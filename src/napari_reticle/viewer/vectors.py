@@ -83,6 +83,15 @@ def show_legend(layer: Vectors, shade: Shade = "speed", like: Vectors | None = N
     layer.metadata[_LEGEND] = title
 
 
+def add_result(viewer: Any, new: LayerData, index: int | None = None) -> Layer:
+    """Put a layer of any type in the viewer, with its legend if it is a motion field."""
+    layer = Layer.create(*new)
+    viewer.layers.insert(len(viewer.layers) if index is None else index, layer)
+    if isinstance(layer, Vectors) and VALUE in layer.metadata:
+        show_legend(layer)
+    return layer
+
+
 def _speed_limits(speeds: Any) -> tuple[float, float]:
     return 0.0, float(np.percentile(speeds, 99) or np.max(speeds) or 1)
 

@@ -1,0 +1,219 @@
+"""The Batch dock: a recipe on many files, or on the active layer."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from magicgui.widgets import CheckBox, ComboBox, LineEdit, SpinBox
+from napari.layers import Image, Labels
+from qtpy.QtWidgets import QProgressBar, QPushButton
+
+from ..algorithms.toolkit.threads import thread_count
+from ..engine.stack import Stack
+from ..errors import ReticleError
+from ..files import read_table
+from ..recipes.batch import Report, on_threads, run_batch
+from ..recipes.batch_plan import IMAGE_SUFFIXES, plan_batch
+from ..recipes.exporting import recipe_of
+from ..recipes.loading import load_recipe
+from ..recipes.recipe import Recipe
+from ..recipes.saving import table_of
+from .batch_layer import run_on_layer
+from .batch_paths import PathControl, PathList
+from .lists import TextList, in_a_row
+from .operation_widget import Shown
+from .panel import Panel
+from .preview import is_preview
+from .table import TableView
+from .vectors import add_result
+from .workbench.history import has_steps, history_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass
+class _Run:
+    """The worker fills it in, and the Qt thread looks at it."""
+
+    total: int = 0
+    reports: list[Report] = field(default_factory=list)
+
+    @property
+    def summary(self) -> str:
+        counts = Counter(report.state for report in self.reports)
+        return f"{counts['done']} done, {counts['skipped']} done before, {counts['failed']} failed."
+
+
+def _failure_line(report: Report) -> str:
+    label = report.task.label
+    return report.error if report.error.startswith(label) else f"{label}: {report.error}"
+
+
+class BatchPanel(Panel):
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer)
+        self._run = _Run()
+        self._batch = self.make_background(self._on_batch_done)
+        self._trial = self.make_background(self._on_tried)
+        self._add_recipe_controls()
+        self._add_file_controls()
+        self._add_footer()
+        self._on_origin()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._batch.is_busy or self._trial.is_busy
+
+    def run(self) -> None:
+        try:
+            recipe, paths, folder = self._recipe(), self.inputs.paths, self.output.value
+            if not paths:
+                raise ReticleError("There are no images to work on. Add files or a folder.")
+            if not folder:
+                raise ReticleError("Choose a folder for the results.")
+        except ReticleError as error:
+            self.status.complain(error)
+            return
+        axes, workers = self.axes.value.strip(), self.workers.value
+        options = {"image_format": self.format.value, "overwrite": self.overwrite.value}
+        self._run = run = _Run()
+
+        def work() -> "pd.DataFrame | None":
+            stated = recipe().with_corrections({"axes": axes} if axes else {})
+            batch, tasks = plan_batch(stated, paths, folder, **options)
+            run.total = len(tasks)
+            reports = run_batch(batch, tasks, on_threads(workers), run.reports.append)
+            tables = [batch.folder / name for name in batch.tables.values()]
+            return read_table(tables[-1]) if tables and any(not r.error for r in reports) else None
+
+        self._batch.start(work)
+        self._on_started()
+
+    def run_on_active_layer(self) -> None:
+        layer = self.viewer.layers.selection.active
+        try:
+            recipe = self._recipe()
+            if not isinstance(layer, Image | Labels) or is_preview(layer):
+                raise ReticleError("Select the image to run the recipe on.")
+        except ReticleError as error:
+            self.status.complain(error)
+            return
+        self._run = _Run()
+        self._trial.start(lambda: run_on_layer(recipe(), layer))
+        self._on_started()
+
+    def cancel(self) -> None:
+        was_batch = self._batch.is_busy
+        self._batch.cancel()
+        self._trial.cancel()
+        self._show_progress()
+        more = f" {self._run.summary} Run it again to go on from there."
+        self.status.say("Cancelled." + more * was_batch)
+
+    def _recipe(self) -> Callable[[], Recipe]:
+        """What the worker calls to get it."""
+        if self.origin.value == "file":
+            if not self.recipe_file.value:
+                raise ReticleError("Choose a recipe file.")
+            return partial(load_recipe, self.recipe_file.value)
+        if (layer := self.steps_of.value) is None:
+            raise ReticleError("Choose a layer that Reticle made, to take its steps.")
+        return lambda: recipe_of(history_of(layer))
+
+    def _add_recipe_controls(self) -> None:
+        self.origin = ComboBox(
+            choices=[("a recipe file", "file"), ("a layer's steps", "layer")],
+            label="Recipe",
+            tooltip="Where the steps come from.",
+        )
+        self.recipe_file = PathControl("*.yaml *.yml", label="File", tooltip="The recipe.")
+        self.steps_of = self.make_chooser(
+            has_steps, follows=True, label="Layer", tooltip="The result whose steps to repeat."
+        )
+        if self.steps_of.accepts(active := self.viewer.layers.selection.active):
+            self.origin.value, self.steps_of.value = "layer", active
+        self.try_button = QPushButton("Run on the active layer")
+        self.try_button.setToolTip("Add the recipe's results as layers. No file is written.")
+        self.extend([self.origin, self.recipe_file, self.steps_of])
+        self.origin.changed.connect(lambda: self._on_origin())
+        self.try_button.clicked.connect(lambda: self.run_on_active_layer())
+
+    def _add_file_controls(self) -> None:
+        self.inputs = PathList()
+        self.output = PathControl(label="Results in", tooltip="The folder for the results.")
+        self.axes = LineEdit(label="Axes", tooltip="Such as ZYX, where the files do not say.")
+        self.axes.native.setPlaceholderText("as the files say")
+        self.format = ComboBox(
+            choices=[("like the input", None), *((name, name) for name in IMAGE_SUFFIXES)],
+            label="Save as",
+            tooltip="By default Zarr for Zarr inputs, and TIFF for all others.",
+        )
+        self.workers = SpinBox(
+            value=thread_count(), min=1, max=1024, label="Workers", tooltip="Files at once."
+        )
+        self.overwrite = CheckBox(text="Overwrite older results")
+        self.overwrite.tooltip = "Replace those of another recipe or input. Inputs never are."
+        self.extend([self.output, self.axes, self.format, self.workers, self.overwrite])
+        layout = self.native.layout()
+        for widget in (self.inputs, self.try_button):
+            layout.insertWidget(self.index(self.steps_of) + 1, widget)
+
+    def _add_footer(self) -> None:
+        self.run_button = QPushButton("Run on the files", toolTip="Skips those done before.")
+        self.cancel_button = QPushButton("Cancel", toolTip="Stop. What is finished stays.")
+        self.progress = QProgressBar(format="%v of %m")
+        self.failures, self.table = TextList(most_rows=4), TableView()
+        self.failures.currentTextChanged.connect(self._on_failure_picked)
+        self._working = in_a_row(self.progress, self.cancel_button)
+        for widget in (self.run_button, self._working, self.status, self.failures):
+            self.add_native(widget)
+        self.native.layout().addWidget(self.table, 100)
+        self.native.layout().addStretch(1)
+        self.run_button.clicked.connect(lambda: self.run())
+        self.cancel_button.clicked.connect(lambda: self.cancel())
+        self.table.failed.connect(self.status.complain)
+        for background in (self._batch, self._trial):
+            background.progressed.connect(lambda *_: self._show_progress())
+            background.failed.connect(lambda _: self._show_progress())
+        self._show_progress()
+
+    def _on_origin(self) -> None:
+        self.recipe_file.visible = self.origin.value == "file"
+        self.steps_of.visible = self.origin.value == "layer"
+
+    def _on_started(self) -> None:
+        self.status.say("Working…")
+        self.table.show_table(None)
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        reports = list(self._run.reports)
+        self.progress.setRange(0, self._run.total)
+        self.progress.setValue(len(reports))
+        failed = [report for report in reports if report.error]
+        if len(failed) != self.failures.count():
+            self.failures.show_lines([_failure_line(report) for report in failed])
+        self._working.setVisible(self.is_busy)
+        self.run_button.setVisible(not self.is_busy)
+        self.try_button.setEnabled(not self.is_busy)
+
+    def _on_failure_picked(self, line: str) -> None:
+        if line and not self.is_busy:
+            self.status.say(f"{self._run.summary}\n{line}", is_error=True)
+
+    def _on_batch_done(self, table: "pd.DataFrame | None") -> None:
+        self._show_progress()
+        self.status.say(self._run.summary, is_error=bool(self.failures.count()))
+        self.table.show_table(table)
+
+    def _on_tried(self, shown: list[Shown]) -> None:
+        self._show_progress()
+        was_held, self.steps_of.is_held = self.steps_of.is_held, True
+        added = [add_result(self.viewer, layer) for _, layers in shown for layer in layers]
+        self.steps_of.is_held = was_held
+        results = [each.result for each, _ in shown if not isinstance(each.result.value, Stack)]
+        self.table.show_table(table_of(results[-1]) if results else None)
+        self.status.say(f"Added {len(added)} {'layer' if len(added) == 1 else 'layers'}.")

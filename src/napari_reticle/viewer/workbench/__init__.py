@@ -1,0 +1,1 @@
+"""The Workbench: find an operation, and see, change and export the steps of a layer."""

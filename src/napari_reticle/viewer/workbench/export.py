@@ -1,0 +1,49 @@
+"""A layer's steps as a file. The work needs no Qt."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from napari.layers import Layer
+
+from ...files import atomic_output
+from ...recipes.exporting import recipe_of, recipe_text
+from ...recipes.provenance import Provenance
+from ...recipes.recipe import INPUT, Recipe
+from ...recipes.script import script_text
+from .history import history_of
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    suffixes: tuple[str, ...]
+    text: Callable[[Recipe], str]
+
+
+RECIPE = Format("recipe", (".yaml", ".yml"), recipe_text)
+SCRIPT = Format("script", (".py",), script_text)
+
+
+def export(layer: Layer, path: str, form: Format, without_edits: bool = False) -> str:
+    """Write the file, and return what the user should know of it."""
+    record = history_of(layer)
+    recipe = recipe_of(record, without_edits)
+    # The dialog has asked before replacing the name that was typed, but about no other.
+    is_as_typed = Path(path).suffix.lower() in form.suffixes
+    file = Path(path if is_as_typed else path + form.suffixes[0])
+    with atomic_output(file, overwrite=is_as_typed) as draft:
+        draft.write_text(form.text(recipe), encoding="utf-8")
+    return " ".join([f"Saved {file.name}.", *_needs(recipe, record)])
+
+
+def _needs(recipe: Recipe, record: Provenance) -> list[str]:
+    names = [node["source"] for node in record["nodes"] if "source" in node]
+    return [
+        f"Its input is {name}."
+        if key == INPUT
+        else f"It also reads {source.path}."
+        if source.path
+        else f"It also needs {name}, which is in no file: save that, and give its path as {key}."
+        for name, (key, source) in zip(names, recipe.sources.items())
+    ]

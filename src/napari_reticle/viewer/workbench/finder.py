@@ -1,0 +1,71 @@
+"""The search box, and the list of what it finds."""
+
+from qtpy.QtCore import QEvent, QObject, Qt, Signal
+from qtpy.QtWidgets import QApplication, QLineEdit, QListWidgetItem, QVBoxLayout, QWidget
+
+from ...engine.operation import Operation
+from ..controls import tooltip
+from ..lists import TextList
+from ..status import StatusLine
+from .search import search
+
+_LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+
+
+class Finder(QWidget):
+    """The list shows from a click in the box, or typing, until something is chosen."""
+
+    chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.found: list[Operation] = []
+        self.box = QLineEdit(placeholderText="Search: blur, binarize, PIV…", maxLength=100)
+        self.box.setClearButtonEnabled(True)
+        self.box.setToolTip("Find an operation by any of its names. Enter opens the first.")
+        self.list = TextList(most_rows=10)
+        self.nothing = StatusLine("No operation goes by that. Try fewer words.")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.box, self.list, self.nothing):
+            layout.addWidget(widget)
+        self.box.installEventFilter(self)
+        self.box.textChanged.connect(self._search)
+        self.box.returnPressed.connect(self._choose)
+        self.list.itemClicked.connect(self._choose)
+        self.list.itemActivated.connect(self._choose)
+        self._search()
+
+    def fold(self) -> None:
+        self.list.hide()
+        self.nothing.hide()
+
+    def eventFilter(self, _watched: QObject, event: QEvent) -> bool:
+        key = event.key() if event.type() == QEvent.Type.KeyPress else None
+        if key == Qt.Key.Key_Escape:
+            self.fold()
+        elif key in _LIST_KEYS and not self.list.isHidden():
+            QApplication.sendEvent(self.list, event)
+        elif key in _LIST_KEYS or event.type() == QEvent.Type.MouseButtonPress:
+            self._search()
+        return key in (Qt.Key.Key_Escape, *_LIST_KEYS)
+
+    def _search(self) -> None:
+        self.found = search(self.box.text())
+        self.list.show_items([_item(operation) for operation in self.found])
+        self.list.setCurrentRow(0)
+        self.nothing.setVisible(not self.found)
+
+    def _choose(self) -> None:
+        if not self.list.isHidden():
+            operation = self.found[self.list.currentRow()]
+            self.fold()
+            self.box.selectAll()  # so that typing starts the next search
+            self.chosen.emit(operation)
+
+
+def _item(operation: Operation) -> QListWidgetItem:
+    item = QListWidgetItem(f"{operation.group}: {operation.title}")
+    others = f" Also called: {', '.join(operation.synonyms)}." * bool(operation.synonyms)
+    item.setToolTip(tooltip(operation.description.summary + others))
+    return item

@@ -1,0 +1,107 @@
+import threading
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import napari_reticle as rt
+from napari_reticle.recipes import batch
+from napari_reticle.recipes.exporting import recipe_of
+from napari_reticle.viewer.layers import PROVENANCE
+
+RECIPE = "steps: [{op: threshold}, {op: label, name: spots}, {op: measure, intensity: $input}]"
+
+
+def spots(count):
+    image = np.zeros((16, 40), np.uint8)
+    image[5, 2 : 4 * count : 4] = 200
+    return image
+
+
+@pytest.fixture
+def panel(open_widget, tmp_path):
+    for name, count in {"a": 2, "=1+1": 3}.items():
+        rt.write(tmp_path / "in" / f"{name}.tif", spots(count))
+    (tmp_path / "recipe.yaml").write_text(RECIPE)
+    panel = open_widget("Batch")
+    panel.recipe_file.value, panel.output.value = tmp_path / "recipe.yaml", tmp_path / "out"
+    panel.inputs.add([tmp_path / "in"])
+    return panel
+
+
+def test_a_bad_file_is_listed_and_the_rest_finish(panel, settle, tmp_path):
+    (tmp_path / "in" / "bad.tif").write_bytes(b"II*\0 no image")
+    panel.run_button.click()
+    assert settle(panel).status.text() == "2 done, 0 done before, 1 failed."
+    assert [line.split()[0] for line in panel.failures.lines] == ["bad.tif"]
+    assert list(panel.table.table["file"]) == ["=1+1.tif"] * 3 + ["a.tif"] * 2
+    assert rt.read(tmp_path / "out" / "a_spots.tif").data.max() == 2
+    assert panel.native.minimumSizeHint().width() <= 320
+
+
+def test_older_results_are_replaced_only_on_request(panel, settle, tmp_path):
+    panel.run_button.click()
+    settle(panel).run_button.click()
+    assert settle(panel).status.text() == "0 done, 2 done before, 0 failed."
+    (tmp_path / "recipe.yaml").write_text(RECIPE.replace("threshold", "threshold, method: mean"))
+    panel.run_button.click()
+    assert "is there already" in settle(panel).status.text()
+    panel.overwrite.value = True
+    panel.run_button.click()
+    assert settle(panel).status.text() == "2 done, 0 done before, 0 failed."
+
+
+def test_cancel_keeps_what_is_finished(panel, settle, qtbot, monkeypatch):
+    go_on, digest_of = threading.Event(), batch.digest_of
+    monkeypatch.setattr(
+        batch, "digest_of", lambda path: (path.stem == "a" and go_on.wait(), digest_of(path))[1]
+    )
+    panel.workers.value = 1
+    panel.run_button.click()
+    qtbot.waitUntil(
+        lambda: (panel.progress.value(), panel.progress.maximum()) == (1, 2), timeout=60_000
+    )
+    panel.cancel_button.click()
+    go_on.set()
+    assert panel.status.text().startswith("Cancelled. 1 done")
+    panel.run_button.click()
+    assert settle(panel).status.text() == "1 done, 1 done before, 0 failed."
+
+
+def test_a_layers_steps_run_on_files_unless_it_was_painted(
+    viewer, panel, open_widget, apply, settle, tmp_path
+):
+    viewer.add_image(spots(1))
+    (mask,) = apply(open_widget("threshold"))
+    panel.origin.value = "layer"
+    panel.run_button.click()
+    settle(panel)
+    assert_array_equal(rt.read(tmp_path / "out" / "a_threshold.tif").data, spots(2) > 0)
+    mask.paint((9, 9), 1)
+    panel.run_button.click()
+    assert "was painted on" in settle(panel).status.text()
+
+
+def test_a_recipe_runs_on_the_active_layer(viewer, panel, settle, tmp_path):
+    viewer.add_image(spots(4), name="cells", scale=(2, 2))
+    panel.try_button.click()
+    assert list(settle(panel).table.table["area"]) == [4] * 4
+    _, labels, points = viewer.layers
+    assert (labels.name, labels.data.max(), *labels.scale) == ("cells spots", 4, 2, 2)
+    assert len(recipe_of(points.metadata[PROVENANCE]).steps) == 3
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("control", "value", "message"),
+    [
+        ("output", " ", "Choose a folder"),
+        ("recipe_file", "", "Choose a recipe"),
+        ("recipe_file", "no.yaml", "Cannot read"),
+    ],
+)
+def test_what_is_missing_is_named(panel, settle, control, value, message):
+    getattr(panel, control).value = value
+    panel.run_button.click()
+    assert message in settle(panel).status.text()
+    assert panel.run_button.isVisible()

@@ -1,0 +1,206 @@
+import copy
+from dataclasses import replace
+
+import dask.array as da
+import numpy as np
+import pytest
+import yaml
+from numpy.testing import assert_array_equal
+from pandas.testing import assert_frame_equal
+
+import napari_reticle as rt
+from napari_reticle.viewer.layers import PROVENANCE, VALUE
+
+PLUGIN = "napari-reticle"
+AWKWARD = '=1+1 <b>x "\'\'\'"""\nimport os\n'
+
+
+@pytest.fixture
+def opened(viewer, tmp_path):
+    def opened(stack, name="cells.tif", plugin=PLUGIN):
+        rt.write(tmp_path / name, stack)
+        return viewer.open(tmp_path / name, plugin=plugin)[-1], tmp_path / name
+
+    return opened
+
+
+def document(path):
+    return yaml.safe_load(path.read_text("utf-8"))
+
+
+def assert_pixels(results, layer):
+    for result in results:
+        assert_array_equal(result.data if isinstance(result, rt.Stack) else result, layer.data)
+
+
+def assert_tables(results, layer):
+    for result in results:
+        assert_frame_equal(result, layer.features, check_exact=True)
+
+
+def test_branches_and_a_measured_table(viewer, opened, take, replays, export, pixels):
+    image, path = opened(rt.Stack(pixels, scale=(0.325, 0.325), units=("µm", "µm")))
+    fine, coarse = take("gaussian", image, sigma=1), take("gaussian", image, sigma=6)
+    labels = take("label", take("threshold", take("calculate", fine, other=coarse)))
+    assert_pixels(replays(labels, path), labels)
+    path.with_name("by_script.tif").unlink()
+    points = take("measure", labels, intensity=image)
+    assert_tables(replays(labels, path), points)
+    assert_array_equal(rt.read(path.with_name("by_script.tif")).data, labels.data)
+    assert "input" not in document(export(points))
+
+
+@pytest.mark.parametrize(
+    ("changes", "stated"),
+    [
+        ({"scale": (1, 0.1, 0.2)}, {"spacing": [1, 0.1, 0.2]}),
+        ({"units": ("nm",) * 3}, {"units": "nm"}),
+        ({"units": ("nm", "µm", "µm")}, {"axis_units": "nm,µm,µm"}),
+        ({"scale": (2, -0.5, 0.5)}, {"scale": [2, -0.5, 0.5]}),
+        ({"axis_labels": [*"tyx"]}, {"axes": "TYX", "interval": 2}),
+        ({"translate": (0, 1, 2), "rotate": 30}, {"origin": [0, 1, 2]}),
+    ],
+)
+def test_corrections_go_under_input(opened, take, replays, export, pixels, changes, stated):
+    image, path = opened(rt.Stack(np.stack([pixels] * 2), "ZYX", (2, 0.5, 0.5), ("µm",) * 3))
+    for name, value in changes.items():
+        setattr(image, name, value)
+    points = take("measure", take("label", take("threshold", image)), intensity=image)
+    assert_tables(replays(points, path), points)
+    assert stated.items() <= document(export(points))["input"].items()
+
+
+def test_a_correction_midway_goes_on_its_step(chain, take, replays, export, pixels):
+    chain[3].scale = (0.5, 0.5)
+    points = take("measure", chain[3])
+    assert_tables(replays(points, pixels), points)
+    recipe = document(export(points))
+    assert "input" not in recipe
+    assert recipe["steps"][-1]["labels"] == {"from": "$label", "spacing": [0.5, 0.5]}
+
+
+def test_axes_typed_in_the_widget(viewer, take, replays, export, pixels):
+    stack = np.stack([pixels, pixels.T[:64].repeat(2, 1)[:, :72], pixels])
+    smooth = take("gaussian", viewer.add_image(stack, scale=(2, 1, 1)), axes="ZYX")
+    assert_pixels(replays(smooth, stack), smooth)
+    assert document(export(smooth))["input"] == {"axes": "ZYX", "spacing": [2, 1, 1]}
+
+
+def test_labels_are_replayed_as_labels(viewer, take, replays, pixels):
+    regions = (pixels > 900) * np.uint8(9)
+    turned = take("rotate", viewer.add_labels(regions), angle=20)
+    assert_pixels(replays(turned, regions), turned)
+
+
+def test_a_file_with_its_channels_last(opened, take, replays, pixels):
+    image, path = opened(rt.Stack(np.dstack([pixels, pixels // 2]), "YXC"))
+    smooth = take("gaussian", image)
+    assert_pixels(replays(smooth, path), smooth)
+
+
+def test_a_file_from_naparis_own_reader(opened, take, replays, pixels):
+    image, path = opened(rt.Stack(pixels, scale=(0.5, 0.5), units=("µm", "µm")), plugin="napari")
+    points = take("measure", take("label", take("threshold", image)), intensity=image)
+    assert_tables(replays(points, path), points)
+
+
+def test_a_further_file_is_found_by_its_path_and_series(
+    viewer, opened, take, replays, export, pixels, tmp_path
+):
+    import tifffile
+
+    with tifffile.TiffWriter(flat := tmp_path / "Anna’s =flat.tif") as file:
+        file.write(pixels[:8])
+        file.write(pixels // 3)
+    other = viewer.open(flat, plugin=PLUGIN)[0]
+    image, path = opened(pixels)
+    result = take("calculate", image, other=other)
+    assert_pixels(replays(result, path), result)
+    assert document(export(result))["files"] == {"file_2": {"path": str(flat), "series": 1}}
+
+
+def test_what_was_painted_or_clicked_is_stored(viewer, take, replays, pixels):
+    image = viewer.add_image(pixels, scale=(0.5, 0.5))
+    painted = viewer.add_labels(np.zeros(pixels.shape, np.uint8), scale=(0.5, 0.5))
+    painted.paint((12, 12), 3)
+    points = take("measure", painted, intensity=image)
+    assert_tables(replays(painted, pixels), points)
+    grown = take("grow_region", image, seeds=viewer.add_points([[6, 6]]))
+    assert_pixels(replays(grown, pixels), grown)
+
+
+def test_vectors(viewer, take, replays, pixels):
+    movie = np.stack([pixels, np.roll(pixels, 2, 1)])
+    image = viewer.add_image(movie, axis_labels=[*"tyx"], scale=(3, 1, 1), units=("ms", "nm", "nm"))
+    arrows = take("block_matching", image)
+    for field in replays(arrows, movie):
+        assert_frame_equal(field.to_table(), arrows.metadata[VALUE].to_table(), check_exact=True)
+
+
+@pytest.mark.parametrize("edit", ["paint", "write", "replace", "upstream", "points", "lazy"])
+def test_an_edit_is_reported(viewer, bench, chain, take, export, pixels, edit):
+    edited = result = chain[3]
+    if edit == "paint":
+        edited.paint((25, 10), 7)
+    elif edit == "write":
+        edited.data[0, 0] = 7
+    elif edit == "replace":
+        edited.data = edited.data[::-1]
+    elif edit == "upstream":
+        (edited := chain[2]).paint((25, 10), 1)
+        result = take("label", edited)
+        edited.undo()
+    elif edit == "points":
+        edited = result = take("measure", chain[3])
+        edited.data = edited.data + 1
+    else:
+        edited = result = take("threshold", viewer.add_image(da.from_array(pixels, 32)))
+        assert export(result, "before.yaml").exists()
+        edited.data[0, 0] = 1
+    assert not export(result).exists()
+    assert f"{edited.name} was painted on or edited" in bench.status.text()
+
+
+def test_edits_can_be_undone_or_left_out(bench, chain, export, settle):
+    chain[3].paint((25, 10), 7)
+    assert "was painted on" in settle(bench).steps.heading.text()
+    bench.steps.without_edits.click()
+    without = export(chain[3], "without.yaml")
+    bench.steps.without_edits.click()
+    chain[3].undo()
+    assert export(chain[3]).read_bytes() == without.read_bytes()
+
+
+def test_a_saved_result_keeps_its_steps_unless_it_was_painted(
+    viewer, chain, take, replays, export, pixels, tmp_path
+):
+    chain[3].scale = (2, 2)
+    (again,) = viewer.open(chain[3].save(str(tmp_path / "a.tif"), plugin=PLUGIN), plugin=PLUGIN)
+    points = take("measure", again)
+    assert_tables(replays(points, pixels), points)
+    chain[3].paint((25, 10), 7)
+    (again,) = viewer.open(chain[3].save(str(tmp_path / "b.tif"), plugin=PLUGIN), plugin=PLUGIN)
+    assert [step["op"] for step in document(export(take("measure", again)))["steps"]] == ["measure"]
+
+
+def test_a_damaged_record_in_a_file_is_refused(viewer, bench, chain, opened, settle, pixels):
+    record = copy.deepcopy(chain[1].metadata[PROVENANCE])
+    record["nodes"][-1]["parameters"]["sigma=print(1),x"] = 1
+    stack = rt.Stack(pixels, provenance=record)
+    opened(stack)
+    assert "cannot be used: gaussian has no parameter" in settle(bench).status.text()
+    opened(replace(stack, provenance={"version": 1, "nodes": [7]}), "other.tif")
+    assert "damaged" in settle(bench).status.text()
+    assert not bench.steps.recipe_button.isVisible()
+
+
+def test_an_awkward_name_stays_text(viewer, bench, take, export, pixels):
+    image = viewer.add_image(pixels, name=AWKWARD)
+    other = viewer.add_image(pixels // 2, name=f"{AWKWARD}2")
+    result = take("calculate", image, other=other)
+    assert bench.steps.list.lines[0].startswith("From =1+1 <b>x")
+    assert "&lt;b&gt;x" in bench.steps.list.item(0).toolTip()
+    assert "import os" not in export(result, "script.py").read_text("utf-8")
+    assert f"It also needs {other.name}" in bench.status.text()
+    (replayed,) = rt.run_recipe(export(result), pixels, file_2=other.data).values()
+    assert_array_equal(replayed.data, result.data)
