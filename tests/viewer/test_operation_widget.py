@@ -39,7 +39,7 @@ def test_the_result_lies_on_its_source_and_records_its_step(viewer, open_widget,
     assert result.affine is not source.affine
     assert (result.units, result.axis_labels) == (source.units, source.axis_labels)
     assert (result.colormap.name, result.blending) == ("green", "additive")
-    origin, step = result.metadata["reticle"]["nodes"]
+    origin, _calibration, step = result.metadata["reticle"]["nodes"]
     assert (origin["source"], step["op"], step["parameters"]["sigma"]) == ("cells", "gaussian", 2)
 
 

@@ -58,7 +58,7 @@ def test_a_row_finds_its_object_in_a_movie(viewer, open_widget, apply):
     assert widget.status.text().startswith("6 nuclei")
     assert points.features["frame"].tolist() == [0, 0, 0, 1, 1, 1]
     assert [node.get("op") for node in points.metadata["reticle"]["nodes"]] == [
-        *(None, "segment_nuclei", "measure")
+        *(None, None, "segment_nuclei", "measure")
     ]
     widget.table.view.selectRow(4)
     assert_allclose(centre_of_view(viewer, labels), (1, 45, 119 - 90), atol=0.3)

@@ -8,7 +8,7 @@ from ..engine.run import Result
 from ..engine.stack import Stack
 from ..files.samples import SAMPLE_DATA, SAMPLES
 from .loading import load_recipe
-from .recipe import INPUT
+from .recipe import INPUT, Recipe
 from .replay import open_sources, replay
 
 _GAP = 28
@@ -29,12 +29,20 @@ def demo_images() -> tuple[Stack, Stack]:
 
 
 def demo_results(tissue: Stack, movie: Stack) -> DemoResults:
-    found = _run("stained_nuclei", tissue) | _run("track_motion", movie)
+    for_tissue, for_movie = demo_recipes()
+    found = _run(for_tissue, tissue) | _run(for_movie, movie)
     return DemoResults(
         found["denoised"].value, found["nuclei"].value, found["measure"], found["motion"]
     )
 
 
-def _run(name: str, image: Stack) -> dict[str, Result]:
-    recipe = load_recipe(SAMPLE_DATA / f"{name}.yaml")
+def demo_recipes() -> tuple[Recipe, Recipe]:
+    """For the section, and for the movie."""
+    return (
+        load_recipe(SAMPLE_DATA / "stained_nuclei.yaml"),
+        load_recipe(SAMPLE_DATA / "track_motion.yaml"),
+    )
+
+
+def _run(recipe: Recipe, image: Stack) -> dict[str, Result]:
     return replay(recipe, open_sources(recipe, {INPUT: image}))

@@ -1,18 +1,18 @@
 """The demo, in the viewer."""
 
-from dataclasses import replace
 from typing import Any
 
 import napari
 from napari.layers import Layer
 
 from ..engine.stack import Stack
-from ..recipes import provenance
-from ..recipes.demo import demo_images, demo_results
+from ..recipes.demo import demo_images, demo_recipes
+from .batch_layer import run_on_layer
 from .canvas import guard_removals
 from .layers import LayerData, layer_data
 from .objects import give_features
-from .vectors import show_legend, vectors_layer
+from .records import as_opened
+from .vectors import add_result
 
 
 def show_demo() -> None:
@@ -25,20 +25,21 @@ def show_demo() -> None:
 
 
 def fill_viewer(viewer: Any) -> None:
-    def add(data: LayerData) -> Layer:
-        return viewer.add_layer(Layer.create(*data))
+    def add(new: LayerData, name: str) -> Layer:
+        data, attributes, kind = new
+        return add_result(viewer, (data, attributes | {"name": name}, kind))
 
-    def recorded(image: Stack, layer: Layer) -> Stack:
-        return replace(image, provenance=provenance.of_source(layer.name, layer.unique_id.hex))
+    def open_image(image: Stack, name: str) -> Layer:
+        return add(as_opened(layer_data(image, name), "", {}), name)
 
     guard_removals(viewer)
-    tissue, movie = demo_images()
-    frames, section = add(layer_data(movie, "motorcycle")), add(layer_data(tissue, "tissue"))
-    results = demo_results(recorded(tissue, section), recorded(movie, frames))
-    add(layer_data(results.denoised, "tissue denoised", section))
-    show_legend(add(vectors_layer(results.motion.value, movie, "motion", frames)))
-    give_features(
-        add(layer_data(results.nuclei, "nuclei", section)), results.table.value.to_pandas()
-    )
+    (tissue, movie), (for_tissue, for_movie) = demo_images(), demo_recipes()
+    frames, section = open_image(movie, "motorcycle"), open_image(tissue, "tissue")
+    shown = dict(zip(for_tissue.saved_steps().values(), run_on_layer(for_tissue, section)))
+    ((_, (arrows,)),) = run_on_layer(for_movie, frames)
+    add(shown["denoised"][1][0], "tissue denoised")
+    add(arrows, "motion")
+    nuclei, (measured, _) = add(shown["nuclei"][1][0], "nuclei"), shown["measure"]
+    give_features(nuclei, measured.result.value.to_pandas(), measured.provenance)
     viewer.dims.set_point(0, 0)
     viewer.window.add_plugin_dock_widget("napari", "Features table widget")
