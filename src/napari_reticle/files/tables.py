@@ -47,12 +47,15 @@ def read_table(path: PathLike) -> "pd.DataFrame":
     """A CSV file such as `write_table` makes, with every number as it was."""
     import pandas as pd
 
+    # From 3.1 on, pandas always reads floats exactly, and warns of being asked to.
+    is_exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+    exactly: dict[str, Any] = {} if is_exact else {"float_precision": "round_trip"}
     try:
         return pd.read_csv(
             Path(path).expanduser(),
             encoding="utf-8-sig",
-            float_precision="round_trip",
             dtype_backend="numpy_nullable",
+            **exactly,
         )
     except (OSError, ValueError) as error:
         raise ReticleError(f"Cannot read {path} as a CSV table: {error}. Check the file.") from None
