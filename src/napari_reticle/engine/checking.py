@@ -10,9 +10,11 @@ import numpy as np
 
 from ..algorithms.toolkit import Range
 from ..errors import ReticleError, suggest
+from .dtypes import real_array
 from .operation import Operation
 from .parameters import Parameter
 from .spelling import find_word
+from .stack import checked_range
 from .text import parse_number, parse_numbers
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
@@ -24,14 +26,17 @@ _LARGEST_WHOLE = 2**63 - 1
 def checked_arguments(operation: Operation, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Every parameter's value, defaults included. Inputs pass as they are."""
     values = {name: p.default for name, p in operation.parameters.items() if not p.required}
+    spelled: dict[str, str] = {}
     for name, value in arguments.items():
         parameter = operation.parameters.get(name) or operation.parameter(name)
+        if (earlier := spelled.setdefault(parameter.name, name)) != name:
+            raise ReticleError(f"{operation.name} got both {earlier} and {name}. Give one.")
         values[parameter.name] = value if parameter.input else checked(parameter, value)
     for name, parameter in operation.parameters.items():
         if values.get(name) is None and not parameter.optional:
             raise ReticleError(f"{operation.name} needs {name}. {operation.help(name)}".strip())
-    if (limits := values.get("value_range")) and not limits[0] < limits[1]:
-        raise ReticleError(f"value_range must rise, got {limits}. Use for example (0, 4095).")
+    if limits := values.get("value_range"):
+        checked_range(limits)
     return values
 
 
@@ -97,7 +102,7 @@ def _numeric(parameter: Parameter, value: Any) -> Any:
     if isinstance(value, Real) and not isinstance(value, bool) and parameter.scalar:
         return _number(parameter, value, parameter.scalar)
     try:
-        array = np.array(value, dtype=np.float64)
+        array = real_array(value)
     except (TypeError, ValueError, OverflowError):
         raise _refusal(parameter, value) from None
     if parameter.is_array and array.ndim and array.size:

@@ -40,6 +40,13 @@ def can_hold(dtype: np.dtype, value: float) -> bool:
     return low <= value <= high and value == int(value)
 
 
+def real_array(value: Any) -> Array:
+    """A float64 copy. Raises TypeError where NumPy would drop imaginary parts."""
+    if np.iscomplexobj(value):
+        raise TypeError
+    return np.array(value, np.float64)
+
+
 def as_mask(pixels: Array) -> Array:
     """True where a pixel is neither 0 nor NaN."""
     if pixels.dtype.kind == "b":

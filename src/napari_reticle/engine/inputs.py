@@ -21,7 +21,8 @@ from .units import unit_symbol
 
 def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[dict, int]:
     """The inputs that hold pixels, the leading one first, and the number of spatial axes."""
-    given = [p for p in operation.inputs if _holds_pixels(p, values, operation.inputs[0])]
+    shape = as_stack(operation.inputs[0].name, values[operation.inputs[0].name]).data.shape
+    given = [p for p in operation.inputs if _holds_pixels(p, values[p.name], shape)]
     stacks = {p.name: as_stack(p.name, values[p.name], _takes_labels(p)) for p in given}
     axes = values["axes"]
     # The axes may describe a further input that has more of them, as channels to measure have.
@@ -33,6 +34,10 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
         stack = _renamed(stack, checked_axes(axes, stack.data.shape))
     elif across.startswith("S") and is_bare and could_be_rgb(stack.data.shape):
         stack = replace(stack, axes=guess_axes(stack.data.shape, rgb=True))
+    elif UNNAMED in stack.axes:
+        for p in given:
+            if p.input and not p.input.whole and isinstance(values[p.name], Stack):
+                stack = _matched(lead, stack, stack, stacks[p.name], 2)
     needed = "" if set(across) & set(stack.axes) else across.replace("S", "")[:1]
     if operation.pairs != "never" and values.get("second") is None:
         needed = "T"
@@ -55,12 +60,11 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
     }, dims
 
 
-def _holds_pixels(parameter: Parameter, values: Mapping[str, Any], first: Parameter) -> bool:
+def _holds_pixels(parameter: Parameter, value: Any, image_shape: tuple[int, ...]) -> bool:
     assert parameter.input
-    value = values[parameter.name]
     if value is None or parameter.input.kind in ("points", "vectors"):
         return False
-    return not (parameter.input.or_points and holds_points(value, values[first.name]))
+    return not (parameter.input.or_points and holds_points(value, image_shape))
 
 
 def _takes_labels(parameter: Parameter) -> bool:
@@ -174,7 +178,7 @@ def calibrated(stack: Stack, values: Mapping[str, Any], dims: int) -> Stack:
 
 
 def _matched(parameter: Parameter, stack: Stack, given: Any, lead: Stack, dims: int) -> Stack:
-    """A further input, its unnamed axes named after those of the leading input."""
+    """An input, its unnamed axes named after those of `lead`."""
     assert parameter.input
     shape = stack.data.shape
     named = stack.axes if isinstance(given, Stack) else UNNAMED * len(shape)

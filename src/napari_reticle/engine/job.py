@@ -109,6 +109,7 @@ class Job:
             self.is_labels,
             self.border,
             self.fill,
+            dict(zip(self.layout.loop, index)).get("S") == 3,
         )
 
     def position(self, index: Sequence[int]) -> dict[str, int]:

@@ -79,14 +79,20 @@ def lay_out(
     lengths: dict[str, int] = {}
     for name, stack in stacks.items():
         source = sources[name]
+        mismatch = (
+            f"{name} ({size_text(stack.data.shape)}, axes {stack.axes}) does not match "
+            f"{first} ({size_text(lead.data.shape)}, axes {lead.axes})."
+        )
+        if _would_cross(lead, stack, {*spatial, "S", sources[first].leading, source.leading}):
+            raise ReticleError(
+                f"{mismatch} Each has an axis that the other lacks: name them alike."
+            )
         for key, length in zip(axis_keys(stack.axes), stack.data.shape):
             if key == source.leading or (source.whole and key in spatial):
                 continue
             if lengths.setdefault(key, length) != length:
                 raise ReticleError(
-                    f"{name} ({size_text(stack.data.shape)}, axes {stack.axes}) does not match "
-                    f"{first} ({size_text(lead.data.shape)}, axes {lead.axes}). "
-                    "Give them the same size along each axis that they share."
+                    f"{mismatch} Give them the same size along each axis that they share."
                 )
     loop = tuple(key for key in lengths if key not in spatial)
     added, length = adds or ("", 1)
@@ -105,3 +111,12 @@ def lay_out(
         length + (keeps_alpha and added == "S"),
         keeps_alpha,
     )
+
+
+def _would_cross(one: Stack, other: Stack, ignored: set[str]) -> bool:
+    """Whether each frame of one would meet each of the other, as only time and channels may."""
+    own, others = (
+        {key for key, n in zip(axis_keys(stack.axes), stack.data.shape) if n > 1} - ignored
+        for stack in (one, other)
+    )
+    return bool(own - others and others - own and (own ^ others) - {"T", "C"})

@@ -85,7 +85,7 @@ class Operation:
     """Whether looping over an unnamed axis changes a count, and so deserves a warning."""
     keeps_labels: bool = False
     """Whether labels that go in are still labels when they come out."""
-    keeps_range: bool = True
+    keeps_range: Rule[bool] = True
     """Whether the input's bit depth still describes an output of the same type."""
     range_from: str = ""
     """The input whose bit depth or type gives the default `value_range`, if not the first."""
@@ -118,6 +118,11 @@ class Operation:
     def parameters(self) -> dict[str, Parameter]:
         """The public signature: the function's own, its summaries', then the common keywords."""
         own = self._paired(parameters_of(self.function))
+        if self.kind == "fitted" and self._led(own):
+            raise TypeError(
+                f"{self.name} is fitted, so it takes summaries in place of {next(iter(own))}. "
+                "The pixels go to the function that it returns."
+            )
         joined = {
             name: parameter
             for summary in self.summaries

@@ -7,7 +7,7 @@ from typing import Any
 from ..algorithms.toolkit import Input
 from ..algorithms.toolkit.ranges import type_range
 from ..errors import ReticleError
-from .axes import SPATIAL, axis_keys
+from .axes import SPATIAL
 from .calling import names_of, resolve, summary_methods
 from .dtypes import native
 from .job import Job
@@ -36,12 +36,12 @@ def plan(
     )
     if color == "intensity" and values.get("color") == "channels":
         color = "apart"
-    if color == "apart" and output not in ARRAY_OUTPUTS:
+    if color == "apart" and (output not in ARRAY_OUTPUTS or lead.length("S") < 4):
         stacks = {name: _without_alpha(stack) for name, stack in stacks.items()}
     sources = {name: _source(name, marks[name], stacks[name], across, color) for name in stacks}
     layout = lay_out(stacks, sources, spatial, resolve(operation.adds, values), color != "all")
     points = {
-        name: checked_points(name, values.pop(name), axis_keys(lead.axes), spatial)
+        name: checked_points(name, values.pop(name), lead, spatial)
         for name, mark in marks.items()
         if values.get(name) is not None and mark.kind != "vectors"
     }

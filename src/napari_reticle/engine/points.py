@@ -7,35 +7,35 @@ import numpy as np
 
 from ..algorithms.toolkit import Array
 from ..errors import ReticleError, size_text
+from .axes import axis_keys
+from .dtypes import real_array
 from .stack import Stack
 from .text import parse_numbers
 
 _MOST_COORDINATES = 6
 
 
-def holds_points(value: Any, image: Any) -> bool:
+def holds_points(value: Any, image_shape: tuple[int, ...]) -> bool:
     """Whether an input that may be either labels or coordinates is the latter."""
     if isinstance(value, Stack) or hasattr(value, "chunks"):
         return False
     if isinstance(value, str | list | tuple):
         return True
-    shape, image_shape = (
-        np.shape(value),
-        np.shape(image.data if isinstance(image, Stack) else image),
-    )
+    shape = np.shape(value)
     return 0 < len(shape) <= 2 and shape[-1] <= _MOST_COORDINATES and shape != image_shape[-2:]
 
 
-def checked_points(name: str, value: Any, keys: Sequence[str], spatial: str) -> dict[str, Array]:
+def checked_points(name: str, value: Any, image: Stack, spatial: str) -> dict[str, Array]:
     """Each axis's coordinates, by its key. Points may leave out all but the spatial axes."""
     try:
         parsed = parse_numbers(value) if isinstance(value, str) else value
-        points = np.atleast_2d(np.array(parsed, np.float64))
-    except (TypeError, ValueError):
+        points = np.atleast_2d(real_array(parsed))
+    except (TypeError, ValueError, OverflowError):
         raise ReticleError(f"{name} must be coordinates, such as [(10, 20), (30, 5)].") from None
     if not points.size:
         return {letter: np.empty(0) for letter in spatial}
-    places = [key for key in keys if key != "S"]
+    lengths = dict(zip(axis_keys(image.axes), image.data.shape))
+    places = [key for key in lengths if key != "S"]
     layouts = [list(spatial), [key for key in places if key != "C"], places]
     layout = next((each for each in layouts if points.shape[1:] == (len(each),)), None)
     if layout is None or not np.isfinite(points).all():
@@ -43,7 +43,17 @@ def checked_points(name: str, value: Any, keys: Sequence[str], spatial: str) -> 
             f"{name} needs a row of finite ({', '.join(spatial.lower())}) coordinates for each "
             f"point, got {size_text(points.shape)} values."
         )
+    for key, indices in zip(layout, np.rint(points.T)):
+        if key not in spatial and (outside := (indices < 0) | (indices >= lengths[key])).any():
+            raise _outside(name, points[outside][0], image.data.shape)
     return dict(zip(layout, points.T))
+
+
+def _outside(name: str, point: Array, shape: Sequence[int]) -> ReticleError:
+    return ReticleError(
+        f"The point ({', '.join(f'{place:g}' for place in point)}) of {name} lies outside the "
+        f"image ({size_text(shape)}). Move or remove it."
+    )
 
 
 def points_in_frame(points: Mapping[str, Array], at: Mapping[str, int], spatial: str) -> Array:
@@ -59,10 +69,7 @@ def painted(name: str, points: Array, shape: Sequence[int]) -> Array:
     pixels = np.floor(points + 0.5)
     outside = ((pixels < 0) | (pixels >= shape)).any(axis=1)
     if outside.any():
-        raise ReticleError(
-            f"The point {tuple(points[outside][0].round(2).tolist())} of {name} lies outside the "
-            f"image ({size_text(shape)}). Move or remove it."
-        )
+        raise _outside(name, points[outside][0], shape)
     labels = np.zeros(shape, np.int32)
     labels[tuple(pixels.astype(np.intp).T)] = np.arange(1, len(points) + 1)
     return labels

@@ -33,8 +33,7 @@ class Region:
 
     @property
     def is_alpha(self) -> bool:
-        layout = self.job.layout
-        return layout.keeps_alpha and dict(zip(layout.loop, self.index)).get("S") == 3
+        return self.job.layout.keeps_alpha and self.whole().is_alpha
 
     def whole(self) -> Tile:
         return self.job.tile(self.index, self.start, self.shape)

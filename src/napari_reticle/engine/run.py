@@ -139,10 +139,11 @@ def _placed(
     is_alike = job.output == "image" and job.output_dtype == job.dtype
     takes_labels = job.layout.sources[job.layout.first].kind == "labels"
     keeps_labels = is_alike and (takes_labels or (operation.keeps_labels and source.is_labels))
+    keeps_range = is_alike and source.value_range and job.rule("keeps_range")
     stack = source.with_axes(
         data,
         keys,
-        value_range=source.value_range if is_alike and operation.keeps_range else None,
+        value_range=job.values.get("value_range", source.value_range) if keeps_range else None,
         is_labels=job.output == "labels" or keeps_labels,
         provenance=None,
     )

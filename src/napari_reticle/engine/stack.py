@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.toolkit import Array, Calibration
-from ..errors import ReticleError
+from ..errors import ReticleError, size_text
 from .axes import axis_keys, checked_axes, guess_axes
 from .units import convert_lengths
 
@@ -46,13 +46,16 @@ class Stack:
     provenance: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
+        if not hasattr(self.data, "shape"):
+            raise ReticleError(
+                f"data must be an array, got {type(self.data).__name__}. Convert it."
+            )
         shape = self.data.shape
         axes = self.axes or guess_axes(shape, rgb=False if self.is_labels else None)
         object.__setattr__(self, "axes", checked_axes(axes, shape))
         for name, blank in (("scale", 1.0), ("origin", 0.0), ("units", "")):
             given = getattr(self, name)
-            values = tuple(type(blank)(v or type(blank)()) for v in given) or (blank,) * len(shape)
-            if len(values) != len(shape):
+            if (values := _entries(given, blank, len(shape))) is None:
                 raise ReticleError(
                     f"{name} needs one entry for each of the axes {self.axes}, got {given!r}."
                 )
@@ -61,6 +64,13 @@ class Stack:
             raise ReticleError(
                 f"The pixel size must be finite and not 0, and the origin finite; got {self.scale} "
                 f"and {self.origin}. Use a size of 1 where it is unknown."
+            )
+        if self.value_range is not None:
+            object.__setattr__(self, "value_range", checked_range(self.value_range))
+        if self.transform is not None and np.shape(self.transform) != (len(shape) + 1,) * 2:
+            raise ReticleError(
+                f"transform must be {len(shape) + 1} × {len(shape) + 1} for the axes {self.axes}, "
+                f"got {size_text(np.shape(self.transform))}. Use a homogeneous matrix."
             )
 
     @property
@@ -125,10 +135,29 @@ class Stack:
         return self.cut([parts.get(key, slice(None)) for key in axis_keys(self.axes)])
 
 
+def _entries(given: Any, blank: Any, count: int) -> tuple[Any, ...] | None:
+    """One for each axis, if `given` holds that many or none. A word is no sequence of units."""
+    kind = type(blank)
+    try:
+        values = tuple(kind(entry or kind()) for entry in given) or (blank,) * count
+    except (TypeError, ValueError):
+        return None
+    return values if len(values) == count and not (isinstance(given, str) and given) else None
+
+
+def checked_range(limits: Any) -> tuple[float, float]:
+    if not (np.shape(limits) == (2,) and -np.inf < limits[0] < limits[1] < np.inf):
+        raise ReticleError(f"value_range must rise, got {limits}. Use for example (0, 4095).")
+    return limits[0], limits[1]
+
+
 def in_memory_or_dask(data: Any) -> Any:
     """NumPy and Dask arrays as they are, and a Zarr array as a Dask one, since slicing reads it."""
-    if isinstance(data, np.ndarray) or hasattr(data, "dask"):
+    if isinstance(data, np.ndarray):
         return data
+    if hasattr(data, "dask"):
+        filled = tuple(tuple(filter(None, sizes)) for sizes in data.chunks)
+        return data.rechunk(filled) if data.size > 0 and filled != data.chunks else data
     import dask.array as da
 
     return da.from_array(data, chunks=getattr(data, "chunks", None) or "auto", name=False)

@@ -50,6 +50,10 @@ def _stretch_skips(in_range: Any, out_range: Any, saturate: float, mask_dtype: A
     return [name for name, skip in (unneeded | {"limits": out_range}).items() if skip]
 
 
+def _stays_in_range(out_range: Any, value_range: tuple[float, float]) -> bool:
+    return all(value_range[0] <= end <= value_range[1] for end in out_range or ())
+
+
 def _sum_type(method: str, input_dtype: np.dtype) -> str | None:
     return None if method != "sum" else "float64" if input_dtype.kind == "f" else "int64"
 
@@ -72,12 +76,14 @@ group.fitted(
     works_in="float",
     tabulate=True,
     skips=_stretch_skips,
+    keeps_range=_stays_in_range,
     prefill={"saturate": 0.2},
 )
 group.point(
     curves.gamma,
     synonyms=("power law", "gamma correction"),
     tabulate=True,
+    keeps_range=_stays_in_range,
     prefill={"gamma": 0.5},
 )
 group.point(curves.log_transform, synonyms=("logarithm", "exponential"), tabulate=True)
@@ -118,6 +124,7 @@ group.point(
     tabulate=lambda rescale: rescale,
     skips=lambda rescale: () if rescale else ("limits",),
     keeps_range=False,
+    color="all",
     prefill={"dtype": "uint8"},
 )
 group.point(

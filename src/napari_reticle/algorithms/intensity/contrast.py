@@ -16,10 +16,12 @@ from ..toolkit import (
     Range,
     Report,
     Show,
+    Tile,
     TileMap,
     ValueRange,
     no_report,
 )
+from ..toolkit.ranges import type_range
 from .lines import line, mirrored, ramp
 from .spans import InRange, OutRange, input_span
 
@@ -112,6 +114,7 @@ def set_mean_std(
 def convert(
     image: Frame,
     limits: ValueRange,
+    tile: Tile,
     dtype: Annotated[PixelType, Show("Type")],
     rescale: bool = True,
     out: Array | None = None,
@@ -129,6 +132,8 @@ def convert(
     if not rescale:
         return image
     source, target = (limits.low, limits.high), np.dtype(dtype)
+    if tile.is_alpha:  # opaque stays opaque, whatever the range of the colours
+        source = type_range(tile.dtype) or (0, 1 if tile.dtype.kind == "f" else limits.high)
     if target.kind == "f":
         return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64, out)
     return ramp(image, source, (np.iinfo(target).min, np.iinfo(target).max), np.float64)

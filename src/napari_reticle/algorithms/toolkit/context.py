@@ -38,6 +38,7 @@ class Tile:
     is_labels: bool = False
     border: str = "reflect"
     fill: float = 0.0
+    is_alpha: bool = False
 
 
 @dataclass(frozen=True, eq=False)
