@@ -7,7 +7,7 @@ import pytest
 
 import napari_reticle as rt
 from napari_reticle.engine.checking import checked, form_text
-from napari_reticle.operations import OPERATIONS
+from napari_reticle.operations import GROUPS, OPERATIONS
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
@@ -24,6 +24,10 @@ def test_it_is_documented_and_its_defaults_are_valid(name):
                 assert parameter.name in operation.prefill, f"{parameter.name} needs a prefill"
             else:
                 assert checked(parameter, parameter.default) == parameter.default
+
+
+def test_no_operation_hides_another_of_the_same_name():
+    assert [operation.name for group in GROUPS for operation in group.operations] == [*OPERATIONS]
 
 
 def test_the_operations_load_nothing_heavy():

@@ -88,12 +88,18 @@ def describe(function: Callable[..., Any]) -> Description:
 def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
     """Those that the caller gives, as opposed to the engine."""
     hints = get_type_hints(function, include_extras=True)
+    given = {
+        name: entry
+        for name, entry in inspect.signature(function).parameters.items()
+        if name not in SUPPLIED and name not in summaries_wanted(function)
+    }
+    if bare := [name for name in given if name not in hints]:
+        raise TypeError(f"{function.__name__} needs an annotation on {', '.join(bare)}.")
     return {
         name: Parameter(
             name, entry.default, entry.kind is entry.KEYWORD_ONLY, function, **_forms(hints[name])
         )
-        for name, entry in inspect.signature(function).parameters.items()
-        if name not in SUPPLIED and name not in summaries_wanted(function)
+        for name, entry in given.items()
     }
 
 

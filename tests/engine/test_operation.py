@@ -1,0 +1,18 @@
+import pytest
+
+from napari_reticle.algorithms.toolkit import Extremes, Frame
+from napari_reticle.engine.operation import Operation
+
+
+def test_a_fitted_function_that_asks_for_pixels_is_told_why_not():
+    def less_lowest(image: Frame, extremes: Extremes): ...
+
+    with pytest.raises(TypeError, match="takes summaries in place of image"):
+        _ = Operation(less_lowest, "fitted").parameters
+
+
+def test_a_parameter_without_an_annotation_is_named():
+    def scaled(image: Frame, gain=2): ...
+
+    with pytest.raises(TypeError, match="scaled needs an annotation on gain"):
+        _ = Operation(scaled, "point").parameters
