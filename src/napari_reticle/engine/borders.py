@@ -1,6 +1,7 @@
 """What lies beyond a frame's edge, and what becomes of its rim."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from ..algorithms.toolkit import Array, Tile, cast
 from ..algorithms.toolkit.colors import contiguous
 
+_ALL = slice(None)
 _FILLED = ("constant", "renormalize")
 
 
@@ -20,32 +22,45 @@ def padded(
     `pixels` is the part of the frame from `offset` on, behind one leading axis. It reaches as far
     as the halo or to the frame's edge; beyond that, `tile.border` decides.
     """
-    if not any(reach):
-        box = (slice(s - o, s - o + n) for s, o, n in zip(tile.start, offset, tile.shape))
-        return contiguous(pixels[(slice(None), *box)], dtype)
-    spans = [
-        list(_spans(start - r, start + n + r, first, first + held, length, tile.border))
-        for start, n, r, first, held, length in zip(
-            tile.start, tile.shape, reach, offset, pixels.shape[1:], tile.frame_shape
-        )
-    ]
-    if all(len(axis) == 1 for axis in spans):
-        inside = pixels[(slice(None), *(axis[0][1] for axis in spans))]
-        return contiguous(inside, dtype)
+    place = (tile.start, tile.shape, tile.frame_shape, tuple(reach), tuple(offset), pixels.shape[1:])
+    (_, inside, _), *beyond = pieces = _pieces(place, tile.border)
+    if not beyond:
+        return contiguous(pixels[inside], dtype)
     out = np.empty((len(pixels), *(n + 2 * r for n, r in zip(tile.shape, reach))), dtype)
-    for pieces in product(*spans):
-        targets, sources = zip(*pieces)
-        if any(source is None for source in sources):
-            out[(slice(None), *targets)] = tile.fill
-            continue
-        piece = pixels[
-            (slice(None), *(s if isinstance(s, slice) else slice(None) for s in sources))
-        ]
-        for axis, source in enumerate(sources, 1):
-            if not isinstance(source, slice):
-                piece = piece[(slice(None),) * axis + (source,)]
-        out[(slice(None), *targets)] = piece
+    for target, source, picks in pieces:
+        piece = tile.fill if source is None else pixels[source]
+        for pick in picks:
+            piece = piece[pick]
+        out[target] = piece
     return out
+
+
+@lru_cache(maxsize=1024)
+def _pieces(place: tuple[tuple[int, ...], ...], border: str) -> list[tuple[Any, Any, list[Any]]]:
+    """For each box of a padded tile, the inside first: its index, that of the held pixels which
+    it copies, and any further indices that repeat those."""
+    spans = [
+        _spans(start - r, start + n + r, first, first + held, length, border)
+        for start, n, length, r, first, held in zip(*place)
+    ]
+    pieces: list[tuple[Any, Any, list[Any]]] = []
+    for box in product(*spans):
+        targets, sources = zip(*box)
+        if any(source is None for source in sources):
+            pieces.append(((_ALL, *targets), None, []))
+            continue
+        slices = (source if isinstance(source, slice) else _ALL for source in sources)
+        picks = [(*[_ALL] * i, s) for i, s in enumerate(sources, 1) if not isinstance(s, slice)]
+        pieces.append(((_ALL, *targets), (_ALL, *slices), picks))
+    return pieces
+
+
+def _as_slice(indices: Array) -> slice | Array:
+    """Where they are a run, which is far quicker to copy; a single one is broadcast."""
+    first, last, steps = int(indices[0]), int(indices[-1]), set(np.diff(indices).tolist())
+    if steps <= {0} or steps == {1}:
+        return slice(first, last + 1)
+    return slice(first, last - 1 if last else None, -1) if steps == {-1} else indices
 
 
 def _spans(
@@ -57,7 +72,7 @@ def _spans(
     for begin, end in ((start, low), (high, stop)):
         if begin < end:
             outside = np.arange(begin, end)
-            source = None if border in _FILLED else _folded(outside, length, border) - first
+            source = None if border in _FILLED else _as_slice(_folded(outside, length, border) - first)
             yield slice(begin - start, end - start), source
 
 

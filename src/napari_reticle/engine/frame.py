@@ -13,7 +13,7 @@ from .borders import paint_rim, renormalized
 from .calling import call, names_of
 from .dtypes import working_dtype
 from .job import Job, Summaries
-from .overflow import without_overflow
+from .overflow import is_finite, without_overflow
 from .region import Region
 from .tiling import TILE_BYTES
 
@@ -125,7 +125,7 @@ class FrameWork:
                 result = _centre(compute(tile, out=place), shape)
             else:
                 result = _centre(compute(tile), shape)
-            if job.dtype.kind == "f" and job.rule("linear") and not np.isfinite(result).all():
+            if job.dtype.kind == "f" and job.rule("linear") and not is_finite(result):
                 without_overflow(convolve, self._pixels(tile, job.works_in), result)
             if layout.sources[self._first].to_grey == "intensity":
                 result = self._recolored(tile, result)

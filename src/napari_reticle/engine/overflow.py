@@ -4,7 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..algorithms.toolkit import Array
+from ..algorithms.toolkit import Array, hot_loop
+
+
+def is_finite(values: Array) -> bool:
+    """Whether all are, in one pass that stores nothing."""
+    return not _has_non_finite(values.reshape(-1))
+
+
+@hot_loop
+def _has_non_finite(values: Array) -> bool:
+    found = False
+    for i in range(len(values)):
+        gap = values[i] - values[i]
+        found |= gap != gap
+    return found
 
 
 def without_overflow(convolve: Callable[[Array], Array], pixels: Array, result: Array) -> None:
