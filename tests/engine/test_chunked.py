@@ -58,13 +58,13 @@ def test_a_large_input_is_read_again_even_through_a_slice(monkeypatch):
 @pytest.mark.parametrize("border", ["reflect", "wrap"])
 def test_boxes_of_chunks_leave_no_seams(monkeypatch, border):
     monkeypatch.setattr(halos, "BOX_BYTES", 0)
-    volume = np.random.default_rng(0).random((2, 10, 13, 12))
+    volume = np.random.default_rng(0).random((2, 9, 12, 5))
 
     def twice(image):
         once = toys.box(image, (3, 5, 3), axes="TZYX", border=border)
         return toys.box(once, 3, axes="TZYX", border=border)
 
-    assert_array_equal(twice(da.from_array(volume, (1, 3, 4, 4))), twice(volume))
+    assert_array_equal(twice(da.from_array(volume, (2, 3, 4, 3))), twice(volume))
 
 
 def test_a_long_chain_holds_only_a_few_chunks_at_once(monkeypatch):

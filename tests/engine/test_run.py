@@ -140,6 +140,12 @@ def test_a_part_equals_that_part_of_the_whole(wrap, toy):
     assert part.value.origin == (1, 1, 0, 2)
 
 
+def test_a_part_follows_an_unnamed_axis_that_the_call_names():
+    arguments = {"image": rt.Stack(STACK[:, 0]), "dims": 3}
+    part = run(toys.box.operation, arguments, {"Q0": slice(1, 2)})
+    assert_allclose(part.value.data, toys.box(STACK[:, 0], dims=3)[1:2])
+
+
 def test_found_values_name_their_frame():
     result = run(toys.upper_half.operation, {"image": [[[0, 4]], [[2, 8]]]})
     assert result.found == [{"frame": 0, "middle": 2}, {"frame": 1, "middle": 5}]

@@ -22,7 +22,14 @@ def padded(
     `pixels` is the part of the frame from `offset` on, behind one leading axis. It reaches as far
     as the halo or to the frame's edge; beyond that, `tile.border` decides.
     """
-    place = (tile.start, tile.shape, tile.frame_shape, tuple(reach), tuple(offset), pixels.shape[1:])
+    place = (
+        tile.start,
+        tile.shape,
+        tile.frame_shape,
+        tuple(reach),
+        tuple(offset),
+        pixels.shape[1:],
+    )
     (_, inside, _), *beyond = pieces = _pieces(place, tile.border)
     if not beyond:
         return contiguous(pixels[inside], dtype)
@@ -72,7 +79,9 @@ def _spans(
     for begin, end in ((start, low), (high, stop)):
         if begin < end:
             outside = np.arange(begin, end)
-            source = None if border in _FILLED else _as_slice(_folded(outside, length, border) - first)
+            source = (
+                None if border in _FILLED else _as_slice(_folded(outside, length, border) - first)
+            )
             yield slice(begin - start, end - start), source
 
 

@@ -1,6 +1,6 @@
 """The types in which pixels go to an algorithm, and come back."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ def working_dtype(dtype: np.dtype, works_in: str) -> np.dtype:
     return np.dtype(_WORKING.get(works_in, {}).get(dtype.name, "float64"))
 
 
+@cache
 def output_dtype(output: str, dtype: np.dtype) -> np.dtype:
     """The type of a result of this kind, from an image of this type."""
     if output in ("float", "arrows"):
@@ -33,6 +34,7 @@ def output_dtype(output: str, dtype: np.dtype) -> np.dtype:
     return np.dtype({"mask": "bool", "labels": "int32"}.get(output, dtype.name))
 
 
+@lru_cache
 def can_hold(dtype: np.dtype, value: float) -> bool:
     if dtype.kind == "f":
         return not float(np.finfo(dtype).max) < abs(value) < np.inf

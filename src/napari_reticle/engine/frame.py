@@ -15,7 +15,7 @@ from .dtypes import working_dtype
 from .job import Job, Summaries
 from .overflow import is_finite, without_overflow
 from .region import Region
-from .tiling import TILE_BYTES
+from .tiling import tile_bytes
 
 
 def evaluate(job: Job, given: dict[str, Any], summaries: Summaries, found: dict) -> Any:
@@ -64,7 +64,8 @@ class FrameWork:
             part = out[(slice(None), *(slice(s - o, s - o + n) for s, o, n in spans))]
             self._write_tile(compute, tile, part)
 
-        spread(write_tile, region.tiles(job.reach, max(1, TILE_BYTES // (itemsize * depth))))
+        budget = tile_bytes(prod(region.shape) * depth * job.dtype.itemsize)
+        spread(write_tile, region.tiles(job.reach, max(1, budget // (itemsize * depth))))
 
     def _tile_function(self) -> Callable[..., Array]:
         """A function of a tile and, optionally, of pixels to use in place of the first input's."""

@@ -42,7 +42,9 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
     if operation.pairs != "never" and values.get("second") is None:
         needed = "T"
     asked = _asked_dims(operation, dict(values) | stacks)
-    is_volume = asked == 3 or np.size(values["spacing"]) == 3
+    is_volume = asked == 3 or (
+        isinstance(spacing := values["spacing"], tuple) and len(spacing) == 3
+    )
     stack = replace(stack, axes=name_unnamed(stack.axes, needed + "Z" * is_volume))
     if across == "S" and "S" not in stack.axes:
         raise ReticleError(

@@ -10,7 +10,7 @@ import numpy as np
 from ..algorithms.toolkit import per_axis
 from ..errors import ReticleError, size_text
 from . import in_memory
-from .axes import SPATIAL
+from .axes import SPATIAL, axis_keys
 from .block import Found
 from .calling import call, resolve
 from .checking import checked_arguments
@@ -58,6 +58,7 @@ def run(
     if operation.kind == "on_stack":
         value = call(operation.function, values | stacks | {"dims": dims})
         return Result(value, resolve(operation.output, values), parameters, source, spatial)
+    only = _by_final_keys(only or {}, values["axes"] or values[operation.inputs[0].name], source)
     job, arrays = plan(operation, values, stacks, dims)
     is_lazy = not all(isinstance(array, np.ndarray) for array in arrays.values())
     if is_lazy:
@@ -67,9 +68,9 @@ def run(
     require_room_for_frame(job, arrays[job.layout.first].shape[len(job.layout.loop)])
     positions: list[dict[str, int]] = []
     if job.makes_array:
-        value, found = _stack(job, arrays, source, is_lazy, only or {})
+        value, found = _stack(job, arrays, source, is_lazy, only)
     else:
-        value, found, positions = _gathered(job, arrays, is_lazy, only or {})
+        value, found, positions = _gathered(job, arrays, is_lazy, only)
     rows = [job.position(index) | reported for index, reported in found.items()]
     return Result(value, job.output, parameters, source, spatial, rows, positions)
 
@@ -77,6 +78,15 @@ def run(
 def apply(operation: Operation, image: Any, /, **arguments: Any) -> Any:
     """The value of an operation on `image`, for operations that are built from others."""
     return run(operation, {operation.inputs[0].name: image, **arguments}).value
+
+
+def _by_final_keys(only: Mapping[str, slice], given: Any, source: Stack) -> Mapping[str, slice]:
+    """The call may have named an axis that the caller knew as an unnamed one."""
+    axes = given.strip().upper() if isinstance(given, str) else getattr(given, "axes", "")
+    if not only or not isinstance(axes, str) or len(axes) != len(source.axes):
+        return only
+    renamed = dict(zip(axis_keys(axes), axis_keys(source.axes)))
+    return {renamed.get(key, key): part for key, part in only.items()}
 
 
 def _span(part: slice | None, length: int) -> slice:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,7 @@ class Stack:
                     f"{name} needs one entry for each of the axes {self.axes}, got {given!r}."
                 )
             object.__setattr__(self, name, values)
-        if not (np.isfinite([*self.scale, *self.origin]).all() and all(self.scale)):
+        if not (all(map(isfinite, (*self.scale, *self.origin))) and all(self.scale)):
             raise ReticleError(
                 f"The pixel size must be finite and not 0, and the origin finite; got {self.scale} "
                 f"and {self.origin}. Use a size of 1 where it is unknown."

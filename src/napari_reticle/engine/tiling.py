@@ -9,8 +9,6 @@ from ..algorithms.toolkit import bands
 Box = tuple[tuple[int, ...], tuple[int, ...]]
 """A start and a shape."""
 
-TILE_BYTES = 2**20
-"""A tile and its result should stay in the processor's cache."""
 _LEAST_PIXELS = 2**17
 """Below this, handing out a tile costs more than sharing the work gains."""
 _LEAST_TILES = 4
@@ -18,6 +16,12 @@ _LEAST_ROW = 1024
 """Inner loops run along x, so rows are cut last."""
 _SIDE_IN_REACHES = 8
 """A thinner tile would spend too much of its work on the halo."""
+
+
+def tile_bytes(frame_bytes: int) -> int:
+    """Small enough to stay in cache and to add little to the frame's memory; large enough that
+    the Python around each tile, which threads cannot share, does not count."""
+    return min(max(frame_bytes // 8, 2**20), 2**21)
 
 
 @lru_cache(maxsize=64)

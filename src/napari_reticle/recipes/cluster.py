@@ -1,14 +1,16 @@
 """Run a batch on Dask's `distributed`. Every worker must see the same files at the same paths."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..errors import ReticleError, error_line
-from ..files.reading import LAZY_ABOVE
+from ..errors import ReticleError
+from ..files import reading
 from .batch import Report, Runner, process
 from .batch_plan import Batch, Task
 
 _CONNECT_SECONDS = 15
+_ALWAYS_IN_MEMORY = (".png", ".jpg", ".jpeg", ".npz")
 
 
 def on_cluster(address: str) -> Runner:
@@ -18,21 +20,17 @@ def on_cluster(address: str) -> Runner:
         with _connect(address) as client:
             from distributed import as_completed
 
-            large = [task for task in tasks if _is_large(task)]
-            futures = {
-                client.submit(process, batch, task, pure=False): task
-                for task in tasks
-                if task not in large
-            }
-            for task in large:
-                yield process(batch, task)
+            is_large = {task.key: _is_large(task) for task in tasks}
+            small = [task for task in tasks if not is_large[task.key]]
+            futures = {client.submit(process, batch, t, pure=False): t for t in small}
+            for task in tasks:
+                if is_large[task.key]:
+                    yield process(batch, task)
             for future in as_completed(futures):
-                error = future.exception()
-                yield (
-                    Report(futures[future], "failed", error_line(error))
-                    if error
-                    else future.result()
-                )
+                try:
+                    yield future.result()
+                except Exception as error:
+                    yield Report(futures[future], "failed", _cluster_error(error))
 
     return runner
 
@@ -49,4 +47,18 @@ def _connect(address: str) -> Any:
 
 
 def _is_large(task: Task) -> bool:
-    return task.path.is_dir() or task.path.stat().st_size > LAZY_ABOVE
+    """Whether it is read in chunks. Compression may hide that, and so the header decides."""
+    if task.path.suffix.lower() in _ALWAYS_IN_MEMORY:
+        return False
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            image = reading.read(task.path, series=0, lazy=True)
+        return image.data.nbytes > reading.LAZY_ABOVE
+    except (OSError, ReticleError):  # the worker will report it
+        return False
+
+
+def _cluster_error(error: Exception) -> str:
+    if type(error).__name__ == "KilledWorker":
+        return "Each worker that took it has died. Give the workers more memory."
+    return f"The cluster could not run it: {error!r}. See its logs."

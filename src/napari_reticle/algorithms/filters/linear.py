@@ -1,5 +1,6 @@
 """Smoothing by weighted averages. Each function takes a padded tile and returns its interior."""
 
+from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -18,11 +19,15 @@ def gaussian_reach(sigma: Lengths, ndim: int) -> tuple[int, ...]:
 
 def gaussian_kernels(sigma: Lengths, ndim: int) -> list[Array]:
     """The sampled bell for each axis, summing to 1."""
-    kernels = []
-    for width, reach in zip(per_axis(sigma, ndim), gaussian_reach(sigma, ndim)):
-        bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2) if reach else np.ones(1)
-        kernels.append(bell / bell.sum())
-    return kernels
+    return list(map(_bell, per_axis(sigma, ndim), gaussian_reach(sigma, ndim)))
+
+
+@lru_cache  # every tile asks for the same
+def _bell(sigma: float, reach: int) -> Array:
+    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2) if reach else np.ones(1)
+    bell /= bell.sum()
+    bell.flags.writeable = False
+    return bell
 
 
 def gaussian(image: Frame, sigma: Sigma = 1.0, out: Array | None = None) -> Array:
