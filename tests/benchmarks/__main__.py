@@ -4,6 +4,7 @@ import argparse
 import importlib
 import pkgutil
 import sys
+from itertools import product
 
 import cv2
 import diplib
@@ -13,6 +14,7 @@ from napari_reticle.algorithms.toolkit.threads import thread_count
 from . import cases
 from .case import DTYPES, LIBRARIES
 from .measuring import measure
+from .report import row_line, summary_table, write_report
 
 
 def all_cases():
@@ -30,27 +32,20 @@ def main():
     parser.add_argument("--sides", nargs="+", type=int, default=[512, 2048])
     parser.add_argument("--dtypes", nargs="+", choices=DTYPES, default=DTYPES)
     parser.add_argument("--peers", nargs="*", choices=LIBRARIES, default=LIBRARIES)
+    parser.add_argument("--write", action="store_true", help="rewrite docs/performance.md's tables")
     options = parser.parse_args()
     cv2.setNumThreads(thread_count())
     diplib.SetNumberOfThreads(thread_count())
-    agreed = True
-    for case in all_cases():
-        if options.names and not any(name in case.name for name in options.names):
-            continue
-        for side in options.sides:
-            for dtype in (dtype for dtype in case.dtypes if dtype in options.dtypes):
-                row = measure(case, dtype, side, options.peers)
-                ratios = [
-                    f"{name} {seconds / row.ours:.1f}×" for name, seconds in row.peers.items()
-                ]
-                ratios += [f"DISAGREES with {name}" for name in row.disagreements]
-                print(
-                    f"{case.name:34} {dtype:8}{side:5}² {row.ours * 1e3:8.2f} ms "
-                    f"{row.ours / row.copy:7.1f} copies  {'  '.join(ratios)}",
-                    flush=True,
-                )
-                agreed &= not row.disagreements
-    sys.exit(0 if agreed else "Some results disagree.")
+    chosen = [c for c in all_cases() if any(name in c.name for name in options.names or [""])]
+    rows = []
+    for case, side, dtype in product(chosen, options.sides, options.dtypes):
+        if dtype in case.dtypes:
+            rows.append(measure(case, dtype, side, options.peers))
+            print(row_line(rows[-1]), flush=True)
+    print(f"\n{summary_table(rows)}")
+    if options.write:
+        write_report(rows)
+    sys.exit("Some results disagree." if any(row.disagreements for row in rows) else 0)
 
 
 main()

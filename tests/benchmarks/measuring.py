@@ -8,9 +8,9 @@ import numpy as np
 
 from .case import Case, Peer, standard_image
 
-_SECONDS = 0.15
+_SECONDS = 0.06
 """A call is repeated for about this long, and its fastest run counts."""
-_ONCE_IS_ENOUGH = 0.5
+_ONCE_IS_ENOUGH = 0.15
 
 
 @dataclass
