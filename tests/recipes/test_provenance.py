@@ -65,6 +65,13 @@ def test_results_of_unknown_files_never_share_a_step(record):
     assert recipe_of(provenance.set_apart(record, "a")) == recipe_of(record)
 
 
+def test_a_correction_of_an_earlier_result_is_recorded(record):
+    recipe = parse_recipe("input: {spacing: 7}\nsteps: [{op: reflect}]")
+    sources = open_sources(recipe, {"input": rt.Stack(np.eye(4), provenance=record)})
+    last = recipe_of(replay(recipe, sources)["reflect"].value.provenance).steps[-1]
+    assert last.inputs["image"].corrections == {"spacing": 7}
+
+
 def each_axis(*values):
     return st.tuples(*[st.sampled_from(values)] * 4)
 

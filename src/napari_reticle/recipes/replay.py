@@ -66,11 +66,13 @@ def open_sources(recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Stack]:
             stack, origin = read_source(value, corrections), Path(value).name
         else:
             stack, origin = corrected(as_stack(name, value), corrections), name
-        if not provenance.is_record(stack.provenance):
+        if provenance.is_record(stack.provenance):
+            stated = {key: each for key, each in corrections.items() if key != "series"}
+            record = provenance.of_corrected(stack.provenance, stated)
+        else:
             known = {"path": value} if value is recipe.sources[name].path else {}
             record = provenance.of_source(origin, f"{name} {origin}", corrections, **known)
-            stack = replace(stack, provenance=record)
-        stacks[name] = stack
+        stacks[name] = replace(stack, provenance=record)
     return stacks
 
 

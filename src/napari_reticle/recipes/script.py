@@ -102,7 +102,7 @@ def _block(header: str, lines: list[str]) -> str:
 
 
 def _step(step: Step, variable: str, names: Mapping[str | int, str]) -> str:
-    arguments = []
+    arguments: list[str] = []
     for name, value in step.inputs.items():
         if isinstance(value, Reference):
             text = _corrected(names[value.to], value.corrections)

@@ -15,7 +15,7 @@ from ..engine.stack import Stack
 from ..errors import ReticleError
 from ..files import read_table
 from ..recipes.batch import Report, on_threads, run_batch
-from ..recipes.batch_plan import IMAGE_SUFFIXES, plan_batch
+from ..recipes.batch_plan import IMAGE_SUFFIXES, Batch, plan_batch
 from ..recipes.exporting import recipe_of
 from ..recipes.loading import load_recipe
 from ..recipes.recipe import Recipe
@@ -45,6 +45,14 @@ class _Run:
     def summary(self) -> str:
         counts = Counter(report.state for report in self.reports)
         return f"{counts['done']} done, {counts['skipped']} done before, {counts['failed']} failed."
+
+
+def _combined_table(batch: Batch, reports: list[Report]) -> "pd.DataFrame | None":
+    """The last one, without the apostrophes that keep a file's name from being a formula."""
+    if not batch.tables or all(report.error for report in reports):
+        return None
+    table = read_table(batch.folder / list(batch.tables.values())[-1])
+    return table.replace({"file": {f"'{each.task.label}": each.task.label for each in reports}})
 
 
 def _failure_line(report: Report) -> str:
@@ -86,8 +94,7 @@ class BatchPanel(Panel):
             batch, tasks = plan_batch(stated, paths, folder, **options)
             run.total = len(tasks)
             reports = run_batch(batch, tasks, on_threads(workers), run.reports.append)
-            tables = [batch.folder / name for name in batch.tables.values()]
-            return read_table(tables[-1]) if tables and any(not r.error for r in reports) else None
+            return _combined_table(batch, reports)
 
         self._batch.start(work)
         self._on_started()

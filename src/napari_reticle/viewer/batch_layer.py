@@ -5,7 +5,6 @@ from typing import Any
 
 from napari.layers import Layer
 
-from ..recipes import provenance
 from ..recipes.recipe import INPUT, Recipe
 from ..recipes.replay import inputs_of, naming_step, open_sources
 from .layers import stack_of
@@ -18,10 +17,8 @@ from .widgets import widget_class
 def run_on_layer(recipe: Recipe, layer: Layer) -> list[Shown]:
     """The outcomes of the named steps and the last, with layers that record their steps."""
     image = stack_of(layer)
-    stated = {k: v for k, v in recipe.sources[INPUT].corrections.items() if k != "series"}
-    record = provenance.of_corrected(record_of(layer, image), stated)
-    values: dict[str | int, Any] = {}
-    values |= open_sources(recipe, {INPUT: replace(image, provenance=record)})
+    sources = open_sources(recipe, {INPUT: replace(image, provenance=record_of(layer, image))})
+    values: dict[str | int, Any] = dict(sources.items())
     records = {name: stack.provenance for name, stack in values.items()}
     names, shown = recipe.saved_steps(), []
     for index, step in enumerate(recipe.steps):

@@ -33,13 +33,12 @@ class PathControl(ValuedContainerWidget):
         self.box.value = str(value)
 
     def _browse(self) -> None:
+        dialog = (self.native, self.label, self.get_value())
         if self._patterns:
-            path, _ = QFileDialog.getOpenFileName(
-                self.native, self.label, self.value, self._patterns
-            )
+            path, _ = QFileDialog.getOpenFileName(*dialog, self._patterns)
         else:
-            path = QFileDialog.getExistingDirectory(self.native, self.label, self.value)
-        self.value = path or self.value
+            path = QFileDialog.getExistingDirectory(*dialog)
+        self.set_value(path or self.get_value())
 
 
 class PathList(QWidget):

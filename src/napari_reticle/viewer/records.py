@@ -144,7 +144,7 @@ def _digest(data: Any, kind: str) -> str:
     sums, rows = [], _BAND_BYTES * len(data) // max(1, data.nbytes)
     for band in bands(len(data), rows):
         checkpoint()
-        sums.append(zlib.crc32(np.ascontiguousarray(data[band])))
+        sums.append(zlib.crc32(np.ascontiguousarray(data[band]).data))
     return hashlib.sha256(repr((data.shape, data.dtype.str, sums)).encode()).hexdigest()[:16]
 
 

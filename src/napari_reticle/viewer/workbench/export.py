@@ -44,6 +44,6 @@ def _needs(recipe: Recipe, record: Provenance) -> list[str]:
         if key == INPUT
         else f"It also reads {source.path}."
         if source.path
-        else f"It also needs {name}, which is in no file: save that, and give its path as {key}."
+        else f"It also needs {name}, whose file is not known: give its path as {key}."
         for name, (key, source) in zip(names, recipe.sources.items())
     ]

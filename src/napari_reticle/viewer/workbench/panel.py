@@ -61,6 +61,7 @@ class Workbench(Panel):
         if old is not None:
             old.shut_down()
             old.native.hide()
+            self._page.removeWidget(old.native)
             old.native.deleteLater()
         self.title.say(title)
         if widget is not None:
