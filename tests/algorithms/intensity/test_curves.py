@@ -16,6 +16,29 @@ def test_gamma_agrees_with_scikit_image(gamma):
     assert_allclose(rt.gamma(shares, gamma), shares.astype(float) ** gamma, rtol=0, atol=3e-7)
 
 
+@pytest.mark.parametrize("gamma", [0.001, 0.6, 2.2, 1000])
+def test_gamma_of_float32_holds_down_to_the_smallest_numbers(gamma):
+    shares = np.logspace(-45, 0, 3000).astype(np.float32)[np.newaxis]
+    result = rt.gamma(shares, gamma, value_range=(0, 1))
+    assert_allclose(result, shares.astype(float) ** gamma, rtol=0, atol=2e-7)
+
+
+def test_gamma_of_float32_meets_its_ends_and_keeps_nan():
+    image = np.float32([[-np.inf, 0, 1, 2, 3, 7, np.inf, np.nan]])
+    expected = np.float32([[0.7, 0.7, 0.7, 0.55, 0.1, 0.1, 0.1, np.nan]])
+    result = rt.gamma(image, 2, (1, 3), (0.7, 0.1))
+    assert_allclose(result, expected, rtol=2e-7)
+    assert_array_equal(np.delete(result, 3), np.delete(expected, 3))
+
+
+@pytest.mark.parametrize("top", [0.25, 1, 4095])
+def test_log_transform_of_float32_is_near_that_of_float64(top):
+    image = np.linspace(0, top, 3000, dtype=np.float32)[np.newaxis]
+    shares, height = image.astype(float) / top, np.log1p(top)
+    assert_allclose(rt.log_transform(image) / top, np.log1p(shares * top) / height, atol=3e-7)
+    assert_allclose(rt.log_transform(image, True), np.expm1(shares * height), atol=1e-6 * top)
+
+
 def test_gamma_keeps_all_of_twelve_bits():
     expected = np.rint(4095 * np.sqrt(TWELVE_BITS / 4095))
     assert_array_equal(rt.gamma(TWELVE_BITS, 2, correct=True, value_range=(0, 4095)), expected)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import ReticleError
 from ..toolkit import Array, Frame, Intensity, Range, Show, ValueRange
+from .bends import bend, can_bend
 from .lines import float_type, ramp
 from .spans import InRange, OutRange, input_span
 
@@ -36,13 +37,14 @@ def gamma(
     source, target = input_span(in_range, limits), out_range or (limits.low, limits.high)
     if gamma == 1:
         return ramp(image, source, target, out=out)
-    share = ramp(image, source, (0, 1))
-    exponent = 1 / gamma if correct else gamma
-    if share.dtype == np.float32:  # NumPy vectorises these two on more processors than its power
-        np.exp(np.multiply(np.log(share, out=share), exponent, out=share), out=share)
-    else:
-        share **= exponent
-    return ramp(share, (0, 1), target, out=out)
+    exponent, unit = 1 / gamma if correct else gamma, (0, 1)
+    if can_bend(image, source, target):
+        return bend(
+            image, source, target, unit, unit, log_factor=exponent, exponential=True, out=out
+        )
+    share = ramp(image, source, unit, np.float64)
+    share **= exponent
+    return ramp(share, unit, target, float_type(image), out)
 
 
 def log_transform(
@@ -64,13 +66,17 @@ def log_transform(
             f"The values from {limits.low:g} to {limits.high:g} span more than a float can hold. "
             "Give a narrower value_range."
         )
-    dtype = float_type(image) if span < 1e38 else np.float64
+    if span > 0.5 and can_bend(image, ends, ends):
+        straight, logged = (1, 1 + span), (0, math.log2(1 + span))
+        if inverse:
+            return bend(image, ends, ends, logged, straight, exponential=True, out=out)
+        return bend(image, ends, ends, straight, logged, log_factor=1, out=out)
     # log1p and expm1 are several times slower, and only a narrow range needs their digits.
     first, forth, back = (1, np.log, np.exp) if span > 0.5 else (0, np.log1p, np.expm1)
-    plain = np.array([first, first + span], dtype)
+    plain = np.array([first, first + span])
     before, curve = (forth(plain), back) if inverse else (plain, forth)
-    values = ramp(image, ends, before.tolist(), dtype)
-    return ramp(curve(values, out=values), curve(before).tolist(), ends, out=out)
+    values = ramp(image, ends, before.tolist(), np.float64)
+    return ramp(curve(values, out=values), curve(before).tolist(), ends, float_type(image), out)
 
 
 def slice_intensity(
