@@ -18,6 +18,23 @@ def test_to_gray_is_the_weighted_mean(method, weights, dtype):
     assert_allclose(result, exact if dtype == "float32" else np.rint(exact), rtol=2e-7)
 
 
+@pytest.mark.parametrize("dtype", ["uint8", "uint16"])
+def test_a_grey_between_two_levels_goes_to_the_even_one(dtype):
+    top = np.iinfo(dtype).max
+    image = np.random.default_rng(0).integers(0, top, (300, 300, 3), dtype, endpoint=True)
+    image[0, 0] = top
+    thousandths = image.astype(int) @ [299, 587, 114]
+    assert np.count_nonzero(thousandths % 1000 == 500) > 50
+    assert_array_equal(rt.to_gray(image), np.rint(thousandths / 1000))
+
+
+def test_hue_has_all_the_digits_of_float64():
+    image = np.random.default_rng(0).normal(size=(60, 60, 3))
+    red, green, blue = np.moveaxis(image, -1, 0)
+    angle = np.degrees(np.arctan2(3**0.5 * (green - blue), (red - green) + (red - blue)))
+    assert_allclose(rt.convert_color(image)[..., 0], angle % 360, rtol=0, atol=2e-13)
+
+
 def test_hsi_is_the_textbook_formula():
     red, green, blue = np.moveaxis(RGB, -1, 0).astype(float)
     length = np.sqrt((red - green) ** 2 + (red - blue) * (green - blue))

@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from ..toolkit import Array, hot_loop
+from ..toolkit import Array, hot_loop, inlined
+
+_TAN_10, _TAN_20 = math.tan(math.radians(10)), math.tan(math.radians(20))
 
 
 def rgb_to_hsi(rgb: Array) -> Array:
@@ -13,7 +15,7 @@ def rgb_to_hsi(rgb: Array) -> Array:
     Greys have hue 0 and saturation 0.
     """
     hsi = np.empty(rgb.shape, np.result_type(rgb, np.float32))
-    _to_hsi(np.ascontiguousarray(rgb, hsi.dtype).reshape(3, -1), hsi.reshape(3, -1))
+    _to_hsi(*np.ascontiguousarray(rgb, hsi.dtype).reshape(3, -1), *hsi.reshape(3, -1))
     return hsi
 
 
@@ -27,18 +29,50 @@ def hsi_to_rgb(hsi: Array) -> Array:
 
 
 @hot_loop
-def _to_hsi(rgb: Array, hsi: Array) -> None:
-    for i in range(rgb.shape[1]):
-        # Quarters, so that the differences of any floats can be added.
-        red, green = np.float64(rgb[0, i]) / 4, np.float64(rgb[1, i]) / 4
-        blue = np.float64(rgb[2, i]) / 4
-        # The textbook's arccos is the same angle, but loses half its digits near red and cyan.
-        angle = math.degrees(math.atan2(3**0.5 * (green - blue), (red - green) + (red - blue)))
-        hsi[0, i] = angle + 360 if angle < 0 else angle
-        if hsi[0, i] == 360:
-            hsi[0, i] = 0
+def _to_hsi(
+    reds: Array, greens: Array, blues: Array, hues: Array, saturations: Array, intensities: Array
+) -> None:
+    """Quarters are taken, so that the differences of any floats can be added."""
+    for i in range(len(hues)):
+        hues[i] = _hue(np.float64(reds[i]) / 4, np.float64(greens[i]) / 4, np.float64(blues[i]) / 4)
+    for i in range(len(hues)):
+        red, green = np.float64(reds[i]) / 4, np.float64(greens[i]) / 4
+        blue = np.float64(blues[i]) / 4
         least = min(red, green, blue)
         above_gray = ((red - least) + (green - least) + (blue - least)) / 3
         intensity = least + above_gray
-        hsi[1, i] = above_gray / intensity if intensity != 0 else 0
-        hsi[2, i] = 4 * intensity
+        saturations[i] = above_gray / intensity if intensity != 0 else 0.0
+        intensities[i] = 4 * intensity
+    for i in range(len(hues)):
+        hue = hues[i] if hues[i] != 360 else hues.dtype.type(0)
+        hues[i] = hue if intensities[i] == intensities[i] else intensities[i]
+
+
+@inlined
+def _hue(red: float, green: float, blue: float) -> float:
+    """From the strongest colour, up to 60° towards the second strongest.
+
+    The textbook's arccos is the same angle, but loses half its digits near red and cyan.
+    """
+    base, top, ahead, behind = 0.0, red, green, blue
+    if green > top:
+        base, top, ahead, behind = 120.0, green, blue, red
+    if blue > top:
+        base, top, ahead, behind = 240.0, blue, red, green
+    lead, gap = top - max(ahead, behind), abs(ahead - behind)
+    near, far = min(lead, gap), max(lead, gap)
+    turn = _small_angle(3**0.5 / 2 * near, far + near / 2) if far > 0 else 0.0
+    turn = turn if gap <= lead else 60 - turn
+    hue = base + (turn if ahead >= behind else -turn)
+    return hue + 360 if hue < 0 else hue
+
+
+@inlined
+def _small_angle(y: float, x: float) -> float:
+    """arctan(y / x) up to 30°, to float64's precision. Unlike the C library's, it vectorises."""
+    start, slope = (20.0, _TAN_20) if y > _TAN_10 * x else (0.0, 0.0)
+    t = (y - slope * x) / (x + slope * y)
+    q = t * t
+    tail = 1 / 11 - q * (1 / 13 - q * (1 / 15 - q * (1 / 17 - q * (1 / 19))))
+    series = 1 - q * (1 / 3 - q * (1 / 5 - q * (1 / 7 - q * (1 / 9 - q * tail))))
+    return start + 180 / math.pi * t * series

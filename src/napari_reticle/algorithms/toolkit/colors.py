@@ -5,6 +5,8 @@ import numpy as np
 from .compiled import hot_loop
 from .hints import Array
 
+_PARTS = 3000  # every set of weights adds up to this, since only division by a constant is quick
+
 
 def luma(rgb: Array, out: Array | None = None) -> Array:
     """0.299 R + 0.587 G + 0.114 B. A grey pixel keeps its value.
@@ -46,21 +48,35 @@ def with_hsi_intensity(rgb: Array, intensity: Array, low: float, high: float) ->
 def _mixed(rgb: Array, weights: tuple[int, int, int], out: Array | None) -> Array:
     grey = out if out is not None and out.dtype == rgb.dtype else np.empty(rgb.shape[1:])
     red, green, blue = np.ascontiguousarray(rgb[:3]).reshape(3, -1)
-    # Exact products, divided last, leave a mean that lies between two levels exactly there.
-    shares = np.array(weights) / 1024
-    _mix(red, green, blue, shares, grey.dtype.kind != "f", grey.ravel())
+    if grey.dtype.kind == "f":
+        _mix(red, green, blue, np.array(weights) / 1024, grey.ravel())
+    else:
+        parts = np.array([weight * _PARTS // sum(weights) for weight in weights], np.uint32)
+        _mix_levels(red, green, blue, parts, grey.ravel())
     return grey
 
 
 @hot_loop
-def _mix(red: Array, green: Array, blue: Array, shares: Array, whole: bool, grey: Array) -> None:
+def _mix_levels(red: Array, green: Array, blue: Array, parts: Array, grey: Array) -> None:
+    """In whole numbers, rounded half to even."""
+    red_parts, green_parts, blue_parts = parts
+    for i in range(len(grey)):
+        r, g, b = np.uint32(red[i]), np.uint32(green[i]), np.uint32(blue[i])
+        total = np.uint32(red_parts * r + green_parts * g + blue_parts * b + np.uint32(_PARTS // 2))
+        level = np.uint32(total // np.uint32(_PARTS))
+        is_tie = np.uint32(level * np.uint32(_PARTS)) == total
+        grey[i] = level & ~np.uint32(is_tie)
+
+
+@hot_loop
+def _mix(red: Array, green: Array, blue: Array, shares: Array, grey: Array) -> None:
+    """Exact products, divided last, leave a mean that lies between two levels exactly there."""
     red_share, green_share, blue_share = shares
     total = red_share + green_share + blue_share
     for i in range(len(grey)):
         r, g, b = np.float64(red[i]), np.float64(green[i]), np.float64(blue[i])
         mean = (red_share * r + green_share * g + blue_share * b) / total
-        mean = g if (r == g) & (b == g) else mean
-        grey[i] = np.int32(np.rint(mean)) if whole else mean
+        grey[i] = g if (r == g) & (b == g) else mean
 
 
 @hot_loop
