@@ -53,6 +53,20 @@ def test_tails_are_the_ends_of_the_sorted_finite_pixels():
     assert_array_equal(tails.highest, ordered[::-1][:128])
 
 
+@pytest.mark.parametrize("layout", ["rising", "tied", "one column", "last pixels"])
+def test_tails_are_found_wherever_they_lie(layout):
+    values = np.random.default_rng(0).normal(size=200 * 4096 + 70).astype("f4")
+    if layout == "rising":
+        values.sort()
+    elif layout == "tied":
+        values = values.round()
+    else:
+        values[slice(None, None, 4096) if layout == "one column" else slice(-60, None)] *= 100
+    tails, ordered = Tails.of(values), np.sort(values)
+    assert_array_equal(tails.lowest, ordered[:128])
+    assert_array_equal(tails.highest, ordered[::-1][:128])
+
+
 @pytest.mark.parametrize(("dtype", "hot"), [("f4", 1e9), ("f4", -1e9), ("u2", 65535), ("i4", 1e9)])
 def test_a_hot_pixel_is_counted_but_leaves_the_bulk_alone(dtype, hot):
     clean = (np.random.default_rng(0).random(999) * 1000).astype(dtype)

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..toolkit import Array, TileMap, hot_loop
+from ..toolkit import Array, TileMap, hot_loop, room
 from .binning import RUN, SearchAids, find_bins, search_aids
 from .counts import Counts
 from .pixels import counted
@@ -30,11 +30,13 @@ def _by_level(image: Array, *, first: int, values: Array) -> Array:
     return values.take(image.astype(np.intp) - first, mode="clip")
 
 
-def _by_bin(image: Array, *, aids: SearchAids, pieces: Array, narrow: bool) -> Array:
+def _by_bin(
+    image: Array, out: Array | None, *, aids: SearchAids, pieces: Array, narrow: bool
+) -> Array:
     values = counted(image, None)
-    out = np.empty(len(values), np.float32 if narrow and values.dtype == np.float32 else np.float64)
-    _follow(values, aids, pieces, out)
-    return out.reshape(image.shape)
+    out = room(image.shape, np.float32 if narrow and values.dtype == np.float32 else float, out)
+    _follow(values, aids, pieces, out.ravel())
+    return out
 
 
 @hot_loop

@@ -15,7 +15,7 @@ MOST_OUTLIERS = 127
 OUTLIER_GAP = 2.0
 """How far outliers lie from all other pixels, in multiples of those pixels' span."""
 _KEPT = MOST_OUTLIERS + 1
-_STRIDE = 61
+_COLUMNS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +33,23 @@ class Tails(Summary):
 
     @classmethod
     def of(cls, image: Frame, mask: Region = None) -> Self:
-        values = counted(image, mask)
-        sample = np.sort(finite(values[::_STRIDE]))
-        if len(sample) < 2 * _KEPT:
+        return cls._of_values(counted(image, mask))
+
+    @classmethod
+    def _of_values(cls, values: Array) -> Self:
+        if len(values) < 4 * _COLUMNS:
             values = finite(values)
             return cls._among(len(values), values)
-        # Enough values are at least as far out as the sample's own tails. Only those beyond matter.
-        low, high = sample[_KEPT - 1], sample[-_KEPT]
-        beyond = _outside(values, low, high)
-        known = finite(beyond)
-        count = len(values) - len(beyond) + len(known)
-        return cls._among(count, np.append(known, np.repeat([low, high], _KEPT)))
+        rows = values[: len(values) // _COLUMNS * _COLUMNS].reshape(-1, _COLUMNS)
+        lows, highs, rest = rows.min(axis=0), rows.max(axis=0), values[rows.size :]
+        if not all(np.isfinite(part).all() for part in (lows, highs, rest)):
+            return cls._of_values(finite(values))
+        # Enough values are at least as far out as the tails of the columns' extremes. Only those
+        # beyond matter, and few columns have any.
+        low, high = np.sort(lows)[_KEPT - 1], np.sort(highs)[-_KEPT]
+        some = np.append(rows.take(np.flatnonzero((lows < low) | (highs > high)), axis=1), rest)
+        beyond = some[(some < low) | (some > high)]
+        return cls._among(len(values), np.append(beyond, np.repeat([low, high], _KEPT)))
 
     @classmethod
     def _among(cls, count: int, candidates: Array) -> Self:
@@ -93,10 +99,3 @@ class Tails(Summary):
                 if 0 < OUTLIER_GAP * (highest[j] - lowest[i]) < min(below, above):
                     return float(lowest[i]), float(highest[j])
         return self.extremes
-
-
-def _outside(values: Array, low: float, high: float) -> Array:
-    """NaN included."""
-    within = values >= low
-    within &= values <= high
-    return values[np.flatnonzero(np.logical_not(within, out=within))]
