@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from ..toolkit import Array
+from ..toolkit import Array, room
 
 
-def split(image: Array, level: float, dark_objects: bool = False) -> Array:
+def split(
+    image: Array, level: float, dark_objects: bool = False, out: Array | None = None
+) -> Array:
     """`image > level`, or `image <= level` for dark objects. NaN is neither.
 
     NumPy would round the threshold to the nearest value of the pixels' type, which can carry it
@@ -23,4 +25,5 @@ def split(image: Array, level: float, dark_objects: bool = False) -> Array:
     else:
         image = image.view(np.uint8) if image.dtype == bool else image
         limit = math.floor(min(max(level, -(2**65)), 2**65))
-    return image <= limit if dark_objects else image > limit
+    compare = np.less_equal if dark_objects else np.greater
+    return compare(image, limit, out=room(image.shape, bool, out))

@@ -38,6 +38,7 @@ def threshold_local(
     ] = None,
     offset: Annotated[float, Intensity()] = 0.0,
     dark_objects: bool = False,
+    out: Array | None = None,
 ) -> Array:
     """Mark the pixels above a threshold that follows their surroundings.
 
@@ -65,7 +66,7 @@ def threshold_local(
     k = DEFAULT_K.get(method, 0.0) if k is None else k
     centres = interior(image, local_reach(method, size, image.ndim))
     if method in FROM_MOMENTS:
-        return by_moments(image, size, method, k, offset, dark_objects, limits)
+        return by_moments(image, size, method, k, offset, dark_objects, limits, out)
     if method == "tiles":
         levels = patches.surface(tile, k)
     else:

@@ -5,8 +5,9 @@ from math import prod
 import numpy as np
 
 from ..filters.boxes import box_sum
+from ..filters.rows import valid_shape
 from ..histogram.moments import require_squarable
-from ..toolkit import Array, Sizes, ValueRange, hot_loop, interior, per_axis
+from ..toolkit import Array, Sizes, ValueRange, hot_loop, interior, per_axis, room
 
 FROM_MOMENTS = ("mean", "niblack", "sauvola", "phansalkar")
 _MEAN, _NIBLACK, _SAUVOLA, _PHANSALKAR = range(4)
@@ -20,22 +21,20 @@ def by_moments(
     offset: float,
     dark_objects: bool,
     limits: ValueRange,
+    out: Array | None,
 ) -> Array:
     """The mask for each whole window of a padded tile."""
     sides = per_axis(size, image.ndim)
-    sums = squares = box_sum(image, sides)
     low, width, pivot = 0.0, 1.0, 0.0
-    if method != "mean":
+    if method == "mean":
+        sums = squares = box_sum(image, sides)
+    else:
         require_squarable(limits.low, limits.high)
         low, width = float(limits.low), max(float(limits.high - limits.low), 1e-300)
-        if image.dtype == np.uint8:
-            squares = box_sum(np.square(image, dtype=np.uint16), sides)
-        else:
-            pivot, shifted = low, np.subtract(image, low, dtype=np.float64)
-            squares = box_sum(np.square(shifted, out=shifted), sides)
+        sums, squares, pivot = _sums_and_squares(image, sides, low)
     rounding = 2 * sum(sides) * float(np.finfo(float).eps)
     terms = (float(prod(sides)), rounding, pivot, low, width, float(k), float(offset))
-    mask = np.empty(sums.shape, bool)
+    mask = room(sums.shape, bool, out)
     rows = interior(image, [*(side // 2 for side in sides[:-1]), 0])
     planes = (array.reshape(-1, *array.shape[-2:]) for array in (rows, sums, squares, mask))
     for pixels, plane_sums, plane_squares, marks in zip(*planes):
@@ -49,6 +48,49 @@ def by_moments(
             dark_objects,
         )
     return mask
+
+
+def _sums_and_squares(
+    image: Array, sides: tuple[int, ...], low: float
+) -> tuple[Array, Array, float]:
+    """Each window's sum, its sum of squares about a pivot near `low`, and that pivot."""
+    if image.dtype.kind == "u" and image.ndim == 2 and prod(sides) < 2**31:
+        pivot = min(max(round(low), 0), np.iinfo(image.dtype).max)
+        sums, squares = np.empty((2, *valid_shape(image, sides)))
+        _run_along(image, pivot, np.zeros((2, image.shape[1] + 1), np.int64), sums, squares)
+        return sums, squares, float(pivot)
+    values = image.astype(np.float64)  # both sums then share one compilation
+    sums = box_sum(values, sides)
+    values -= low
+    return sums, box_sum(np.square(values, out=values), sides), low
+
+
+@hot_loop
+def _run_along(plane: Array, pivot: int, columns: Array, sums: Array, squares: Array) -> None:
+    """Add what enters the window and subtract what leaves it, which is exact for integers.
+
+    `columns` is two rows of zeros, one longer than the plane's.
+    """
+    height, width = len(plane) - len(sums) + 1, plane.shape[1] - sums.shape[1] + 1
+    firsts, seconds = columns[0], columns[1]
+    firsts_ahead, seconds_ahead = firsts[width:], seconds[width:]
+    for y in range(len(plane)):
+        entering, leaving = plane[y], plane[max(y - height, 0)]
+        for x in range(len(entering)):
+            new = np.int64(np.int32(np.int64(entering[x]) - pivot))
+            old = np.int64(np.int32(np.int64(leaving[x]) - pivot if y >= height else 0))
+            firsts[x] += new - old
+            seconds[x] += new * new - old * old
+        if y < height - 1:
+            continue
+        row_sums, row_squares = sums[y - height + 1], squares[y - height + 1]
+        first, second = pivot * height * width, 0
+        for x in range(width):
+            first, second = first + firsts[x], second + seconds[x]
+        for x in range(len(row_sums)):
+            row_sums[x], row_squares[x] = first, second
+            first += firsts_ahead[x] - firsts[x]
+            second += seconds_ahead[x] - seconds[x]
 
 
 @hot_loop
