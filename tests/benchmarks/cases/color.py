@@ -25,4 +25,6 @@ CASES = [
         },
         inputs=as_rgb,
     ),
+    # No peer has this space: DIPlib's HSI has another saturation and hue.
+    Case("convert_color to HSI", rt.convert_color, {}, inputs=as_rgb),
 ]

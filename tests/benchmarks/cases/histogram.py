@@ -39,7 +39,26 @@ def opencv_clahe(image, _):
     return cv2.createCLAHE(2, (len(image) // 64,) * 2).apply(image)
 
 
+def numpy_statistics(image):
+    return (
+        image.min(),
+        image.max(),
+        image.mean(dtype=float),
+        image.std(dtype=float),
+        np.median(image),
+    )
+
+
+def same_statistics(table, theirs):
+    return np.allclose([table[name][0] for name in ("min", "max", "mean", "std", "median")], theirs)
+
+
 CASES = [
+    Case(
+        "statistics",
+        rt.statistics,
+        {"NumPy": Peer(numpy_statistics, agrees=same_statistics, note="no entropy or energy")},
+    ),
     Case(
         "histogram",
         lambda image, limits: rt.histogram(image, value_range=limits).counts,

@@ -6,6 +6,7 @@ from skimage import filters
 import napari_reticle as rt
 
 from ..case import Case, Peer
+from .color import as_rgb
 
 INTEGERS = ("uint8", "uint16")
 
@@ -16,6 +17,13 @@ def same_for(share):
 
 def opencv_otsu(image):
     return cv2.threshold(image, 0, 1, cv2.THRESH_OTSU)[1]
+
+
+def opencv_box(rgb, half):
+    low, high = half / 2, half * 3 / 2
+    if rgb.dtype.kind == "u":
+        low, high = float(np.ceil(low)), float(np.floor(high))
+    return cv2.inRange(rgb, (low,) * 3, (high,) * 3)
 
 
 def with_half_range(image):
@@ -53,7 +61,24 @@ def automatic(method):
 
 
 CASES = [
-    *map(automatic, ["otsu", "li", "yen"]),
+    *map(automatic, ["otsu", "li", "yen", "isodata"]),
+    Case(
+        "threshold, given",
+        lambda image, half: rt.threshold(image, value=half),
+        {
+            "OpenCV": Peer(
+                lambda image, half: cv2.threshold(image, half, 1, cv2.THRESH_BINARY)[1],
+                agrees=same_for(1),
+            )
+        },
+        inputs=with_half_range,
+    ),
+    Case(
+        "threshold_color box",
+        lambda rgb, half: rt.threshold_color(rgb, (half,) * 3, half / 2, "box"),
+        {"OpenCV": Peer(opencv_box, agrees=same_for(1))},
+        inputs=lambda image: with_half_range(*as_rgb(image)),
+    ),
     Case(
         "threshold otsu",
         rt.threshold,
@@ -96,6 +121,15 @@ CASES = [
                 agrees=same_for(0.97),
                 note="rounds the mean",
             ),
+        },
+    ),
+    Case(
+        "threshold_local niblack 31",
+        lambda image: rt.threshold_local(image, "niblack", border="mirror"),
+        {
+            "scikit-image": Peer(
+                lambda image: image > filters.threshold_niblack(image, 31), agrees=same_for(0.9999)
+            )
         },
     ),
     sauvola(volume=False),
