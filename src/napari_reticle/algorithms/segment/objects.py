@@ -77,9 +77,10 @@ def filter_objects(
             f"max_size ({max_size}) is below min_size ({min_size}), so no object would stay. "
             "Are the two swapped?"
         )
-    check_numbers("labels", labels)
     runs, values = labelled_runs(labels)
-    objects = np.unique(values, return_inverse=True)[1]
+    check_numbers("labels", values)
+    is_dense = values.max(initial=0) <= 4 * len(values)
+    objects = values.astype(np.intp) if is_dense else np.unique(values, return_inverse=True)[1]
     sizes = np.bincount(objects, runs[:, 1] - runs[:, 0])
     keep = (sizes >= min_size) & (sizes <= (np.inf if max_size is None else max_size))
     if drop_border:
@@ -89,7 +90,7 @@ def filter_objects(
 
 def check_numbers(name: str, labels: Array) -> None:
     """Refuse labels that an int32 result could not keep."""
-    for extreme in (labels.min(), labels.max()):
+    for extreme in (labels.min(initial=0), labels.max(initial=0)):
         if not 0 <= extreme < 2**31:
             raise ReticleError(
                 f"The numbers in {name} must lie in 0..{2**31 - 1}, got {extreme}. "

@@ -4,6 +4,7 @@ A position counts pixels in raster order through a frame that has one blank afte
 axis but the first. A neighbour is then a fixed distance away, and never wraps round an edge.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import product
 from math import prod
@@ -11,9 +12,9 @@ from math import prod
 import numpy as np
 
 from ...errors import ReticleError
-from ..toolkit import Array, bands, hot_loop, inlined, spread
+from ..toolkit import Array, bands, count_bits, hot_loop, inlined, spread
 
-_BAND_PIXELS = 1 << 20
+_BAND_PIXELS = 1 << 19
 
 
 def spaced(shape: Sequence[int]) -> tuple[int, ...]:
@@ -25,32 +26,57 @@ def _slabs(shape: Sequence[int]) -> list[slice]:
     return bands(shape[0], _BAND_PIXELS // prod(shape[1:]))
 
 
+def _origin(slab: slice, shape: Sequence[int]) -> int:
+    return slab.start * prod(spaced(shape)[1:])
+
+
 def _value_changes(values: Array) -> Array:
     """Where a pixel differs from the one before it. Rows begin and end in 0."""
+    shape = spaced(values.shape)
+    changes = np.zeros(-(-prod(shape) // 64) * 64, bool)
+    rows = changes[: prod(shape)].reshape(shape)[tuple(map(slice, values.shape[:-1]))]
+    np.not_equal(values[..., 1:], values[..., :-1], out=rows[..., 1:-1])
+    rows[..., 0] = values[..., 0]
+    rows[..., -1] = values[..., -1]
+    places = np.empty(np.count_nonzero(changes), np.int64)
+    _list_bits(np.packbits(changes, bitorder="little").view("<u8"), places)
+    return places
 
-    def search(slab: slice) -> Array:
-        part = values[slab]
-        changes = np.zeros(spaced(part.shape), bool)
-        rows = changes[tuple(map(slice, part.shape[:-1]))]
-        np.not_equal(part[..., 1:], part[..., :-1], out=rows[..., 1:-1])
-        rows[..., 0] = part[..., 0]
-        rows[..., -1] = part[..., -1]
-        return np.flatnonzero(changes) + slab.start * prod(changes.shape[1:])
 
-    return np.concatenate(spread(search, _slabs(values.shape)))
+@hot_loop
+def _list_bits(words: Array, places: Array) -> None:
+    """The places of the set bits: `flatnonzero`, 64 at a stride."""
+    count = 0
+    for i in range(len(words)):
+        word = words[i]
+        while word:
+            less_one = word - np.uint64(1)
+            places[count] = 64 * i + count_bits(less_one & ~word)
+            word &= less_one
+            count += 1
 
 
 def find_runs(mask: Array) -> Array:
     """The start and stop position of each run, a row each, in raster order."""
-    return _value_changes(mask).reshape(-1, 2)
+
+    def search(slab: slice) -> Array:
+        return _value_changes(mask[slab]) + _origin(slab, mask.shape)
+
+    return np.concatenate(spread(search, _slabs(mask.shape))).reshape(-1, 2)
 
 
 def labelled_runs(labels: Array) -> tuple[Array, Array]:
     """The runs of one label other than 0, and that label."""
-    changes = _value_changes(labels)
-    runs, values = np.empty((len(changes), 2), np.int64), np.empty(len(changes), labels.dtype)
-    count = _read_runs(labels if labels.ndim == 3 else labels[None], changes, runs, values)
-    return runs[:count], values[:count]
+
+    def search(slab: slice) -> tuple[Array, Array]:
+        part = labels[slab]
+        changes = _value_changes(part)
+        runs, values = np.empty((len(changes), 2), np.int64), np.empty(len(changes), part.dtype)
+        count = _read_runs(part if part.ndim == 3 else part[None], changes, runs, values)
+        return runs[:count] + _origin(slab, labels.shape), values[:count]
+
+    runs, values = zip(*spread(search, _slabs(labels.shape)))
+    return np.concatenate(runs), np.concatenate(values)
 
 
 @hot_loop
@@ -142,12 +168,12 @@ def _number(parents: Array, numbers: Array) -> None:
 
 def paint_runs(runs: Array, values: Array, shape: Sequence[int]) -> Array:
     """A frame that holds each run's value, and 0 between them."""
-    frame = np.zeros(shape, values.dtype)
-    starts = np.ascontiguousarray(runs[:, 0])
+    frame = np.empty(shape, values.dtype)
 
     def paint(slab: slice) -> None:
-        origin = slab.start * prod(spaced(shape)[1:])
-        first, part = np.searchsorted(starts, origin), frame[slab]
+        origin, part = _origin(slab, shape), frame[slab]
+        first = bisect_left(runs[:, 0], origin)
+        part.view(np.uint8).fill(0)
         _paint(runs[first:], values[first:], origin, part.reshape(-1, *part.shape[-2:]))
 
     spread(paint, _slabs(shape))
