@@ -131,24 +131,26 @@ def grow_region(
     tolerance
         How far a pixel may lie from the region's mean, either way, and still join.
     """
-    check_numbers("seeds", seeds)
-    regions = _fenced(seeds, np.isfinite(image))
-    values, flat = np.pad(image, 1).ravel(), regions.ravel()
-    starts = np.flatnonzero(regions > 0)
-    numbers, firsts, owners = np.unique(flat[starts], return_index=True, return_inverse=True)
+    places = np.unravel_index(np.flatnonzero(seeds != 0), seeds.shape)
+    check_numbers("seeds", seeds[places])
+    places = tuple(np.array(places)[:, np.isfinite(image[places])])
+    numbers, firsts, owners = np.unique(seeds[places], return_index=True, return_inverse=True)
     # Sums are taken from a seed's value, so that equal values have exactly that mean.
-    bases = values[starts[firsts]].astype(float)
-    sums = np.bincount(owners, values[starts] - bases[owners])
-    tallies = np.column_stack([bases, sums, np.bincount(owners)])
-    flat[starts] = owners + 1
-    queue = np.empty(regions.size, np.int64)
-    queue[: len(starts)] = starts
-    offsets = face_offsets(regions.shape)
+    bases = image[places][firsts].astype(float)
+    sums = np.bincount(owners, image[places] - bases[owners])
+    tallies = np.column_stack([bases, sums, np.bincount(owners)]).astype(float)
+    regions = np.zeros([length + 2 for length in image.shape], np.int32)
+    for axis in range(image.ndim):
+        np.moveaxis(regions, axis, 0)[[0, -1]] = BARRED
+    interior(regions, 1)[places] = owners + 1
+    queue = np.empty(regions.size, np.uint32 if regions.size < 2**32 else np.int64)
+    queue[: len(owners)] = np.ravel_multi_index(tuple(np.add(places, 1)), regions.shape)
+    values, flat, offsets = np.pad(image, 1).ravel(), regions.ravel(), face_offsets(regions.shape)
     with np.errstate(all="ignore"):
-        grown = _grow(values, flat, queue, len(starts), offsets, tallies, float(tolerance))
+        grown = _grow(values, flat, queue, len(owners), offsets, tallies, float(tolerance))
     if len(numbers) and numbers[-1] != len(numbers):
         flat[queue[:grown]] = numbers[flat[queue[:grown]] - 1]
-    return np.maximum(interior(regions, 1), 0)
+    return interior(regions, 1).copy()
 
 
 @hot_loop
@@ -161,20 +163,23 @@ def _grow(
     tallies: Array,
     tolerance: float,
 ) -> int:
+    """`tallies` holds each region's base, sum and count. Unsigned indices skip a test for wrap."""
     done = 0
     while done < length:
-        pixel = queue[done]
-        owner = regions[pixel] - 1
-        base, total, count = tallies[owner, 0], tallies[owner, 1], tallies[owner, 2]
-        for offset in offsets:
-            neighbour = pixel + offset
-            if regions[neighbour] == 0:
-                value = np.float64(values[neighbour]) - base
-                if abs(value * count - total) <= tolerance * count:
-                    regions[neighbour] = owner + 1
-                    total, count = total + value, count + 1
-                    queue[length] = neighbour
-                    length += 1
-        tallies[owner, 1], tallies[owner, 2] = total, count
-        done += 1
+        region = regions[queue[done]]
+        base, total, count = tallies[region - 1, 0], tallies[region - 1, 1], tallies[region - 1, 2]
+        while done < length and regions[queue[np.uint64(done)]] == region:
+            pixel = np.int64(queue[np.uint64(done)])
+            for offset in offsets:
+                neighbour = np.uint64(pixel + offset)
+                if regions[neighbour] == 0:
+                    value = np.float64(values[neighbour]) - base
+                    gap = abs(value * count - total)
+                    if gap <= tolerance * count and gap < np.inf:
+                        regions[neighbour] = region
+                        total, count = total + value, count + 1
+                        queue[np.uint64(length)] = neighbour
+                        length += 1
+            done += 1
+        tallies[region - 1, 1], tallies[region - 1, 2] = total, count
     return length
