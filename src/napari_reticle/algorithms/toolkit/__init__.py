@@ -1,6 +1,6 @@
 """All that an algorithm needs besides NumPy."""
 
-from .arrays import cast, half_window, interior, look_up, per_axis, room
+from .arrays import cast, half_window, interior, look_up, per_axis, room, window_extremes
 from .colors import hsi_intensity, luma
 from .compiled import BYTE_RUN, byte_gaps, count_bits, hot_loop, inlined, inlined_sum, plain
 from .context import Calibration, Grid, Report, Summary, Tile, TileMap, no_report
@@ -67,4 +67,5 @@ __all__ = [
     "plain",
     "room",
     "spread",
+    "window_extremes",
 ]

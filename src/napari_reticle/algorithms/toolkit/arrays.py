@@ -29,6 +29,16 @@ def interior(image: Array, reach: int | Sequence[int]) -> Array:
     return image[tuple(slice(r, n - r) for r, n in zip(margins, image.shape))]
 
 
+def window_extremes(pick: np.ufunc, image: Array, size: Sequence[int]) -> Array:
+    """The minimum or maximum of each window, of odd or even size. Doubling needs no compiling."""
+    for axis, side in enumerate(size):
+        before, covered = (slice(None),) * axis, 1
+        while covered < side:
+            reach = min(covered, side - covered)
+            image, covered = pick(image[*before, :-reach], image[*before, reach:]), covered + reach
+    return image
+
+
 def room(shape: Sequence[int], dtype: DTypeLike, out: Array | None) -> Array:
     """An array to fill: the `out` that the engine offers if it has this type, else a new one."""
     return out if out is not None and out.dtype == dtype else np.empty(shape, dtype)
