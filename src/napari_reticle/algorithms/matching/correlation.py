@@ -12,7 +12,8 @@ import numpy as np
 
 from ...errors import ReticleError
 from ..filters.boxes import box_sum
-from ..toolkit import Array, bands, checkpoint, hot_loop
+from ..filters.rows import as_volume
+from ..toolkit import Array, bands, checkpoint, hot_loop, window_extremes
 
 _FAINTEST_IN_FLOAT32 = 1 / 64
 """A window's standard deviation, as a share of its tile's."""
@@ -39,17 +40,21 @@ class Matcher:
     def score(self, tile: Array, out: Array) -> None:
         with np.errstate(all="ignore"):
             centre = tile[..., ::8, ::8].mean(dtype=np.float64)
-            values = np.zeros(self.padded, np.float32)
+            values = np.empty(self.padded, np.float32)
+            for axis, length in enumerate(tile.shape):
+                values[*(slice(None),) * axis, length:] = 0
             kind = np.result_type(tile.dtype, np.float32).type
             np.subtract(tile, kind(centre), out=values[_corner(tile.shape)])
-            norms = self._norms(values, out.shape)
+            scores = self._norms(values, out.shape)
             level = math.sqrt(np.einsum("i,i", values.ravel(), values.ravel()) / tile.size)
             faintest = _FAINTEST_IN_FLOAT32 * level * math.sqrt(self.unit.size)
-            if 1e-12 < level < 1e12 and norms.min() > faintest:
-                scores = np.divide(self._products(values, out.shape), norms, out=norms)
+            if 1e-12 < level < 1e12 and scores.min() > faintest:
+                products = self._products(values, out.shape)
+                _normalize(as_volume(products), as_volume(scores))
             else:
-                self._score_with_care(tile.astype(np.float64), scores := norms)
-        np.clip(scores, -1, 1, out=out)
+                self._score_with_care(tile.astype(np.float64), scores)
+                scores.clip(-1, 1, out=scores)
+        out[...] = scores
 
     def _score_with_care(self, tile: Array, out: Array) -> None:
         known = np.isfinite(tile)
@@ -60,7 +65,7 @@ class Matcher:
         self._settle(tile, tile[known].min(), tile[known].max(), pending, out)
         if not pending.any():
             return
-        lows, highs = (_extremes(pick, tile, self.size) for pick in (np.minimum, np.maximum))
+        lows, highs = (window_extremes(pick, tile, self.size) for pick in (np.minimum, np.maximum))
         pending &= highs > lows
         # Each round clips the tile to the values around one faint window, where it is not faint.
         while np.count_nonzero(pending) * self.unit.size > 16 * tile.size:
@@ -90,7 +95,9 @@ class Matcher:
         inside /= high / 2 - low / 2
         norms = self._norms(values, out.shape)
         clear = pending & (norms > _FAINTEST_IN_FLOAT64 * math.sqrt(self.unit.size))
-        np.divide(self._products(values, out.shape), norms, out=out, where=clear)
+        np.divide(
+            self._products(values, out.shape)[..., : out.shape[-1]], norms, out=out, where=clear
+        )
         pending &= ~clear
 
     def _spectrum(self, kind: np.dtype) -> Array:
@@ -100,17 +107,18 @@ class Matcher:
         return fft.fftn(rows, self.padded[:-1], range(rows.ndim - 1)).conj()
 
     def _products(self, values: Array, shape: tuple[int, ...]) -> Array:
+        """Σ window · template, in rows that run on beyond `shape`."""
         from scipy import fft
 
         spectrum = fft.rfftn(values)
         spectrum *= self.spectrum(values.dtype)
         for axis in range(len(shape) - 1):
             spectrum = fft.ifft(spectrum, axis=axis, overwrite_x=True)[_corner(shape[: axis + 1])]
-        return fft.irfft(spectrum, self.padded[-1])[..., : shape[-1]]
+        return fft.irfft(spectrum, self.padded[-1])
 
     def _norms(self, values: Array, shape: tuple[int, ...]) -> Array:
         norms = np.empty(shape, np.float32)
-        volume, out = (a.reshape(-1, *a.shape[-2:]) for a in (values, norms))
+        volume, out = as_volume(values), as_volume(norms)
         _window_norms(volume, (1, *self.size)[-3:], np.empty((4, values.shape[-1])), out)
         return norms
 
@@ -127,14 +135,16 @@ def _unit_rows(rows: Array) -> Array:
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
-def _extremes(pick: np.ufunc, image: Array, size: tuple[int, ...]) -> Array:
-    """The minimum or maximum of each window, of odd or even size, by doubling."""
-    for axis, side in enumerate(size):
-        before, covered = (slice(None),) * axis, 1
-        while covered < side:
-            reach = min(covered, side - covered)
-            image, covered = pick(image[*before, :-reach], image[*before, reach:]), covered + reach
-    return image
+@hot_loop
+def _normalize(products: Array, norms: Array) -> None:
+    """Turn each norm into its window's score."""
+    one = np.float32(1)
+    for z in range(len(norms)):
+        for y in range(norms.shape[1]):
+            for x in range(norms.shape[2]):
+                score = products[z, y, x] / norms[z, y, x]
+                score = score if score < one else one
+                norms[z, y, x] = score if score > -one else -one
 
 
 @hot_loop
