@@ -4,6 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from napari_reticle.algorithms.filters import frames as banding
+from napari_reticle.algorithms.motion import shift as shifting
 from napari_reticle.algorithms.motion.drift import moved_back, tracked
 from tests.algorithms.motion.scenes import moved, texture
 
@@ -83,3 +85,13 @@ def test_moving_back_undoes_a_drift_and_leaves_zeros():
 def test_labels_move_by_whole_pixels():
     labels = np.array([[0, 0, 9, 9], [0, 0, 0, 9]])
     assert_array_equal(moved_back(labels, np.array([0.2, 1.4]), True), [[0, 9, 9, 0], [0, 0, 9, 0]])
+
+
+@pytest.mark.parametrize("shape", [(73, 90), (13, 66, 66)])
+def test_the_threads_bands_leave_no_trace(monkeypatch, shape):
+    movie = views(shape, [np.zeros(len(shape)), np.full(len(shape), 1.3)])
+    whole = track_drift(movie, "first")
+    for module in (banding, shifting):
+        monkeypatch.setattr(module, "_PIXELS_PER_TASK", 1000)
+    for banded, expected in zip(track_drift(movie, "first"), whole):
+        assert_allclose(banded, expected, atol=1e-4)

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ..filters.frames import blurred
 from ..toolkit import Array, cast, checkpoint, spread
 from .blocks import fractions, match_blocks
 from .grid import block_corners, resampled
 from .moments import CELL, Moments, cell_grid, cell_moments
-from .pyramid import blurred, halved_places, halving, level_scales, textures
+from .pyramid import halved_places, halving, level_scales, textures
 from .refining import despeckled, displaced, refined
 from .shift import whole_shift
 from .warping import B_SPLINE, spline_smoothed, warped

@@ -6,12 +6,13 @@ from typing import Annotated
 
 import numpy as np
 
+from ..filters.frames import blurred
 from ..toolkit import Array, Calibration, Frame, Pixels, Show, Sizes, per_axis, spread
 from .dense import cell_places, dense_flow
 from .field import MotionField
 from .grid import block_corners, fitted_block, over_blocks, require_same_shape, resampled
 from .moments import CELL
-from .pyramid import blurred, blurred_in_plane, filled, standardized
+from .pyramid import blurred_in_plane, filled, standardized
 from .warping import B_SPLINE, spline_smoothed, warped
 
 _OWN_SUPPORT = 16

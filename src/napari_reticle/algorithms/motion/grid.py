@@ -38,7 +38,8 @@ def halved(image: Array, factors: Array) -> Array:
     for axis in np.flatnonzero(factors == 2):
         before, stop = (slice(None),) * axis, image.shape[axis] // 2 * 2
         even, odd = image[*before, 0:stop:2], image[*before, 1:stop:2]
-        image = even * half + odd * half
+        image = even * half
+        image += odd * half
     return np.ascontiguousarray(image)
 
 

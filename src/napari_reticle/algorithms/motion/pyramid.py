@@ -4,16 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..filters.linear import gaussian, gaussian_reach
-from ..toolkit import Array, Lengths
+from ..filters.frames import blurred
+from ..toolkit import Array
 from .grid import halved, resampled
 
 _SMALLEST_SIDE = 16
-
-
-def blurred(image: Array, sigma: Lengths) -> Array:
-    margins = [(reach, reach) for reach in gaussian_reach(sigma, image.ndim)]
-    return gaussian(np.pad(image, margins, "symmetric"), sigma)
 
 
 def blurred_in_plane(image: Array, sigma: float) -> Array:

@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
+from ..filters.frames import blurred
 from ..toolkit import Array, hot_loop
 from .moments import CELL, Moments
-from .pyramid import blurred
 
 _REWEIGHTINGS = 3
 _SWEEPS = 6

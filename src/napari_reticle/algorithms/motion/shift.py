@@ -1,8 +1,12 @@
 """The one shift that best aligns two whole frames."""
 
+from math import prod
+
 import numpy as np
 
-from ..toolkit import Array, checkpoint, interior, spread
+from ..filters.frames import even_bands, with_halo
+from ..filters.linear import gaussian, gaussian_reach
+from ..toolkit import Array, bands, checkpoint, hot_loop, inlined_sum, interior, spread
 from .grid import halved
 from .pyramid import blurred_in_plane, filled, halving, level_scales, standardized
 from .warping import shifted
@@ -14,6 +18,7 @@ _MOSTLY_SIGNAL = 0.5
 _ONE_MOTION = 0.9
 _SAME_SHIFT = 0.3
 _NEWTON_STEPS = 20
+_PIXELS_PER_TASK = 2**18
 _PROBE = 0.02
 _SETTLED = 0.03
 """What is left after a step this short is about its square."""
@@ -41,11 +46,25 @@ def bands_of(frame: Array) -> list[Array]:
     """The frame without its background at each scale, the finest first."""
     image, levels = filled(standardized(frame)), []
     while True:
-        image = blurred_in_plane(image, 0.6)
-        levels.append(image - blurred_in_plane(image, _BACKGROUND_SIGMA))
+        detail, coarser = _split(image)
+        levels.append(detail)
         if min(image.shape[-2:]) < 2 * _SMALLEST_SIDE:
             return levels
-        image = halved(image, halving(image.shape))
+        image = coarser
+
+
+def _split(image: Array) -> tuple[Array, Array]:
+    """The image, lightly smoothed: without its background, and halved."""
+    fine, wide = ((0.0, sigma, sigma)[-image.ndim :] for sigma in (0.6, _BACKGROUND_SIGMA))
+    inner, outer = (gaussian_reach(sigma, image.ndim) for sigma in (fine, wide))
+    detail = np.empty_like(image, order="C")
+
+    def split(band: slice) -> Array:
+        smooth = gaussian(with_halo(image, band, np.add(inner, outer).tolist()), fine)
+        np.subtract(interior(smooth, outer), gaussian(smooth, wide), out=detail[band])
+        return halved(interior(smooth, outer), halving(image.shape))
+
+    return detail, np.concatenate(spread(split, even_bands(image)))
 
 
 def frame_shift(first: list[Array], second: list[Array]) -> tuple[Array, float]:
@@ -58,7 +77,7 @@ def frame_shift(first: list[Array], second: list[Array]) -> tuple[Array, float]:
     shift, score = _across_scales(first, second, start)
     if score < _ONE_MOTION:
         # A bright object may be going its own way. With contrast evened out, area decides.
-        a, b = ([_evened(band) for band in bands[: start + 1]] for bands in (first, second))
+        a, b = ([_evened(band) for band in frame[: start + 1]] for frame in (first, second))
         widespread, fit = _across_scales(a, b, start)
         if fit >= _MOSTLY_SIGNAL and np.abs(widespread - shift).max() > _SAME_SHIFT:
             return widespread, fit
@@ -103,38 +122,67 @@ def _polished(first: Array, second: Array, shift: Array) -> tuple[Array, float]:
     if any(part.stop <= part.start for part in region):
         return shift, 0.0
 
-    around = shifted(first, np.zeros(ndim), [slice(s.start - 1, s.stop + 1) for s in region])
-    fixed = interior(around, 1) - interior(around, 1).mean()
-    if (energy := _dot(fixed, fixed)) == 0:
-        return shift, 0.0
-    gradients = [_central_difference(around, axis) for axis in range(ndim)]
-    for gradient in gradients:  # made blind to a change of gain or offset
-        gradient -= _dot(gradient, fixed) / energy * fixed + gradient.mean()
-
-    def balance(at: Array) -> Array:
-        """How much of each gradient the second frame has in it; last, their correlation."""
-        moved = shifted(second, at, region)
-        moved -= moved.mean()
-        scale = np.sqrt(energy * _dot(moved, moved)) or np.inf
-        return np.array([*(_dot(part, moved) for part in gradients), _dot(fixed, moved) / scale])
-
+    pixels = prod(part.stop - part.start for part in region)
     for _ in range(_NEWTON_STEPS):
         checkpoint()
-        here, *probes = spread(balance, [shift, *(shift + _PROBE * np.eye(ndim))])
-        slopes = np.transpose(probes - here)[:-1] / _PROBE
-        step = np.linalg.lstsq(slopes, -here[:-1], rcond=1e-5)[0]
+        sums = _covariances(first, second, [shift, *(shift + _PROBE * np.eye(ndim))], region)
+        if (energy := sums[0, 0]) <= 0:
+            return shift, 0.0
+        # How much of each gradient each probe has in it, blind to a change of gain or offset.
+        gradients, moved = slice(1, ndim + 1), slice(ndim + 1, None)
+        balance = sums[gradients, moved] - np.outer(sums[gradients, 0], sums[0, moved]) / energy
+        scale = np.sqrt(energy * max(sums[ndim + 1, ndim + 1], 0)) or np.inf
+        correlation = sums[0, ndim + 1] / scale
+        slopes = (balance[:, 1:] - balance[:, :1]) / _PROBE
+        step = np.linalg.lstsq(slopes, -balance[:, 0], rcond=1e-5)[0]
         shift = shift + step.clip(-0.7, 0.7)
         if np.abs(step).max() < _SETTLED:
             break
-    chance = min(20 / np.sqrt(fixed.size), 0.9)
-    return shift, float(min(here[-1], 1)) if here[-1] > chance else 0.0
+    chance = min(20 / np.sqrt(pixels), 0.9)
+    return shift, float(min(correlation, 1)) if correlation > chance else 0.0
 
 
-def _central_difference(padded: Array, axis: int) -> Array:
-    inner = np.moveaxis(interior(padded, [int(i != axis) for i in range(padded.ndim)]), axis, 0)
-    return np.ascontiguousarray(np.moveaxis(inner[2:] - inner[:-2], 0, axis))
+def _covariances(first: Array, second: Array, shifts: list[Array], region: list[slice]) -> Array:
+    """Σ (a − mean)(b − mean) over the region, a band at a time so that each stays in cache.
+
+    Both a and b run over `first`, its gradients, and `second` at each shift; a stops after the
+    first shift.
+    """
+    ndim, (rows, *others) = first.ndim, region
+
+    def sums_in(band: slice) -> Array:
+        part = [slice(rows.start + band.start, rows.start + band.stop), *others]
+        around = shifted(first, np.zeros(ndim), [slice(s.start - 1, s.stop + 1) for s in part])
+        terms = np.empty((2 + ndim + len(shifts), *interior(around, 1).shape), around.dtype)
+        terms[0], terms[1] = 1, interior(around, 1)
+        for axis in range(ndim):
+            inner = interior(around, [int(i != axis) for i in range(ndim)]).swapaxes(0, axis)
+            np.subtract(inner[2:], inner[:-2], out=terms[2 + axis].swapaxes(0, axis))
+        for term, shift in zip(terms[2 + ndim :], shifts):
+            term[...] = shifted(second, shift, part)
+        sums = np.zeros((ndim + 3, len(terms)))
+        _add_products(terms.reshape(len(terms), -1, terms.shape[-1]), sums)
+        return sums
+
+    height = _PIXELS_PER_TASK // first[0].size
+    sums = np.sum(spread(sums_in, bands(rows.stop - rows.start, max(height, 4))), axis=0)
+    return sums[1:, 1:] - np.outer(sums[1:, 0], sums[0, 1:]) / sums[0, 0]
 
 
+@inlined_sum
 def _dot(a: Array, b: Array) -> float:
-    """Summed by rows, to keep float32's precision."""
-    return float(np.einsum("...i,...i", a, b).sum(dtype=np.float64))
+    total = np.float32(0)
+    for x in range(len(a)):
+        total += a[x] * b[x]
+    return float(total)
+
+
+@hot_loop
+def _add_products(terms: Array, sums: Array) -> None:
+    """sums[i, j] += terms[i] · terms[j], a row at a time to keep float32's precision."""
+    for row in range(terms.shape[1]):
+        for i in range(len(sums)):
+            for j in range(i, len(terms)):
+                sums[i, j] += _dot(terms[i, row], terms[j, row])
+                if j < len(sums):
+                    sums[j, i] = sums[i, j]
