@@ -35,18 +35,18 @@ def distance_map(mask: Array, spacing: Sequence[float] | Array) -> Array:
     width = float(spacing[-1])
     weights = [(float(size) / width) ** 2 for size in spacing]
     squares = np.empty(mask.shape, np.float32)
-    _scan_columns(
-        mask.reshape(len(mask), -1).view(np.uint8), weights[0], squares.reshape(len(mask), -1)
-    )
+    steps = np.full(mask[0].size, np.inf, np.float32)
+    inside = mask.reshape(len(mask), -1).view(np.uint8)
+    _scan_columns(inside, weights[0], steps, squares.reshape(inside.shape))
 
     def along_y(z: int) -> None:
         columns = squares[z].T.copy()
-        _lower_envelopes(columns, weights[1])
+        _lower_envelopes(columns, weights[1], np.empty((3, columns.shape[1])))
         squares[z] = columns.T
 
     def along_x(band: slice) -> None:
         block = rows[band]
-        _lower_envelopes(block, 1.0)
+        _lower_envelopes(block, 1.0, np.empty((3, block.shape[1])))
         np.sqrt(block, out=block)
         block *= np.float32(width)
 
@@ -58,10 +58,9 @@ def distance_map(mask: Array, spacing: Sequence[float] | Array) -> Array:
 
 
 @hot_loop
-def _scan_columns(mask: Array, weight: float, squares: Array) -> None:
+def _scan_columns(mask: Array, weight: float, steps: Array, squares: Array) -> None:
     """The squared distance along the first axis: a sweep down, and one back up."""
     one, zero = np.float32(1), np.float32(0)
-    steps = np.full(mask.shape[1], np.inf, np.float32)
     for y in range(len(mask)):
         inside, row = mask[y], squares[y]
         for x in range(len(row)):
@@ -76,10 +75,9 @@ def _scan_columns(mask: Array, weight: float, squares: Array) -> None:
 
 
 @hot_loop
-def _lower_envelopes(rows: Array, weight: float) -> None:
+def _lower_envelopes(rows: Array, weight: float, stack: Array) -> None:
     """row[x] = the least row[p] + weight·(x − p)². Nothing reaches past a 0, so go run by run."""
     length = rows.shape[1]
-    stack = np.empty((3, length))
     for y in range(len(rows)):
         row, x = rows[y], 0
         while x < length:

@@ -41,7 +41,7 @@ class Landscape:
         ranks[pixels[order]] = np.arange(len(order))
         steps = np.array([step for step in product((-1, 0, 1), repeat=inside.ndim) if any(step)])
         ends = np.full(len(order), -1)
-        _descend(pixels[order], ranks, steps @ inside.strides, ends)
+        _descend(pixels[order], ranks, steps @ inside.strides, np.arange(len(order)), ends)
         found = np.flatnonzero(ends >= 0)
         found = found[np.argsort(order[found])]
         heights = np.append((_LEVELS - depths[order]) * (self.top / _LEVELS), -np.inf)
@@ -60,9 +60,8 @@ class Landscape:
 
 
 @hot_loop
-def _descend(pixels: Array, ranks: Array, offsets: Array, ends: Array) -> None:
+def _descend(pixels: Array, ranks: Array, offsets: Array, hills: Array, ends: Array) -> None:
     """Add pixels from the top down. Where two hills meet, the lower one's peak ends."""
-    hills = np.arange(len(pixels))
     for rank in range(len(pixels)):
         hill = rank
         for offset in offsets:

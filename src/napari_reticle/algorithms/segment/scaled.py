@@ -4,26 +4,23 @@ from functools import reduce
 
 import numpy as np
 
-from ..filters.extrema import running_max, running_min
-from ..filters.linear import gaussian, gaussian_reach
-from ..toolkit import Array
+from ..filters.frames import blurred
+from ..toolkit import Array, window_extremes
 
 
 def blur(image: Array, sigma: float, spacing: Array) -> Array:
     """The Gaussian of a float32 frame."""
-    sigmas = np.minimum(sigma / spacing, image.shape).tolist()
-    halo = [(reach, reach) for reach in gaussian_reach(sigmas, image.ndim)]
-    return gaussian(np.pad(image, halo, "symmetric"), sigmas)
+    return blurred(image, np.minimum(sigma / spacing, image.shape).tolist())
 
 
 def brightest(image: Array, width: float, spacing: Array) -> Array:
     """The maximum in a box of about this width."""
-    return running_max(*_boxed(image, width, spacing))
+    return window_extremes(np.maximum, *_boxed(image, width, spacing))
 
 
 def darkest(image: Array, width: float, spacing: Array) -> Array:
     """The minimum in a box of about this width."""
-    return running_min(*_boxed(image, width, spacing))
+    return window_extremes(np.minimum, *_boxed(image, width, spacing))
 
 
 def _boxed(image: Array, width: float, spacing: Array) -> tuple[Array, list[int]]:
