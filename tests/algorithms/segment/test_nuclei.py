@@ -97,3 +97,10 @@ EMPTY = {
 def test_an_empty_field_has_no_nuclei(kind, diameter):
     labels, found = segmented(EMPTY[kind](np.random.default_rng(1)), diameter)
     assert (labels.max(), found["count"]) == (0, 0)
+
+
+def test_light_from_out_of_focus_does_not_draw_nuclei_out():
+    truth = field(14, spacing=(1.0, 1.0, 1.0), across=2, pitch=1.4)[1]
+    sharp, haze = (ndimage.gaussian_filter(1.0 * (truth > 0), s) for s in ((2, 1, 1), (6, 2, 2)))
+    image = np.random.default_rng(0).normal(sharp + haze, 0.05)
+    assert_matches(segmented(image)[0], truth)

@@ -50,7 +50,7 @@ def segment_nuclei(
 
 
 def _nuclei(values: Array, diameter: float, noise: float, spacing: Array) -> Array:
-    flat, contrast = _flattened(values, diameter, spacing)
+    flat, contrast = _flattened(_without_haze(values, diameter, spacing), diameter, spacing)
     if contrast <= 0:
         return np.zeros(values.shape, np.int32)
     # From here on the background is 0 and a typical nucleus 1.
@@ -78,6 +78,13 @@ def _nuclei(values: Array, diameter: float, noise: float, spacing: Array) -> Arr
     labels = fragments.merge(size)
     keep = (fragments.sizes >= 0.035 * size) & (fragments.brightness > max(0.3, 4.5 * grain))
     return (labels * keep[labels])[regions]
+
+
+def _without_haze(values: Array, diameter: float, spacing: Array) -> Array:
+    """A volume less the light from out of focus, which draws nuclei out along z."""
+    if values.ndim == 2 or len(values) * spacing[0] < diameter:
+        return values
+    return values - 0.5 * blur(values, 0.1 * diameter, spacing / (4, 1, 1))
 
 
 def _flattened(values: Array, diameter: float, spacing: Array) -> tuple[Array, float]:
