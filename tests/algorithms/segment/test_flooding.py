@@ -66,3 +66,10 @@ def test_only_the_order_of_the_values_matters(dtype):
     markers = np.int32(rng.integers(1, 5, image.shape) * (rng.random(image.shape) < 0.03))
     signed = np.array([-np.inf, -3e30, -1, -1e-30, 0, 1e-30, 2, 3e30, np.inf], dtype)[image]
     assert_array_equal(watershed(signed, markers), watershed(image, markers))
+
+
+def test_regions_neither_start_on_nor_cross_missing_pixels():
+    image = np.array([[1, np.inf, 1, 2, 3, np.nan, 1]])
+    seeds = np.int32([[0, 4, 0, 5, 0, 6, 0]])
+    assert_array_equal(grow_region(image, seeds, 1e308), [[0, 0, 5, 5, 5, 0, 0]])
+    assert not grow_region(image, 0 * seeds).any()

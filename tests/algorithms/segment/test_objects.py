@@ -73,3 +73,10 @@ def test_objects_carry_on_across_the_threads_bands(monkeypatch, shape):
     expected = ndimage.label(mask)[0]
     assert_array_equal(label(mask), expected)
     assert_array_equal(renumber(7 * expected), expected)
+
+
+def test_labels_may_be_huge_but_not_negative():
+    labels = np.int32([[2**31 - 1, 2**31 - 1, 5]])
+    assert_array_equal(filter_objects(labels, min_size=2), [[2**31 - 1, 2**31 - 1, 0]])
+    with pytest.raises(ReticleError, match="got -5"):
+        filter_objects(np.int32([[0, -5]]))

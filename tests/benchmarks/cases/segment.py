@@ -6,7 +6,7 @@ import cv2
 import diplib as dip
 import numpy as np
 from scipy import ndimage
-from skimage import measure, morphology, segmentation
+from skimage import feature, measure, morphology, segmentation
 
 import napari_reticle as rt
 
@@ -46,6 +46,21 @@ def mask_and_background_seed(image):
     gaps = ndimage.label(~blobs(image.shape))[0]
     widest = gaps == np.bincount(gaps[gaps > 0]).argmax()
     return blobs(image.shape).view(np.uint8), tuple(np.argwhere(widest)[0].tolist())
+
+
+def touching_discs(image):
+    """Pairs of discs, 25 pixels across and 21 apart."""
+    y, x = np.ogrid[:40, :64]
+    pair = (y - 20) ** 2 + (abs(x - 31.5) - 10.5) ** 2 < 12.5**2
+    return (np.tile(pair, (len(image) // 40, len(image) // 64)),)
+
+
+def distance_watershed(mask):
+    depth = ndimage.distance_transform_edt(mask)
+    peaks = feature.peak_local_max(depth, footprint=np.ones((7, 7)))
+    markers = np.zeros(mask.shape, np.int32)
+    markers[*peaks.T] = np.arange(1, len(peaks) + 1)
+    return segmentation.watershed(-depth, markers, mask=mask)
 
 
 def same_objects(ours, theirs):
@@ -123,6 +138,19 @@ def cases(volume):
 CASES = [
     *cases(volume=False),
     *cases(volume=True),
+    Case(
+        "split_objects",
+        rt.split_objects,
+        {
+            "scikit-image": Peer(
+                distance_watershed,
+                agrees=same_objects,
+                note="distance map, peaks and watershed; does not weigh a peak against its saddle",
+            )
+        },
+        MASKS,
+        touching_discs,
+    ),
     Case(
         "measure",
         rt.measure,

@@ -143,7 +143,7 @@ def grow_region(
     for axis in range(image.ndim):
         np.moveaxis(regions, axis, 0)[[0, -1]] = BARRED
     interior(regions, 1)[places] = owners + 1
-    queue = np.empty(regions.size, np.uint32 if regions.size < 2**32 else np.int64)
+    queue: Array = np.empty(regions.size, np.uint32 if regions.size < 2**32 else np.int64)
     queue[: len(owners)] = np.ravel_multi_index(tuple(np.add(places, 1)), regions.shape)
     values, flat, offsets = np.pad(image, 1).ravel(), regions.ravel(), face_offsets(regions.shape)
     with np.errstate(all="ignore"):
