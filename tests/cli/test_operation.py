@@ -90,7 +90,7 @@ def test_list_names_every_operation(reticle):
         ("median cells.tif -o out.xyz", ".tif"),
         ("median cells.tif -o ./cells.tif --overwrite", "would change an input"),
         ("statistics cells.tif -o out.tif", "Use .csv"),
-        ("compensate-motion cells.tif cells.tif -o out.tif", "CSV"),
+        ("compensate-motion cells.tif cells.tif -o out.tif", "is not text"),
     ],
 )
 def test_a_mistake_is_one_line_and_changes_nothing(reticle, cells, words, message):
@@ -101,3 +101,15 @@ def test_a_mistake_is_one_line_and_changes_nothing(reticle, cells, words, messag
     assert message in ended.err
     assert list(cells.parent.iterdir()) == [cells]
     assert cells.read_bytes() == before
+
+
+def test_a_folder_named_like_a_choice_is_no_input(reticle, cells):
+    Path("otsu").mkdir()
+    assert reticle("threshold", cells, "--method", "otsu", "-o", "otsu/cells.tif").code == 0
+
+
+def test_even_a_bug_is_one_line(reticle, cells, monkeypatch):
+    monkeypatch.setattr("napari_reticle.cli.operation.run", lambda *_: 1 / 0)
+    ended = reticle("statistics", cells)
+    assert ended.code == 1
+    assert ended.err.startswith("reticle: This is a bug") and ended.err.count("\n") == 1

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..errors import ReticleError, error_line
+from ..errors import error_line
 
 _OWN_COMMANDS = {"demo": ".demo", "list": ".listing", "run": ".run"}
 _INTERRUPTED = 130
@@ -49,10 +49,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(0)
     except click.ClickException as error:
         _fail(" ".join(error.format_message().split()), error.exit_code)
-    except (ReticleError, MemoryError) as error:
-        _fail(error_line(error), 1)
     except (click.Abort, KeyboardInterrupt):
         _fail("Stopped. No unfinished file is left.", _INTERRUPTED)
+    except Exception as error:
+        _fail(error_line(error), 1)
     finally:
         signal.signal(signal.SIGTERM, handler)
 

@@ -75,8 +75,12 @@ def _may_be_file(parameter: Parameter) -> bool:
     )
 
 
+def _is_file(parameter: Parameter, text: Any) -> bool:
+    return _may_be_file(parameter) and os.path.isfile(text)
+
+
 def _value(parameter: Parameter, text: Any) -> Any:
-    if _may_be_file(parameter) and os.path.isfile(text):
+    if _is_file(parameter, text):
         try:
             return checked(parameter, read_text(text))
         except ReticleError as error:
@@ -105,9 +109,8 @@ def _run(
     parameters = {name: _value(operation.parameters[name], text) for name, text in given.items()}
     checked_arguments(operation, parameters | texts)
     makes_image = Step(operation, {}, parameters).output in ARRAY_OUTPUTS
-    read = [
-        Path(text) for text in map(str, [*texts.values(), *given.values()]) if os.path.exists(text)
-    ]
+    sheets = [text for name, text in given.items() if _is_file(operation.parameters[name], text)]
+    read = [Path(text) for text in (*texts.values(), *sheets) if os.path.exists(text)]
     _check_output(_output, makes_image, read, _overwrite)
     inputs: dict[str, Any] = {}
     records = {}

@@ -15,10 +15,8 @@ from .operation import Operation
 from .parameters import Parameter
 from .spelling import find_word
 from .stack import checked_range
-from .text import parse_number, parse_numbers
+from .text import TRUTHS, parse_number, parse_numbers
 
-_TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
-_TRUTHS |= {"false": False, "no": False, "off": False, "0": False}
 _NOTHING = ("", "none", "null", "auto")
 _LARGEST_WHOLE = 2**63 - 1
 
@@ -53,7 +51,7 @@ def checked(parameter: Parameter, value: Any) -> Any:
             return choice
     if parameter.optional and (value is None or word in _NOTHING):
         return None
-    if parameter.scalar is bool and (truth := _TRUTHS.get(str(value).strip().lower())) is not None:
+    if parameter.scalar is bool and (truth := TRUTHS.get(str(value).strip().lower())) is not None:
         return truth
     if parameter.scalar is str and isinstance(value, str):
         return value

@@ -2,9 +2,15 @@
 
 import json
 import re
+from collections.abc import Iterable
+from itertools import dropwhile, pairwise, takewhile
+from operator import not_
 from typing import Any
 
+TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
+TRUTHS |= {"false": False, "no": False, "off": False, "0": False}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_REMARK = re.compile(r"#\s|sep=.$|```")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 
 
@@ -20,15 +26,20 @@ def parse_number(text: str) -> float:
 
 def parse_numbers(text: str) -> Any:
     """A list of numbers, or a list of rows where there are several. Raises ValueError."""
-    text = text.lstrip("\ufeff").strip().replace("−", "-")
-    if text.startswith(("[", "(")):
+    text = text.lstrip("\ufeff").replace("−", "-")
+    if text.lstrip().startswith(("[", "(")):
         try:
             return json.loads(text.replace("(", "[").replace(")", "]"))
         except (ValueError, RecursionError):
             text = re.sub(r"[\])]\s*,?\s*[\[(]", "\n", text).translate(
                 str.maketrans("[]()", "    ")
             )
-    lines = [line for line in text.splitlines() if line.strip(" \t;,")]
+    every = [line for line in text.splitlines() if not _REMARK.match(line)]
+    filled = [number for number, line in enumerate(every) if line.strip(" \t;,")]
+    lines = [every[number] for number in filled]
+    if not lines:
+        raise ValueError("it holds no numbers")
+    text = "\n".join(lines)
     if len(lines) == 1 and ";" in text and "\t" not in text:
         if all(_DECIMAL_COMMA.fullmatch(cell) for cell in text.split(";") if "," in cell) and (
             "," in text
@@ -36,21 +47,36 @@ def parse_numbers(text: str) -> Any:
             raise ValueError("its commas could be decimal marks or separators")
         lines = [line for line in text.split(";") if line.strip()]
     separator = next((mark for mark in "\t;" if any(mark in line.strip() for line in lines)), None)
-    rows = [_cells(line, separator) for line in lines]
+    cells = [_cells(line, separator) for line in lines]
+    # Only a margin that all rows share is no part of the table.
+    margin = min(len(list(takewhile(not_, row))) for row in cells)
+    is_settled = shows_decimal_commas(cells)
+    rows = [[parse_cell(cell, is_settled) for cell in _without_tail(row[margin:])] for row in cells]
     if len({len(row) for row in rows}) > 1:
         raise ValueError("its rows differ in length")
+    if len(rows[0]) == 1 and len({after - before for before, after in pairwise(filled)}) > 1:
+        raise ValueError("a cell of its column is empty")
     return rows[0] if len(rows) == 1 else rows
 
 
-def _cells(line: str, separator: str | None) -> list[float]:
-    if separator is None:
-        return [parse_cell(cell) for cell in re.split(r"\s*[,×x]\s*|\s+", line.strip(" \t,"))]
-    return [parse_cell(cell.strip(' "')) for cell in line.strip(f" {separator}").split(separator)]
+def _cells(line: str, separator: str | None) -> list[str]:
+    cells = line.split(separator) if separator else re.split(r"\s*[,×x]\s*|\s+", line.strip())
+    return [cell.strip(' "') for cell in cells]
 
 
-def parse_cell(cell: str) -> float:
+def _without_tail(cells: list[str]) -> list[str]:
+    return list(dropwhile(not_, cells[::-1]))[::-1]
+
+
+def shows_decimal_commas(rows: Iterable[Iterable[str]]) -> bool:
+    """Whether some cell has a comma that cannot mark thousands, which settles it for all."""
+    cells = (cell for row in rows for cell in row if "," in cell)
+    return any(_DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell) for cell in cells)
+
+
+def parse_cell(cell: str, is_settled: bool = False) -> float:
     """One cell of a spreadsheet, where a comma marks decimals. Raises ValueError."""
-    if _GROUPED.fullmatch(cell):
+    if not is_settled and _GROUPED.fullmatch(cell):
         raise ValueError(f"the comma in {cell} could mark decimals or thousands")
     try:
         return parse_number(cell.replace(",", "."))

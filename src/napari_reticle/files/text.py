@@ -15,15 +15,15 @@ _MARKS = {
 }
 
 
-def read_text(path: PathLike) -> str:
+def read_text(path: PathLike, most_bytes: int = MOST_BYTES) -> str:
     """The text, with plain line ends and spaces."""
     try:
         with Path(path).expanduser().open("rb") as file:
-            raw = file.read(MOST_BYTES + 1)
+            raw = file.read(most_bytes + 1)
     except OSError as error:
         raise ReticleError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    if len(raw) > MOST_BYTES:
-        raise ReticleError(f"{path} is over {MOST_BYTES >> 20} MiB. Is it the right file?")
+    if len(raw) > most_bytes:
+        raise ReticleError(f"{path} is over {most_bytes >> 20} MiB. Is it the right file?")
     for encoding in _likely_encodings(raw):
         try:
             text = raw.decode(encoding)
