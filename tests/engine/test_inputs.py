@@ -91,3 +91,15 @@ def test_a_stack_refuses_what_cannot_describe_it(fields, message):
 def test_arguments_with_no_one_meaning_are_refused(call, message):
     with pytest.raises(rt.ReticleError, match=message):
         call()
+
+
+@pytest.mark.parametrize("spacing", [1e-300, 1e300, (1, 1e12)])
+def test_a_pixel_size_whose_powers_would_overflow_is_refused(spacing):
+    with pytest.raises(rt.ReticleError, match="unit"):
+        rt.distance(MOVIE[0] > 50, spacing=spacing)
+
+
+def test_rgb_is_filtered_colour_by_colour_and_thresholded_by_its_luma():
+    rgb = np.random.default_rng(0).integers(0, 256, (32, 33, 3), np.uint8)
+    assert_array_equal(rt.gaussian(rgb), np.dstack([rt.gaussian(rgb[..., i]) for i in range(3)]))
+    assert_array_equal(rt.threshold(rgb, value=100), np.rint(rgb @ [299, 587, 114] / 1000) > 100)

@@ -12,6 +12,9 @@ from ..errors import ReticleError, size_text
 from .axes import axis_keys, checked_axes, guess_axes
 from .units import convert_lengths
 
+_LARGEST_STEP = 1e15
+_MOST_ANISOTROPY = 1e9
+
 
 @dataclass(frozen=True, eq=False)
 class Stack:
@@ -92,13 +95,16 @@ class Stack:
         """The calibration of a frame with these axes, all in the unit of X."""
         index = [self.axes.index(letter) for letter in spatial]
         factors, unit = convert_lengths([self.units[i] for i in index])
-        world = self.to_world()[index] * np.array(factors)[:, np.newaxis]
-        matrix = world[:, index]
-        unit = unit or _placeholder(np.linalg.norm(matrix, axis=0), "pixel")
+        with np.errstate(all="ignore"):
+            world = self.to_world()[index] * np.array(factors)[:, np.newaxis]
+            matrix = world[:, index]
+            steps = np.hypot.reduce(matrix, axis=0)
+        unit = unit or _placeholder(steps, "pixel")
         interval, time_unit = 1.0, ""
         if "T" in self.axes:
             interval, time_unit = self.scale[self.axes.index("T")], self.units[self.axes.index("T")]
         time_unit = time_unit or _placeholder([interval], "frame")
+        _require_usable(steps, interval)
         return Calibration(matrix, world[:, -1], unit, interval, time_unit)
 
     def with_axes(self, data: Any, axes: str | list[str], **changes: Any) -> "Stack":
@@ -162,6 +168,20 @@ def in_memory_or_dask(data: Any) -> Any:
     import dask.array as da
 
     return da.from_array(data, chunks=getattr(data, "chunks", None) or "auto", name=False)
+
+
+def _require_usable(steps: Array, interval: float) -> None:
+    """Areas, volumes and squared distances in these units must neither overflow nor vanish."""
+    if not all(1 / _LARGEST_STEP <= abs(step) <= _LARGEST_STEP for step in (*steps, interval)):
+        raise ReticleError(
+            f"The pixel size and interval must lie between {1 / _LARGEST_STEP:g} and "
+            f"{_LARGEST_STEP:g}, got {steps.tolist()} and {interval:g}. Use another unit."
+        )
+    if steps.max() > _MOST_ANISOTROPY * steps.min():
+        raise ReticleError(
+            f"The pixel's sides differ by more than {_MOST_ANISOTROPY:g} times: {steps.tolist()}. "
+            "Give all in one unit."
+        )
 
 
 def _placeholder(steps: Any, natural: str) -> str:
