@@ -53,3 +53,12 @@ def test_the_histogram_is_the_one_that_the_method_sees(viewer, open_widget, sett
     assert pixels() == IMAGE.size
     layer.data = layer.data[:, :10]
     assert pixels() == IMAGE[:10].size
+
+
+def test_the_slider_reaches_negative_values(viewer, open_widget):
+    viewer.add_image(np.linspace(-500, 500, 1200).astype(np.int16).reshape(30, 40))
+    control = open_widget("threshold")["value"]
+    control.slider.value = control.slider.max
+    assert control.value == 500
+    control.slider.value = control.slider.min
+    assert control.value == -500
