@@ -23,6 +23,7 @@ group.fitted(
 )
 group.point(
     mosaic.checkerboard,
+    pixel_bytes=2,
     volumes=False,
     works_in="any",
     output_dtype=lambda input_dtype, other_dtype: np.result_type(input_dtype, other_dtype),

@@ -40,19 +40,19 @@ group.local(
     output="float",
     volumes=True,
     linear=True,
-    pixel_bytes=8,
+    pixel_bytes=16,
     synonyms=("LoG", "Mexican hat", "blobs", "spots"),
 )
 group.local(
     laplacian.zero_crossings,
     reach=laplacian.crossings_reach,
     output="mask",
-    pixel_bytes=8,
+    pixel_bytes=16,
     synonyms=("Marr-Hildreth", "contours"),
     prefill={"min_slope": lambda low, high: float(f"{high / 400 - low / 400:.1g}")},
 )
 group.local(masks.kirsch, reach=1, output="float", synonyms=("compass",))
 group.local(masks.frei_chen, reach=1, title="Frei-Chen", output="float", synonyms=("subspace",))
 group.local(
-    masks.gabor_edges, reach=1, output="float", pixel_bytes=16, synonyms=("adaptive kernel",)
+    masks.gabor_edges, reach=1, output="float", pixel_bytes=24, synonyms=("adaptive kernel",)
 )

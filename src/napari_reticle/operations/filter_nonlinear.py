@@ -20,12 +20,15 @@ group.local(
     **_PICKS_VALUES,
     synonyms=("minimum", "maximum", "percentile", "quantile", "order statistic"),
 )
-group.local(ranks.pseudomedian, ranks.pseudomedian_reach, synonyms=("maximin", "denoise"))
+group.local(
+    ranks.pseudomedian, ranks.pseudomedian_reach, pixel_bytes=8, synonyms=("maximin", "denoise")
+)
 group.local(
     outliers.remove_outliers,
     reach=1,
     synonyms=("hot pixels", "dead pixels", "cosmic rays", "denoise"),
     prefill={"threshold": lambda low, high: _rounded(high / 5 - low / 5)},
+    pixel_bytes=4,
 )
 group.whole(
     markov.markov_filter,

@@ -107,7 +107,7 @@ group.point(
         "high": lambda low, high: low * 0.25 + high * 0.75,
     },
 )
-group.point(curves.sawtooth, synonyms=("contour bands", "wrap"), tabulate=True)
+group.point(curves.sawtooth, pixel_bytes=16, synonyms=("contour bands", "wrap"), tabulate=True)
 group.fitted(
     quantize.quantize,
     title="Quantise",
