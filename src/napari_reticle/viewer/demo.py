@@ -4,6 +4,7 @@ from typing import Any
 
 import napari
 from napari.layers import Layer
+from qtpy.QtCore import Qt
 
 from ..engine.stack import Stack
 from ..recipes.demo import demo_images, demo_recipes
@@ -13,6 +14,8 @@ from .layers import LayerData, layer_data
 from .objects import give_features
 from .records import as_opened
 from .vectors import add_result
+
+_TABLE_HEIGHT = 200
 
 
 def show_demo() -> None:
@@ -35,6 +38,7 @@ def fill_viewer(viewer: Any) -> None:
     guard_removals(viewer)
     (tissue, movie), (for_tissue, for_movie) = demo_images(), demo_recipes()
     frames, section = open_image(movie, "motorcycle"), open_image(tissue, "tissue")
+    frames.opacity = 0.5  # so that the arrows stand out
     shown = dict(zip(for_tissue.saved_steps().values(), run_on_layer(for_tissue, section)))
     ((_, (arrows,)),) = run_on_layer(for_movie, frames)
     add(shown["denoised"][1][0], "tissue denoised")
@@ -42,4 +46,7 @@ def fill_viewer(viewer: Any) -> None:
     nuclei, (measured, _) = add(shown["nuclei"][1][0], "nuclei"), shown["measure"]
     give_features(nuclei, measured.result.value.to_pandas(), measured.provenance)
     viewer.dims.set_point(0, 0)
-    viewer.window.add_plugin_dock_widget("napari", "Features table widget")
+    viewer.window.add_plugin_dock_widget("napari-reticle", "Workbench")
+    table, _ = viewer.window.add_plugin_dock_widget("napari", "Features table widget")
+    table.parentWidget().addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, table)
+    table.parentWidget().resizeDocks([table], [_TABLE_HEIGHT], Qt.Orientation.Vertical)
