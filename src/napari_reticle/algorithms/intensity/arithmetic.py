@@ -18,6 +18,8 @@ _UFUNCS: dict[str, np.ufunc] = {
     "min": np.minimum,
     "max": np.maximum,
 }
+_IN_FLOATS = ("add", "subtract", "multiply", "divide")
+_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE = range(4)
 
 
 def calculate(
@@ -50,6 +52,9 @@ def calculate(
         _gaps(first, second, gaps.ravel())
         return gaps
     result = room(image.shape, np.result_type(common, np.float32), out)
+    if image.dtype == other.dtype and image.dtype in (np.uint8, np.uint16):
+        _in_float32(image.ravel(), other.ravel(), _IN_FLOATS.index(operation), result.ravel())
+        return result
     ufunc(image, other, out=result, dtype=result.dtype)
     if common.kind in "iu" and common.itemsize == 8 and operation != "divide":
         # float64 drops the low bits of such integers, which are all that a difference has.
@@ -62,6 +67,18 @@ def calculate(
 def _gaps(first: Array, second: Array, gaps: Array) -> None:
     for i in range(len(gaps)):
         gaps[i] = max(first[i], second[i]) - min(first[i], second[i])
+
+
+@hot_loop
+def _in_float32(first: Array, second: Array, operation: int, result: Array) -> None:
+    """NumPy would convert each input in a pass of its own."""
+    sign = np.float32(1 if operation == _ADD else -1)
+    for i in range(len(result) if operation in (_ADD, _SUBTRACT) else 0):
+        result[i] = np.float32(first[i]) + sign * np.float32(second[i])
+    for i in range(len(result) if operation == _MULTIPLY else 0):
+        result[i] = np.float32(first[i]) * np.float32(second[i])
+    for i in range(len(result) if operation == _DIVIDE else 0):
+        result[i] = np.float32(first[i]) / np.float32(second[i])
 
 
 def result_type(operation: str, input_dtype: np.dtype[Any], other_dtype: np.dtype[Any]) -> Any:
