@@ -7,6 +7,7 @@ import numpy as np
 from ..toolkit import Array, Frame, Show, hot_loop
 
 Along = Annotated[Literal["Z", "T", "C"], Show("Axis")]
+_RUN = 1024  # sums that stay in the cache from one plane to the next
 
 
 def project(
@@ -39,9 +40,16 @@ def _sums(planes: Array, center: Array | None = None) -> tuple[Array, Array]:
         planes = planes.astype(np.float64, copy=False)
     total, count = np.zeros((2, planes.shape[1]))
     if center is None:
-        _add_values(planes, total, count)
+        _add_values(planes, total)
     else:
-        _add_squares(planes, center, total, count)
+        _add_squares(planes, center, total)
+    count += len(planes)
+    # A sum that met NaN is taken again without it.
+    if len(gappy := np.flatnonzero(np.isnan(total))):
+        values = planes[:, gappy].astype(np.float64)
+        known = ~np.isnan(values)
+        terms = values if center is None else (values - center[gappy]) ** 2
+        total[gappy], count[gappy] = terms.sum(axis=0, where=known), known.sum(axis=0)
     return total, count
 
 
@@ -75,19 +83,21 @@ def _median(planes: Array) -> Array:
 
 
 @hot_loop
-def _add_values(planes: Array, total: Array, count: Array) -> None:
-    for plane in planes:
-        for i in range(len(plane)):
-            value = np.float64(plane[i])
-            total[i] += value if value == value else 0.0
-            count[i] += 1.0 if value == value else 0.0
+def _add_values(planes: Array, total: Array) -> None:
+    for start in range(0, len(total), _RUN):
+        sums = total[start : start + _RUN]
+        for z in range(len(planes)):
+            values = planes[z, start : start + _RUN]
+            for i in range(len(sums)):
+                sums[i] += np.float64(values[i])
 
 
 @hot_loop
-def _add_squares(planes: Array, center: Array, total: Array, count: Array) -> None:
-    for plane in planes:
-        for i in range(len(plane)):
-            value = np.float64(plane[i])
-            deviation = value - center[i]
-            total[i] += deviation * deviation if value == value else 0.0
-            count[i] += 1.0 if value == value else 0.0
+def _add_squares(planes: Array, center: Array, total: Array) -> None:
+    for start in range(0, len(total), _RUN):
+        sums, centers = total[start : start + _RUN], center[start : start + _RUN]
+        for z in range(len(planes)):
+            values = planes[z, start : start + _RUN]
+            for i in range(len(sums)):
+                deviation = np.float64(values[i]) - centers[i]
+                sums[i] += deviation * deviation
