@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from ..algorithms.intensity import arithmetic, contrast, curves, projection, quantize
+from ..algorithms.intensity import arithmetic, contrast, curves, lines, projection, quantize
 from ..algorithms.toolkit import Input, Range
 from ..engine.group import Group
 from ..engine.stack import Stack
@@ -52,6 +52,10 @@ def _stretch_skips(in_range: Any, out_range: Any, saturate: float, mask_dtype: A
 
 def _stays_in_range(out_range: Any, value_range: tuple[float, float]) -> bool:
     return all(value_range[0] <= end <= value_range[1] for end in out_range or ())
+
+
+def _converts_by_table(rescale: bool, input_dtype: np.dtype, dtype: Any) -> bool:
+    return rescale and not lines.rescales_quickly(input_dtype, np.dtype(dtype))
 
 
 def _sum_type(method: str, input_dtype: np.dtype) -> str | None:
@@ -120,8 +124,8 @@ group.point(
     contrast.convert,
     title="Convert type",
     synonyms=("bit depth", "8-bit", "16-bit", "32-bit", "dtype", "astype"),
-    works_in=lambda rescale: "float" if rescale else "any",
-    tabulate=lambda rescale: rescale,
+    works_in=lambda rescale: "native" if rescale else "any",
+    tabulate=_converts_by_table,
     skips=lambda rescale: () if rescale else ("limits",),
     keeps_range=False,
     color="all",

@@ -138,6 +138,24 @@ def test_convert(image, options, expected):
         assert_array_equal(rt.convert(image, dtype, **options), expected, strict=True)
 
 
+@pytest.mark.parametrize("ends", [(0, 65535), (0, 4095), (1, 65535), (100, 610), (0.5, 900)])
+def test_every_16_bit_level_is_converted_as_in_float64(ends):
+    image = np.arange(65536, dtype=np.uint16).reshape(256, 256)
+    above, span = image.astype(float).clip(*ends) - ends[0], ends[1] - ends[0]
+    for source in (image, image.astype(np.float32)):
+        assert_array_equal(
+            rt.convert(source, "uint8", value_range=ends), np.rint(above * 255 / span)
+        )
+        assert_array_equal(
+            rt.convert(source, "float32", value_range=ends), np.float32(above / span)
+        )
+
+
+def test_nan_is_not_converted_to_a_level():
+    with pytest.raises(rt.ReticleError, match="NaN"):
+        rt.convert(np.float32([[0, np.nan, 1]]), "uint8")
+
+
 def test_every_16_bit_level_survives_a_trip_through_float32():
     image = np.arange(65536, dtype=np.uint16).reshape(256, 256)
     assert_array_equal(rt.convert(rt.convert(image, "float32"), "uint16"), image)

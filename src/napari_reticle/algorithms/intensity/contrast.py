@@ -20,9 +20,10 @@ from ..toolkit import (
     TileMap,
     ValueRange,
     no_report,
+    room,
 )
 from ..toolkit.ranges import type_range
-from .lines import line, mirrored, ramp
+from .lines import line, mirrored, ramp, ramp_to_levels, rescaled_levels, rescales_quickly
 from .spans import InRange, OutRange, input_span
 
 
@@ -134,6 +135,14 @@ def convert(
     source, target = (limits.low, limits.high), np.dtype(dtype)
     if tile.is_alpha:  # opaque stays opaque, whatever the range of the colours
         source = type_range(tile.dtype) or (0, 1 if tile.dtype.kind == "f" else limits.high)
+    are_levels = 0 <= limits.low < limits.high < 2**16 and not (limits.low % 1 or limits.high % 1)
+    if are_levels and rescales_quickly(image.dtype, target):
+        place = room(image.shape, target, out)
+        return rescaled_levels(image, int(limits.low), int(limits.high), place)
     if target.kind == "f":
         return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64, out)
+    if target in (np.uint8, np.uint16):
+        levels = room(image.shape, target, out)
+        if ramp_to_levels(image, source, levels):
+            return levels
     return ramp(image, source, (np.iinfo(target).min, np.iinfo(target).max), np.float64)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..toolkit import Array, hot_loop, room
+from ..toolkit import Array, hot_loop, inlined, room
 
 
 def line(
@@ -32,12 +32,38 @@ def ramp(
 ) -> Array:
     """`source` onto `target`, and level outside it. The ends are met exactly."""
     out = room(image.shape, dtype or float_type(image), out)
+    _ramp(image.ravel(), _ramp_terms(source, target), out.ravel())
+    return out
+
+
+def ramp_to_levels(image: Array, source: Sequence[float], out: Array) -> bool:
+    """Fill uint8 or uint16 with the rounded ramp onto all its levels. False if there is NaN."""
+    terms = _ramp_terms(source, (0, np.iinfo(out.dtype).max))
+    return _rounded_ramp(image.ravel(), terms, out.ravel())
+
+
+def rescales_quickly(source: np.dtype, target: np.dtype) -> bool:
+    """Whether `rescaled_levels` takes these types, and beats a look-up table on them."""
+    return source in (np.uint8, np.uint16) and target in (np.uint8, np.float32)
+
+
+def rescaled_levels(image: Array, low: int, high: int, out: Array) -> Array:
+    """Levels from `low` to `high`, within 0..65535, onto all of uint8 or onto 0..1.
+
+    Up to 65535 · 255 float32 holds every integer, and so its quotient rounds as the true one does.
+    """
+    whole = out.dtype.kind == "u"
+    terms = np.array([low, high - low, 255 if whole else 1], np.float32)
+    _rescale_levels(image.ravel(), terms, whole, out.ravel())
+    return out
+
+
+def _ramp_terms(source: Sequence[float], target: Sequence[float]) -> tuple[float, ...]:
     start, stop = map(float, source)
+    first, last = map(float, target)
     # Scaling by a power of two is exact, and keeps the span of any two floats finite.
     scale = 2.0 ** -max(math.frexp(max(abs(start), abs(stop)))[1] + 2, -1000)
-    first, last = map(float, target)
-    _ramp(image.ravel(), (start, stop, first, last), scale, out.ravel())
-    return out
+    return start, stop, first, last, scale
 
 
 def mirrored(image: Array, low: float, high: float, out: Array | None = None) -> Array:
@@ -66,13 +92,40 @@ def _line(values: Array, terms: tuple[float, ...], limit: float, out: Array) -> 
         out[i] = -most if y < -most else y
 
 
-@hot_loop
-def _ramp(values: Array, ends: tuple[float, ...], scale: float, out: Array) -> None:
-    start, stop, first, last = ends
+@inlined
+def _on_ramp(x: float, terms: tuple[float, ...]) -> float:
+    start, stop, first, last, scale = terms
     origin, run = start * scale, stop * scale - start * scale
-    half_rise, half_first = last / 2 - first / 2, first / 2
+    y = 2 * ((x * scale - origin) * (last / 2 - first / 2) / run + first / 2)
+    y = last if x >= stop else y
+    return first if x <= start else y
+
+
+@hot_loop
+def _ramp(values: Array, terms: tuple[float, ...], out: Array) -> None:
     for i in range(len(values)):
-        x: float = np.float64(values[i])
-        y = 2 * ((x * scale - origin) * half_rise / run + half_first)
-        y = last if x >= stop else y
-        out[i] = first if x <= start else y
+        out[i] = _on_ramp(np.float64(values[i]), terms)
+
+
+@hot_loop
+def _rounded_ramp(values: Array, terms: tuple[float, ...], out: Array) -> bool:
+    missing = False
+    for i in range(len(values)):
+        y = _on_ramp(np.float64(values[i]), terms)
+        missing |= values[i] != values[i]
+        out[i] = np.int32(np.rint(y if y > 0 else 0.0))
+    return not missing
+
+
+@hot_loop
+def _rescale_levels(levels: Array, terms: Array, whole: bool, out: Array) -> None:
+    low, span, top = terms
+    zero = np.float32(0)
+    for i in range(len(levels)):
+        x = np.float32(levels[i]) - low
+        x = x if x > zero else zero
+        y = (x if x < span else span) * top / span
+        if whole:
+            out[i] = np.int32(np.rint(y))
+        else:
+            out[i] = y
