@@ -85,17 +85,22 @@ def _sum_running(
                 result[x] = sums[x] * scale
 
 
-@hot_loop
 def _sum_blocks(plane: Array, height: int, width: int, scale: float, high: int, out: Array) -> None:
     """Cut each axis into blocks as long as the box, which then covers the tail of one block and
     the head of the next. Nothing is subtracted."""
-    length = plane.shape[1]
-    in_blocks = (length // width + 1) * width
-    tails, scratch = np.zeros((height + 1, in_blocks)), np.zeros((3, in_blocks))
-    head, columns, row = np.empty(length), scratch[2], np.empty(out.shape[1])
-    shifts, scales = np.empty(width, np.uint64), np.empty(width)
-    for k in range(width):
-        shifts[k], scales[k] = k, scale
+    # Made here, since NumPy's constructors are slow to compile.
+    in_blocks = (plane.shape[1] // width + 1) * width
+    tails, scratch = np.zeros((height + 1, in_blocks)), np.zeros((5, in_blocks))
+    shifts, scales = np.arange(width, dtype=np.uint64), np.full(width, float(scale))
+    _fill_blocks(plane, shifts, scales, high, tails, scratch, out)
+
+
+@hot_loop
+def _fill_blocks(
+    plane: Array, shifts: Array, scales: Array, high: int, tails: Array, scratch: Array, out: Array
+) -> None:
+    length, height, width, scale = plane.shape[1], len(tails) - 1, len(shifts), scales[0]
+    columns, head, row = scratch[2], scratch[3], scratch[4][: out.shape[1]]
     for y in range(len(out)):
         if y % height == 0:
             for x in range(length):

@@ -35,6 +35,7 @@ def by_moments(
     rounding = 2 * sum(sides) * float(np.finfo(float).eps)
     terms = (float(prod(sides)), rounding, pivot, low, width, float(k), float(offset))
     mask = room(sums.shape, bool, out)
+    leads = np.empty(mask.shape[-1])  # of each pixel in a row over its threshold
     rows = interior(image, [*(side // 2 for side in sides[:-1]), 0])
     planes = (array.reshape(-1, *array.shape[-2:]) for array in (rows, sums, squares, mask))
     for pixels, plane_sums, plane_squares, marks in zip(*planes):
@@ -43,6 +44,7 @@ def by_moments(
             plane_sums,
             plane_squares,
             marks,
+            leads,
             FROM_MOMENTS.index(method),
             terms,
             dark_objects,
@@ -99,6 +101,7 @@ def _mark(
     sums: Array,
     squares: Array,
     mask: Array,
+    leads: Array,
     method: int,
     terms: tuple[float, ...],
     dark_objects: bool,
@@ -107,7 +110,6 @@ def _mark(
     count, rounding, pivot, low, width, k, offset = terms
     per_pixel, per_std = 1 / count, 2 / width
     margin = (pixels.shape[1] - mask.shape[1]) // 2
-    leads = np.empty(mask.shape[1])  # of each pixel over its threshold
     for y in range(len(mask)):
         centres, row_sums, row_squares, marks = pixels[y, margin:], sums[y], squares[y], mask[y]
         for x in range(len(leads)):
