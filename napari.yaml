@@ -26,8 +26,8 @@ contributions:
   - {id: napari-reticle.histogram, title: Histogram, python_name: 'napari_reticle.viewer.widgets:histogram'}
   - {id: napari-reticle.statistics, title: Statistics, python_name: 'napari_reticle.viewer.widgets:statistics'}
   - {id: napari-reticle.self_information, title: Self-information, python_name: 'napari_reticle.viewer.widgets:self_information'}
-  - {id: napari-reticle.equalize, title: Equalize, python_name: 'napari_reticle.viewer.widgets:equalize'}
-  - {id: napari-reticle.equalize_local, title: Equalize locally, python_name: 'napari_reticle.viewer.widgets:equalize_local'}
+  - {id: napari-reticle.equalize, title: Equalise, python_name: 'napari_reticle.viewer.widgets:equalize'}
+  - {id: napari-reticle.equalize_local, title: Equalise locally, python_name: 'napari_reticle.viewer.widgets:equalize_local'}
   - {id: napari-reticle.clahe, title: CLAHE, python_name: 'napari_reticle.viewer.widgets:clahe'}
   - {id: napari-reticle.match_histogram, title: Match histogram, python_name: 'napari_reticle.viewer.widgets:match_histogram'}
   - {id: napari-reticle.threshold, title: Threshold, python_name: 'napari_reticle.viewer.widgets:threshold'}
@@ -282,8 +282,8 @@ contributions:
   - {command: napari-reticle.histogram, display_name: 'Histogram: Histogram'}
   - {command: napari-reticle.statistics, display_name: 'Histogram: Statistics'}
   - {command: napari-reticle.self_information, display_name: 'Histogram: Self-information'}
-  - {command: napari-reticle.equalize, display_name: 'Histogram: Equalize'}
-  - {command: napari-reticle.equalize_local, display_name: 'Histogram: Equalize locally'}
+  - {command: napari-reticle.equalize, display_name: 'Histogram: Equalise'}
+  - {command: napari-reticle.equalize_local, display_name: 'Histogram: Equalise locally'}
   - {command: napari-reticle.clahe, display_name: 'Histogram: CLAHE'}
   - {command: napari-reticle.match_histogram, display_name: 'Histogram: Match histogram'}
   - {command: napari-reticle.threshold, display_name: 'Threshold: Threshold'}

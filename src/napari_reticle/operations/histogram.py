@@ -30,13 +30,14 @@ group.fitted(
 )
 group.fitted(
     equalize.equalize,
+    title="Equalise",
     color="intensity",
     tabulate=True,
     synonyms=("histogram equalization", "enhance contrast", "flatten histogram"),
 )
 group.local(
     local.equalize_local,
-    title="Equalize locally",
+    title="Equalise locally",
     reach=half_window,
     color="intensity",
     synonyms=("adaptive histogram equalization", "ahe", "rank equalize"),

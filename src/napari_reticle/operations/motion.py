@@ -9,7 +9,7 @@ from ..algorithms.matching import templates
 from ..algorithms.motion import blocks, comparison, estimate
 from ..algorithms.motion.compensate import warped_back
 from ..algorithms.motion.field import MotionField
-from ..algorithms.toolkit import Array, Frame, Grid, Input, Tile
+from ..algorithms.toolkit import Array, Frame, Grid, Input, Show, Tile
 from ..engine.axes import name_unnamed
 from ..engine.group import Group
 from ..engine.operation import Operation
@@ -23,7 +23,9 @@ group = Group("Match and motion", menu="track")
 Field = Annotated[MotionField, Input("vectors")]
 
 
-def compensate_motion(second: Annotated[Stack, Input()], field: Field) -> Stack:
+def compensate_motion(
+    second: Annotated[Stack, Input(), Show("Later frame")], field: Annotated[Field, Show("Motion")]
+) -> Stack:
     """Warp the later frame back onto the earlier one.
 
     Blocks that do not overlap each move as a whole, as in video coding. Between overlapping ones

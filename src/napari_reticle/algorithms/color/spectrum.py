@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from ...errors import ReticleError
-from ..toolkit import Array, Frame, Range, ValueRange
+from ..toolkit import Array, Frame, Range, Show, ValueRange
 
 _XYZ_TO_SRGB = np.array(
     [[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]]
@@ -18,7 +18,7 @@ def spectrum_to_rgb(
     image: Frame,
     limits: ValueRange,
     wavelengths: Annotated[Array, Range(above=0, unit="nm")],
-    illuminant: Annotated[Array | None, Range(min=0)] = None,
+    illuminant: Annotated[Array | None, Range(min=0), Show(empty="daylight")] = None,
 ) -> Array:
     """Show a spectral stack as the CIE 1931 standard observer would see it, in sRGB within 0..1.
 

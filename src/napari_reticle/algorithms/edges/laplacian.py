@@ -9,13 +9,17 @@ import numpy as np
 
 from ..filters.linear import gaussian_kernels, gaussian_reach
 from ..filters.separable import correlate_separable
-from ..toolkit import Array, Frame, Intensity, Lengths, Pixels, hot_loop, inlined, per_axis
+from ..toolkit import Array, Frame, Intensity, Lengths, Pixels, Show, hot_loop, inlined, per_axis
 from .differences import TIE, respond, result_type
 
 Scale = Annotated[Lengths, Pixels(min=0.125, max=250, slider=(0.5, 20))]
 
 
-def laplace(image: Frame, neighbors: Literal[4, 8] = 4, out: Array | None = None) -> Array:
+def laplace(
+    image: Frame,
+    neighbors: Annotated[Literal[4, 8], Show("Neighbours")] = 4,
+    out: Array | None = None,
+) -> Array:
     """Sum the differences between each pixel's neighbours and itself.
 
     The centre weight is negative in both masks, so a bright spot gives a negative value. Some

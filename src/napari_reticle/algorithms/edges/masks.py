@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Pixels, Range, hot_loop, inlined
+from ..toolkit import Array, Frame, Pixels, Range, Show, hot_loop, inlined
 from .differences import respond, result_array
 from .gradient import gradient
 
@@ -28,7 +28,11 @@ def kirsch(
     return out
 
 
-def frei_chen(image: Frame, normalize: bool = True, out: Array | None = None) -> Array:
+def frei_chen(
+    image: Frame,
+    normalize: Annotated[bool, Show("Masks of unit length")] = True,
+    out: Array | None = None,
+) -> Array:
     """Measure how much of each 3×3 window is an edge, from 0 to 1, whatever its brightness.
 
     The result is the length of the window's projection on the four edge masks, over that on all

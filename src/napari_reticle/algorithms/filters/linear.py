@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Lengths, Pixels, Range, Window, per_axis
+from ..toolkit import Array, Frame, Lengths, Pixels, Range, Show, Window, per_axis
 from .boxes import box_mean
 from .separable import correlate_separable
 
@@ -58,7 +58,9 @@ def mean(image: Frame, size: Window = 3, out: Array | None = None) -> Array:
 
 def weighted_mean(
     image: Frame,
-    center_weight: Annotated[float, Range(min=0, max=1000, slider=(0, 10))] = 2,
+    center_weight: Annotated[
+        float, Range(min=0, max=1000, slider=(0, 10)), Show("Centre weight")
+    ] = 2,
     out: Array | None = None,
 ) -> Array:
     """Smooth gently with a 3×3 mask that favours its centre.

@@ -54,7 +54,7 @@ def rotate(
     image: Frame,
     angle: Angle,
     center: Annotated[Position | None, _CENTRE] = None,
-    expand: bool = False,
+    expand: Annotated[bool, Show("Expand to fit")] = False,
     interpolation: Interpolation = "auto",
     fill: Fill = 0.0,
     *,
@@ -142,8 +142,8 @@ def translate(
 
 def shear(
     image: Frame,
-    y: Slant = 0.0,
-    x: Slant = 0.0,
+    y: Annotated[Slant, Show("Along y")] = 0.0,
+    x: Annotated[Slant, Show("Along x")] = 0.0,
     center: Annotated[Position, _CENTRE] = (0.0, 0.0),
     interpolation: Interpolation = "auto",
     fill: Fill = 0.0,

@@ -68,7 +68,9 @@ def match_histogram(
     target: Shape | Array | None = None,
     rule: Annotated[Literal["nearest", "smallest"], Show(advanced=True)] = "nearest",
     mean: Annotated[float, Range(min=0, max=1), _GAUSSIAN] = 0.5,
-    std: Annotated[float, Range(above=0, slider=(0.01, 0.5)), _GAUSSIAN] = 0.15,
+    std: Annotated[
+        float, Range(above=0, slider=(0.01, 0.5)), Show("Standard deviation", when=_GAUSSIAN.when)
+    ] = 0.15,
 ) -> TileMap:
     """Give the image the histogram of another, or one of a chosen shape.
 

@@ -18,7 +18,7 @@ def gamma(
     gamma: Annotated[float, Range(min=0.001, max=1000, slider=(0.1, 4))] = 1.0,
     in_range: InRange = None,
     out_range: OutRange = None,
-    correct: bool = False,
+    correct: Annotated[bool, Show("Correct: use 1/γ")] = False,
     out: Array | None = None,
 ) -> Array:
     """A power law: the input range is scaled to 0..1, raised to γ, and scaled to the output range.

@@ -64,7 +64,7 @@ def find_template(
     image: Frame,
     template: Template,
     min_score: Annotated[float, Range(min=-1, max=1), Show(label="Lowest score")] = 0.8,
-    max_matches: Annotated[int | None, Range(min=1), Show(label="Most matches")] = None,
+    max_matches: Annotated[int | None, Range(min=1), Show("Most matches", empty="all")] = None,
     *,
     calibration: Calibration | None = None,
 ) -> Table:

@@ -16,7 +16,7 @@ _MOST_ROUNDS = 200
 
 def active_contour(
     image: Frame,
-    initial: Labels,
+    initial: Annotated[Labels, Show("Outlines")],
     method: Literal["snake", "balloon", "chan_vese"] = "snake",
     sigma: Annotated[float, Pixels(min=0.5, max=100, slider=(0.5, 10))] = 2.0,
     smoothness: Annotated[float, Range(min=0, max=1000, slider=(0, 10))] = 1.0,

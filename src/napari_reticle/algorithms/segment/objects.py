@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from ...errors import ReticleError
-from ..toolkit import Array, Labels, Mask, Range
+from ..toolkit import Array, Labels, Mask, Range, Show
 from .runs import find_runs, labelled_runs, number_runs, on_faces, paint_runs
 
 Connectivity = Annotated[int, Range(min=1, max=3)]
@@ -30,7 +30,9 @@ def label(mask: Mask, connectivity: Connectivity = 1) -> Array:
     return paint_runs(runs, number_runs(runs, mask.shape, connectivity), mask.shape)
 
 
-def fill_holes(mask: Mask, max_size: Annotated[int | None, PixelCount] = None) -> Array:
+def fill_holes(
+    mask: Mask, max_size: Annotated[int | None, PixelCount, Show(empty="any")] = None
+) -> Array:
     """Fill the background that objects enclose.
 
     A hole is background from which no path across pixel faces leads to the frame's border.
@@ -54,8 +56,8 @@ def fill_holes(mask: Mask, max_size: Annotated[int | None, PixelCount] = None) -
 def filter_objects(
     labels: Labels,
     min_size: Annotated[int, PixelCount] = 0,
-    max_size: Annotated[int | None, PixelCount] = None,
-    drop_border: bool = False,
+    max_size: Annotated[int | None, PixelCount, Show(empty="any")] = None,
+    drop_border: Annotated[bool, Show("Drop objects at the border")] = False,
 ) -> Array:
     """Remove objects that are too small, too large or cut by the border.
 
