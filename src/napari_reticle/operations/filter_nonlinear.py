@@ -9,10 +9,6 @@ group = Group("Filter", menu="filter")
 _PICKS_VALUES = {"volumes": True, "works_in": "exact", "keeps_labels": True}
 
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")
-
-
 group.local(ranks.median, half_window, **_PICKS_VALUES, synonyms=("despeckle", "denoise"))
 group.local(
     ranks.rank,
@@ -27,14 +23,14 @@ group.local(
     outliers.remove_outliers,
     reach=1,
     synonyms=("hot pixels", "dead pixels", "cosmic rays", "denoise"),
-    prefill={"threshold": lambda low, high: _rounded(high / 5 - low / 5)},
+    prefill={"threshold": lambda low, high: high / 5 - low / 5},
     pixel_bytes=4,
 )
 group.whole(
     markov.markov_filter,
     works_in="exact",
     synonyms=("salt and pepper", "context", "denoise"),
-    prefill={"threshold": lambda low, high: _rounded(500 * (high / 255 - low / 255))},
+    prefill={"threshold": lambda low, high: 500 * (high / 255 - low / 255)},
 )
 group.whole(
     impulse.remove_impulse_noise,

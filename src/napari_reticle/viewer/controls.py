@@ -17,7 +17,16 @@ from ..engine.parameters import Parameter
 from ..errors import ReticleError
 
 _SLIDER_STEPS = 200
-_CHOICE_WORDS = {"dims": {2: "plane by plane", 3: "as a volume"}, "scope": {"all": "whole stack"}}
+_BOX_WIDTHS = (52, 110)
+_BOX_PADDING = 16
+_CHOICE_WORDS = {
+    "along": {"T": "T (time)", "Z": "Z (slices)", "C": "C (channels)"},
+    "dims": {2: "plane by plane", 3: "as a volume"},
+    "scope": {"frame": "each frame", "all": "whole stack"},
+    "metric": {"sad": "absolute differences", "ssd": "squared differences", "ncc": "correlation"},
+}
+_WORDS = {"auto": "automatic", "salt_pepper": "salt and pepper"}
+_WORDS |= {name: name.upper() for name in ("rgb", "hsi", "cmy")}
 
 
 @dataclass(frozen=True)
@@ -34,7 +43,7 @@ class Facts:
 
 
 def make_control(parameter: Parameter, help_text: str) -> Widget:
-    unit = parameter.range.unit
+    unit = parameter.range.unit.replace("/", "/\N{WORD JOINER}")  # or the label wraps there
     options = {
         "name": parameter.name,
         "label": f"{parameter.label} ({unit})" if unit else parameter.label,
@@ -44,7 +53,7 @@ def make_control(parameter: Parameter, help_text: str) -> Widget:
     if parameter.scalar is bool:
         return CheckBox(value=bool(default), text=options.pop("label"), **options)
     if parameter.choices and not (parameter.scalar or parameter.items or parameter.is_array):
-        words = _CHOICE_WORDS.get(parameter.name, {})
+        words = _WORDS | _CHOICE_WORDS.get(parameter.name, {})
         choices = [
             (words.get(each, str(each).replace("_", " ")), each) for each in parameter.choices
         ]
@@ -96,6 +105,8 @@ class TypedControl(ValuedContainerWidget):
         self._physical.native.setTextFormat(Qt.TextFormat.PlainText)
         self._has_slider = parameter.scalar in (int, float)
         hint = parameter.show.empty if parameter.optional else form_text(parameter)
+        if parameter.optional and parameter.length:
+            hint += f", or {parameter.length} numbers"
         self.box.native.setPlaceholderText(", ".join([*parameter.choices, hint]))
         parts = [self.slider, self.box, self._physical] if self._has_slider else [self.box]
         super().__init__(widgets=parts, layout="horizontal", labels=False, **options)
@@ -114,6 +125,7 @@ class TypedControl(ValuedContainerWidget):
 
     def set_value(self, value: Any) -> None:
         self.box.value = value_text(value)
+        self.box.native.setCursorPosition(0)  # of a long number, show the digits that count
 
     def adapt(self, facts: Facts) -> None:
         """Suit the slider to an image, and a size for each axis to its pixels' shape."""
@@ -200,4 +212,5 @@ class TypedControl(ValuedContainerWidget):
         if is_physical:
             self._physical.value = f"{numbers[-1] * abs(facts.spacing[-1]):.3g} {facts.unit}"
         self._physical.visible = is_physical
-        self.box.native.setFixedWidth(84 if len(numbers) > 1 else 52)
+        width = self.box.native.fontMetrics().horizontalAdvance(self.box.value) + _BOX_PADDING
+        self.box.native.setFixedWidth(int(np.clip(width, *_BOX_WIDTHS)))

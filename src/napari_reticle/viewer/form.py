@@ -8,7 +8,7 @@ from magicgui.widgets import PushButton, Widget
 from napari.layers import Layer
 from psygnal import Signal
 
-from ..algorithms.toolkit import Extremes
+from ..algorithms.toolkit import Extremes, Intensity
 from ..engine.axes import UNNAMED, checked_axes, name_unnamed
 from ..engine.keywords import DESCRIBE_INPUT, is_keyword
 from ..engine.operation import Operation
@@ -85,6 +85,9 @@ class Form:
     def _refit(self) -> None:
         self.facts = facts = self._current_facts()
         starts = self._operation.prefilled(**vars(facts), ndim=len(facts.shape))
+        for name in starts:
+            if isinstance(self._parameters[name].range, Intensity):
+                starts[name] = _rounded(starts[name], facts)
         if self._stack is not None:
             starts.setdefault("value_range", _likely_range(self._stack, facts))
         for name in starts.keys() - self._touched:
@@ -125,7 +128,7 @@ class Form:
         conditions = self._parameters[name].show.when.items()
         if not all(self.controls[other].value in options for other, options in conditions):
             return False
-        if not is_keyword(self._parameters[name]):
+        if name not in ("dims", "channel") and not is_keyword(self._parameters[name]):
             return True
         may_have_depth = "Z" in axes or UNNAMED in axes
         return {
@@ -133,10 +136,13 @@ class Form:
             "dims": self._operation.volumes and may_have_depth,
             "scope": may_have_depth or "T" in axes,
             "color": "S" in axes,
+            "channel": bool({"C", "S"} & set(axes)),
         }.get(name, True)
 
     def _show_what_matters(self) -> None:
         folded = [name for name, p in self._parameters.items() if p.show.advanced]
+        if self._stack is not None and self._stack.axes == self.axes == "YXS":
+            folded.append("axes")  # a plain colour picture leaves little to correct
         self.fold.visible = any(map(self._matters, folded))
         for name, control in self.controls.items():
             is_guessed = name == "value_range" and control.value is not None
@@ -170,6 +176,16 @@ def _extremes(layer: Layer, stack: Stack) -> tuple[float, float]:
         stack.cut_along(Y=slice(None, None, step), X=slice(None, None, step)).data
     )
     return extremes.low, extremes.high
+
+
+def _rounded(value: Any, facts: Facts) -> Any:
+    """To the digits that matter within the image's span."""
+    if not 0 < (span := facts.high - facts.low) < np.inf:
+        return value
+    digits = 2 - int(np.floor(np.log10(span)))
+    if np.ndim(value):
+        return tuple(round(float(each), digits) for each in value)
+    return round(float(value), digits)
 
 
 def _likely_range(stack: Stack, facts: Facts) -> tuple[float, float] | None:

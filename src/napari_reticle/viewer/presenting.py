@@ -11,6 +11,8 @@ from .request import Outcome
 
 _SAMPLE_SIZE = 2**14
 _LOOK = ("colormap", "blending", "gamma")
+_MASK_COLORS = {0: "transparent", 1: "cyan", None: "orange"}
+"""napari's first label is a brown that is lost on dark images and on stains."""
 
 
 def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) -> LayerData:
@@ -20,9 +22,11 @@ def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) ->
     levels = pyramid(outcome, stack, source) if is_multiscale else [stack]
     data, attributes, kind = layer_data(levels, outcome.name, source, outcome.result.source)
     if kind != "image":
-        return data, attributes, kind
+        look = {"colormap": dict(_MASK_COLORS), "opacity": 0.6} if stack.data.dtype == bool else {}
+        return data, attributes | look, kind
     if not stack.is_lazy:
-        attributes["contrast_limits"] = _limits(stack.data)
+        is_response = outcome.result.output == "float" and outcome.request.operation.kind == "local"
+        attributes["contrast_limits"] = (_bulk if is_response else _limits)(stack.data)
     if isinstance(source, Image) and outcome.result.output == "image":
         if source.rgb == attributes["rgb"]:
             attributes |= {name: getattr(source, name) for name in _LOOK}
@@ -42,6 +46,15 @@ def _limits(data: Array) -> tuple[float, float]:
     extremes = Extremes.of(data)
     low, high = extremes.low, extremes.high
     return (low, high) if low < high else (min(low, 0), max(high, 1))
+
+
+def _bulk(data: Array) -> tuple[float, float]:
+    """A filter's few strongest responses would leave all the others black, or one grey."""
+    values = sample(data).astype(float)
+    low, high = np.percentile(values, [0.5, 99.5]).tolist() if values.size else (0, 0)
+    extremes = _limits(data)
+    is_sparse = high - low <= (extremes[1] - extremes[0]) / 100
+    return extremes if is_sparse else (low, high)
 
 
 def _is_alike(outcome: Outcome, stack: Stack) -> bool:

@@ -39,7 +39,8 @@ class StatusLine(QLabel):
 
 
 def found_text(found: Mapping[str, float]) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} = {number_text(v)}" for name, v in found.items())
+    joint = "\n" if len(found) > 3 else ", "
+    return joint.join(f"{name.replace('_', ' ')} = {number_text(v)}" for name, v in found.items())
 
 
 def number_text(value: object) -> str:

@@ -13,14 +13,23 @@ from .status import number_text
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_ABREAST = 3
+
 
 class _Model(QAbstractTableModel):
+    """A single long row is turned on its side, to fit a dock."""
+
     def __init__(self, table: "pd.DataFrame", parent: QWidget) -> None:
         super().__init__(parent)
         units = table.attrs.get("units", {})
-        self._columns = [table[name].to_numpy() for name in table]
+        self._columns: list[Any] = [table[name].to_numpy() for name in table]
         self._headers = [f"{name} ({units[name]})" if units.get(name) else name for name in table]
         self._length = len(table)
+        self.is_upright = len(table) == 1 and len(self._columns) > _MOST_ABREAST
+        if self.is_upright:
+            cells = [column[0] for column in self._columns]
+            self._columns, self._length = [self._headers, cells], len(cells)
+            self._headers = ["quantity", "value"]
 
     def rowCount(self, _parent: Any = None) -> int:
         return self._length
@@ -52,6 +61,8 @@ class TableView(QWidget):
         self.view.verticalHeader().hide()
         self.view.verticalHeader().setDefaultSectionSize(22)
         self.view.horizontalHeader().setResizeContentsPrecision(20)
+        self.view.horizontalHeader().setStretchLastSection(True)
+        self.view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.view.setMinimumHeight(90)
         self.save_button = QPushButton("Save CSV…", toolTip="Save the table, with its units.")
         self.save_button.clicked.connect(self._ask_and_save)
@@ -82,7 +93,7 @@ class TableView(QWidget):
 
     def _on_row(self, index: QModelIndex) -> None:
         if index.isValid():
-            self.row_picked.emit(index.row())
+            self.row_picked.emit(0 if index.model().is_upright else index.row())
 
     def _ask_and_save(self) -> None:
         path, _ = QFileDialog.getSaveFileName(self, "Save the table", "table.csv", "CSV (*.csv)")

@@ -1,0 +1,56 @@
+"""Results and controls are legible as they first appear."""
+
+import numpy as np
+import pandas as pd
+from skimage import data
+
+from napari_reticle.viewer.table import TableView
+
+
+def test_a_starting_value_has_few_digits_and_a_long_one_fits(viewer, open_widget):
+    viewer.add_image(np.uint8([[38, 129], [60, 70]]))
+    control = open_widget("set_mean_std")["std"]
+    assert control.box.value == "15.2"
+    control.value = 15.123456
+    box = control.box.native
+    assert box.width() > box.fontMetrics().horizontalAdvance("15.123456")
+
+
+def test_starting_values_keep_a_narrow_span_apart(viewer, open_widget):
+    viewer.add_image(1e6 + np.array([[0, 0.004], [0, 0]]))
+    widget = open_widget("slice_intensity")
+    assert (widget["low"].value, widget["high"].value) == (1000000.001, 1000000.003)
+
+
+def test_a_mask_is_bright(viewer, open_widget, apply):
+    viewer.add_image(data.coins()[:64, :64])
+    (mask,) = apply(open_widget("threshold"))
+    assert mask.colormap.map(np.uint8([0, 1])).tolist() == [[0, 0, 0, 0], [0, 1, 1, 1]]
+
+
+def test_one_strong_edge_does_not_darken_the_others(viewer, open_widget, apply):
+    image = np.random.default_rng(0).integers(20, size=(128, 128), dtype=np.uint8)
+    image[5, 5] = 255
+    viewer.add_image(image)
+    (edges,) = apply(open_widget("gradient"))
+    assert np.median(edges.data) > edges.contrast_limits[1] / 4
+
+
+def test_controls_for_axes_that_the_image_lacks_are_hidden(viewer, open_widget):
+    viewer.add_image(np.zeros((2, 32, 32), np.uint8), axis_labels=list("tyx"))
+    widget = open_widget("correct_drift")
+    assert not widget["channel"].visible and not widget["dims"].visible
+    widget["axes"].value = "CYX"
+    assert widget["channel"].visible
+
+
+def test_a_single_long_row_stands_upright(qtbot):
+    view = TableView()
+    qtbot.addWidget(view)
+    view.show_table(pd.DataFrame({"a": [1], "b": [2.5], "c": ["x"], "d": [4]}))
+    model = view.view.model()
+    cells = [[model.index(row, column).data() for column in range(2)] for row in range(4)]
+    assert cells == [["a", "1"], ["b", "2.5"], ["c", "x"], ["d", "4"]]
+    with qtbot.waitSignal(view.row_picked) as picked:
+        view.view.selectRow(2)
+    assert picked.args == [0]
