@@ -1,11 +1,11 @@
-"""Every widget opens from the menu, previews, and works on its defaults."""
+"""Every widget opens from the menu in an empty viewer, previews, and works on its defaults."""
 
 import numpy as np
 import pytest
 from napari.layers import Layer
 
 import napari_reticle as rt
-from napari_reticle.operations import OPERATIONS
+from napari_reticle.operations import GROUPS, OPERATIONS
 from napari_reticle.viewer.layers import PROVENANCE, layer_data
 from napari_reticle.viewer.preview import is_preview
 from tests.contract.examples import example
@@ -31,10 +31,13 @@ def add_inputs(viewer, operation, open_widget, apply):
 
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_the_widget_works_on_its_defaults(name, viewer, open_widget, settle, apply):
-    layers = add_inputs(viewer, OPERATIONS[name], open_widget, apply)
     widget = open_widget(name)
+    assert not OPERATIONS[name].inputs or "Choose" in widget.status.text()
+    widget.preview_box.value = False  # each preview adds a layer, which is slow
+    layers = add_inputs(viewer, OPERATIONS[name], open_widget, apply)
     for parameter, layer in layers.items():
         widget[parameter].value = layer
+    widget.preview_box.value = True
     assert not settle(widget).status.is_error, widget.status.text()
     widget["advanced"].native.click()
     assert widget.native.minimumSizeHint().width() <= DOCK_WIDTH
@@ -45,7 +48,28 @@ def test_the_widget_works_on_its_defaults(name, viewer, open_widget, settle, app
     assert all(PROVENANCE in layer.metadata for layer in added[:1])
 
 
-@pytest.mark.parametrize("name", OPERATIONS)
-def test_the_widget_opens_in_an_empty_viewer(name, viewer, open_widget):
-    widget = open_widget(name)
-    assert not OPERATIONS[name].inputs or "Choose" in widget.status.text()
+def submenus(menu):
+    menu.aboutToShow.emit()
+    for action in menu.actions():
+        if action.menu():
+            yield action.menu()
+            yield from submenus(action.menu())
+
+
+def test_the_layers_menu_lists_each_group_in_order_and_opens_its_widgets(viewer):
+    ours = [m for m in submenus(viewer.window.layers_menu) if m.title().endswith("(Reticle)")]
+    listed = {menu.title(): [action.text() for action in menu.actions()] for menu in ours}
+    assert len(ours) == len(listed)
+    assert listed == {
+        f"{group.title} (Reticle)": [
+            f"{each.group}: {each.title} (Reticle)"
+            for each in OPERATIONS.values()
+            if each.group == group.title
+        ]
+        for group in GROUPS
+    }
+    for menu in ours:
+        menu.actions()[0].trigger()
+        widget = viewer.window.dock_widgets[listed[menu.title()][0]]
+        assert widget.declaration.group in menu.title()
+        viewer.window.remove_dock_widget(widget.native)
