@@ -54,3 +54,19 @@ def test_a_single_long_row_stands_upright(qtbot):
     with qtbot.waitSignal(view.row_picked) as picked:
         view.view.selectRow(2)
     assert picked.args == [0]
+
+
+def test_a_selected_channel_is_named_after_its_index(viewer, open_widget, apply):
+    viewer.add_image(np.zeros((2, 8, 8), np.uint8), name="cells", axis_labels=list("cyx"))
+    widget = open_widget("select")
+    widget["index"].value = 1
+    assert apply(widget)[0].name == "cells channel 1"
+
+
+def test_long_layer_names_can_be_told_apart(viewer, open_widget):
+    layer = viewer.add_image(np.zeros((8, 8)))
+    chooser, looks = open_widget("mean")["image"], []
+    for ending in ("median", "gaussian"):
+        layer.name = "a long name " * 10 + ending
+        looks.append(chooser.native.grab().toImage())
+    assert looks[0] != looks[1]

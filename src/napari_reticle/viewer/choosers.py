@@ -1,14 +1,15 @@
 """The controls that say which layer an input is."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 from magicgui.widgets import ComboBox, PushButton
 from magicgui.widgets.bases import ValuedContainerWidget
 from napari.layers import Image, Labels, Layer, Points, Shapes, Vectors
-from qtpy.QtCore import QTimer
-from qtpy.QtWidgets import QComboBox
+from qtpy.QtCore import QEvent, QObject, Qt, QTimer
+from qtpy.QtWidgets import QApplication, QComboBox, QStyle, QStyleOptionComboBox, QStylePainter
 
 from ..algorithms.toolkit import Input
 from .layers import VALUE
@@ -36,6 +37,31 @@ def layer_rank(layer: Layer, mark: Input, is_first: bool) -> int:
     return int(mark.kind == "mask" or np.dtype(layer.dtype).kind != "f")
 
 
+class _Elider(QObject):
+    """Shortens a list's text at its start, since results' names differ at their end."""
+
+    def eventFilter(self, combo: QComboBox, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Paint:
+            return False
+        option = QStyleOptionComboBox()
+        combo.initStyleOption(option)
+        box, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
+        width = combo.style().subControlRect(box, option, field, combo).width()
+        option.currentText = combo.fontMetrics().elidedText(
+            option.currentText, Qt.TextElideMode.ElideLeft, width
+        )
+        painter = QStylePainter(combo)
+        painter.drawComplexControl(box, option)
+        painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+        painter.end()
+        return True
+
+
+@cache
+def _elider() -> _Elider:
+    return _Elider(QApplication.instance())
+
+
 class LayerChooser(ValuedContainerWidget):
     """A list of the layers that suit. It never moves on to another when its own is deleted.
 
@@ -58,6 +84,7 @@ class LayerChooser(ValuedContainerWidget):
         self._combo.native.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
+        self._combo.native.installEventFilter(_elider())
         self.pin = PushButton(text="Pin", tooltip="Keep this layer when you select another.")
         self.pin.native.setCheckable(True)
         self.pin.native.setStyleSheet("QPushButton:checked { font-weight: bold; }")

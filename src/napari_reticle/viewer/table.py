@@ -61,7 +61,6 @@ class TableView(QWidget):
         self.view.verticalHeader().hide()
         self.view.verticalHeader().setDefaultSectionSize(22)
         self.view.horizontalHeader().setResizeContentsPrecision(20)
-        self.view.horizontalHeader().setStretchLastSection(True)
         self.view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.view.setMinimumHeight(90)
         self.save_button = QPushButton("Save CSV…", toolTip="Save the table, with its units.")

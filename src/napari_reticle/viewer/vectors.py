@@ -79,7 +79,9 @@ def show_legend(layer: Vectors, shade: Shade = "speed", like: Vectors | None = N
     if _LEGEND not in layer.metadata:
         layer.name_overlay.update({"position": "top_center", "visible": True})
         # napari gives Points this colour bar, but not yet Vectors.
-        layer._overlays["colorbar"] = ColorBarOverlay(colormanager_attribute="_edge", visible=True)
+        layer._overlays["colorbar"] = ColorBarOverlay(
+            colormanager_attribute="_edge", position="bottom_right", visible=True
+        )
     layer.metadata[_LEGEND] = title
 
 
