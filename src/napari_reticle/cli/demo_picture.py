@@ -18,8 +18,8 @@ def demo_picture(tissue: Stack, movie: Stack, results: DemoResults) -> Array:
     panels = {
         "Immunohistochemistry": Image.fromarray(tissue.data),
         "Denoised, with the blue nuclei": _with_labels(results.denoised.data, results.nuclei.data),
-        "Motion from the left view to the right, at a quarter of its length": _with_arrows(
-            movie.data[0], field
+        "Motion from the left view to the right, at a quarter of its length": with_arrows(
+            movie.data[0], field, _ARROW_SCALE
         ),
     }
     width = sum(panel.width + _GAP for panel in panels.values()) - _GAP
@@ -37,13 +37,13 @@ def _with_labels(rgb: Array, labels: Array) -> Image.Image:
     return Image.fromarray(np.where(labels[..., None] > 0, rgb // 4 + colors[labels] // 4 * 3, rgb))
 
 
-def _with_arrows(rgb: Array, field: MotionField) -> Image.Image:
+def with_arrows(rgb: Array, field: MotionField, scale: float) -> Image.Image:
+    """The valid vectors that start in the first frame."""
     picture = Image.fromarray(rgb // 2)
     pen = ImageDraw.Draw(picture)
-    tails, moves = (
-        np.dot(yx[field.valid], [1j, 1]) for yx in (field.positions, field.displacements)
-    )
-    for tail, move in zip(tails, moves * _ARROW_SCALE):
+    shown = field.valid & (field.frames == 0)
+    tails, moves = (np.dot(yx[shown], [1j, 1]) for yx in (field.positions, field.displacements))
+    for tail, move in zip(tails, moves * scale):
         head = tail + move
         path = [tail, head, head - move * (0.3 + 0.2j), head, head - move * (0.3 - 0.2j)]
         pen.line([(point.real, point.imag) for point in path], "yellow")

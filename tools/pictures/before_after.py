@@ -1,0 +1,74 @@
+"""A picture of each operation's inputs beside its result."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+import napari_reticle as rt
+from napari_reticle.cli.demo_picture import with_arrows
+from napari_reticle.engine.operation import Operation
+
+from .drawing import image_panel, side_by_side, table_panel, with_points
+from .scenes import SETTINGS, SIDE, scene_inputs
+
+_ARROW_SCALE = 2
+_LONGEST_CAPTION = 48
+
+
+def before_after(operation: Operation) -> Image.Image:
+    inputs = scene_inputs(operation)
+    images = {name: value for name, value in inputs.items() if isinstance(value, rt.Stack)}
+    first = next(iter(images.values()), None)
+    settings = _starting_values(operation, first) | SETTINGS.get(operation.name, {})
+    result = getattr(rt, operation.name)(**inputs, **settings)
+    if first is None:
+        return side_by_side({_caption(operation, settings): table_panel(result)})
+    zoom = max(1, SIDE // first.length("X"))
+    panels = {name: image_panel(image, zoom) for name, image in images.items()}
+    lead = next(iter(panels))
+    if points := [value for value in inputs.values() if isinstance(value, np.ndarray)]:
+        panels[lead] = with_points(panels[lead], points[0], zoom)
+    if operation.name == "correct_drift":
+        panels = {"movie, averaged over time": image_panel(_averaged(first), zoom)}
+        result = _averaged(result)
+    elif operation.output == "points":
+        panels[lead] = with_points(panels[lead], result[["y", "x"]].to_numpy(), zoom)
+    after = _result_panel(operation, result, panels.get(lead), zoom)
+    return side_by_side(panels | {_caption(operation, settings): after})
+
+
+def _starting_values(operation: Operation, image: rt.Stack | None) -> dict[str, Any]:
+    """Those of the widget."""
+    if image is None:
+        return operation.prefilled()
+    return operation.prefilled(
+        low=float(image.data.min()),
+        high=float(image.data.max()),
+        shape=(image.length("Y"), image.length("X")),
+        ndim=2,
+        channels=max(image.length("C"), image.length("S")),
+    )
+
+
+def _averaged(movie: rt.Stack) -> rt.Stack:
+    return rt.convert(rt.project(movie, "T", "mean"), "uint8", rescale=False)
+
+
+def _result_panel(operation: Operation, result: Any, before: Any, zoom: int) -> Image.Image:
+    if isinstance(result, rt.Stack):
+        return image_panel(result, zoom)
+    if operation.output == "vectors":
+        return with_arrows(np.asarray(before), result, _ARROW_SCALE)
+    if operation.output == "number":
+        return table_panel(pd.DataFrame({"result": [result]}))
+    return table_panel(result if isinstance(result, pd.DataFrame) else result.to_table())
+
+
+def _caption(operation: Operation, settings: dict[str, Any]) -> str:
+    def text(value: Any) -> str:
+        return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+    listed = ", ".join(f"{name}={text(value)}" for name, value in settings.items())
+    return f"{operation.name}({listed if len(listed) <= _LONGEST_CAPTION else '...'})"

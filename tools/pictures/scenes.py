@@ -1,0 +1,160 @@
+"""For each operation, images on which it shows what it is for."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import napari_reticle as rt
+from napari_reticle.engine.operation import Operation
+from napari_reticle.files.samples import SAMPLES
+
+SIDE = 256
+
+
+@cache
+def _sample(key: str, index: int = 0) -> rt.Stack:
+    return list(SAMPLES[key].load().values())[index]
+
+
+def _part(key: str, y: int, x: int, side: int = SIDE, index: int = 0) -> rt.Stack:
+    part = _sample(key, index).cut_along(Y=slice(y, y + side), X=slice(x, x + side))
+    return replace(part, origin=())
+
+
+def _camera() -> rt.Stack:
+    return _part("camera", 60, 120)
+
+
+def _face() -> rt.Stack:
+    """Small enough for a window of 3 × 3 to show."""
+    return _part("camera", 90, 190, SIDE // 2)
+
+
+def _coins() -> rt.Stack:
+    return _part("coins", 0, 0, 232)
+
+
+def _tissue() -> rt.Stack:
+    return _part("immunohistochemistry", 128, 128)
+
+
+def _motorcycle() -> rt.Stack:
+    return _part("stereo_motorcycle", 100, 280)
+
+
+def _nuclei() -> rt.Stack:
+    return rt.select(_sample("nuclei_marker"), "C", 0)
+
+
+def _labels() -> rt.Stack:
+    return _sample("nuclei_marker", 1)
+
+
+def _movie() -> rt.Stack:
+    return _sample("time_lapse")
+
+
+def _frame(index: int) -> rt.Stack:
+    return rt.select(_movie(), "T", index)
+
+
+def _drifting() -> rt.Stack:
+    frames = [_part("camera", 60 + 2 * t, 120 - 3 * t).data for t in range(6)]
+    return rt.Stack(np.stack(frames), "TYX")
+
+
+def _spoiled(amount: float) -> rt.Stack:
+    return rt.add_noise(_face(), "salt_pepper", amount)
+
+
+def _touching() -> rt.Stack:
+    return rt.morphology(rt.threshold(_labels(), value=0), "dilate", 11)
+
+
+def _discs() -> rt.Stack:
+    """Rough outlines around three coins."""
+    y, x = np.indices(_coins().data.shape)
+    discs = [k * (np.hypot(y - cy, x - cx) < 29) for k, (cy, cx) in enumerate(_COINS, 1)]
+    return rt.Stack(np.max(discs, axis=0).astype(np.int32), is_labels=True)
+
+
+def _spectrum() -> rt.Stack:
+    """Blue, green and red as three bands of a spectral stack."""
+    return rt.Stack(np.moveaxis(_motorcycle().data, -1, 0)[::-1], "CYX")
+
+
+def _landmarks() -> tuple[Any, ...]:
+    corners = np.array([(40.0, 40), (40, 210), (210, 210), (210, 40)])
+    return _camera(), corners, corners + np.array([(30, 10), (-10, -10), (-30, -10), (10, 10)])
+
+
+_COINS = ((124, 45), (125, 103), (197, 102))
+_BY_GROUP: dict[str, Callable[[], Any]] = {
+    "Threshold": _coins,
+    "Filter": _face,
+    "Colour": _motorcycle,
+    "Segment": _coins,
+    "Match and motion": _movie,
+}
+_BY_NAMES: dict[str, Callable[[], Any]] = {
+    "stretch equalize set_mean_std": lambda: _sample("microaneurysms"),
+    "convert segment_nuclei": _nuclei,
+    "calculate": lambda: (_frame(1), _frame(0)),
+    "select": lambda: _sample("nuclei_marker"),
+    "project": lambda: _sample("nuclei_3d"),
+    "threshold_color": _tissue,
+    "threshold_hue": _motorcycle,
+    "median pseudomedian markov_filter": lambda: _spoiled(0.1),
+    "remove_outliers": lambda: _spoiled(0.01),
+    "remove_impulse_noise": lambda: _spoiled(0.6),
+    "subtract_background": _coins,
+    "align_to_points": _landmarks,
+    "check_sampling": tuple,
+    "spectrum_to_rgb": _spectrum,
+    "label fill_holes": lambda: rt.threshold(_coins(), value=125),
+    "split_objects distance": _touching,
+    "measure": lambda: (_labels(), _nuclei()),
+    "filter_objects": lambda: rt.label(rt.threshold(_coins(), value=125)),
+    "grow_region": lambda: (_camera(), np.array([(20.0, 220), (170, 30)])),
+    "watershed": lambda: (rt.gradient(_coins()), np.array([*_COINS, (160.0, 75)])),
+    "active_contour": lambda: (_coins(), _discs()),
+    "split_merge": _camera,
+    "match_template find_template": lambda: (_coins(), _part("coins", 100, 79, 48)),
+    "block_matching compare_searches": lambda: (_frame(0), _frame(1)),
+    "compensate_motion": lambda: (_frame(1), rt.block_matching(_frame(0), _frame(1))),
+    "correct_drift": _drifting,
+    "compare": lambda: (rt.median(_spoiled(0.1)), _face()),
+    "compare_labels": lambda: (rt.segment_nuclei(_nuclei()), _labels()),
+    "checkerboard": lambda: (_camera(), rt.rotate(_camera(), 4)),
+}
+_BY_NAME = {name: make for names, make in _BY_NAMES.items() for name in names.split()}
+
+SETTINGS: dict[str, dict[str, Any]] = {
+    "linear": {"gain": 1.5, "offset": 20},
+    "calculate": {"operation": "abs_difference"},
+    "set_mean_std": {"mean": 128, "std": 40},
+    "convolve": {"kernel": [[-1, -1, 0], [-1, 0, 1], [0, 1, 1]]},
+    "convert_color": {"target": "cmy"},
+    "select": {"index": 1},
+    "quantize": {"levels": 4},
+    "threshold_color": {"center": (140, 100, 65), "radii": 50},
+    "gaussian": {"sigma": 2},
+    "mean": {"size": 5},
+    "rank": {"size": 5, "percentile": 90},
+    "morphology": {"size": 7},
+    "bin_pixels": {"factor": 4},
+    "affine": {"matrix": [[0.8, 0.2, 0], [-0.1, 0.9, 25], [0, 0, 1]]},
+    "reduce_colors": {"colors": 6},
+    "filter_objects": {"min_size": 500, "drop_border": True},
+    "find_template": {"min_score": 0.6},
+}
+"""Where the widget's own start would show too little."""
+
+
+def scene_inputs(operation: Operation) -> dict[str, Any]:
+    made = _BY_NAME.get(operation.name, _BY_GROUP.get(operation.group, _camera))()
+    names = (parameter.name for parameter in operation.inputs)
+    return dict(zip(names, made if isinstance(made, tuple) else [made]))
