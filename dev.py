@@ -1,7 +1,7 @@
 """Set Reticle up in .venv and run it. Needs nothing but Python 3.11 or later.
 
 python dev.py demo [ARGS]    open napari on the demo; --headless writes files instead
-python dev.py test [ARGS]    lint, check types and run the tests; ARGS go to pytest
+python dev.py test [ARGS]    lint, check types and the manual, and test; ARGS go to pytest
 python dev.py bench [ARGS]   time Reticle beside its peers
 python dev.py generate       rewrite the manifest, the stub and the reference
 """
@@ -11,6 +11,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -91,6 +92,8 @@ def test(*arguments):
         sys.exit("The viewer's tests need a display. Install Xvfb.")
     for tool, *options in CHECKS:
         run(SCRIPTS / tool, *options)
+    with tempfile.TemporaryDirectory() as site:
+        run(SCRIPTS / "mkdocs", "build", "--strict", "--site-dir", site)
     run(*screen, SCRIPTS / "python", "-m", "pytest", "-n", "2", *arguments)
 
 

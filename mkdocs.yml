@@ -1,0 +1,49 @@
+site_name: Reticle
+site_description: Fast, exact classical image processing in napari
+strict: true
+theme:
+  name: readthedocs
+  highlightjs: false  # it would load from a CDN
+extra_css: [tables.css]
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Start: index.md
+  - Walk-throughs:
+      - walkthroughs/count-nuclei.md
+      - walkthroughs/compare-denoisers.md
+      - walkthroughs/measure-motion.md
+      - walkthroughs/batch-a-folder.md
+  - Using Reticle:
+      - fiji.md
+      - python.md
+      - command.md
+      - recipes.md
+      - files.md
+      - limits.md
+  - Methods:
+      - histograms.md
+      - thresholds.md
+      - denoising.md
+      - geometry.md
+      - segmentation.md
+      - motion.md
+      - comparing.md
+      - textbook.md
+  - Reference:
+      - reference/index.md
+      - reference/intensity.md
+      - reference/histogram.md
+      - reference/threshold.md
+      - reference/filter.md
+      - reference/edges.md
+      - reference/geometry.md
+      - reference/colour.md
+      - reference/segment.md
+      - reference/match-and-motion.md
+      - reference/compare.md
+  - Developing:
+      - architecture.md

@@ -1,0 +1,37 @@
+"""The page of limits states the bounds that the code holds."""
+
+import re
+
+from napari_reticle.engine import memory
+from napari_reticle.files.text import MOST_BYTES
+from napari_reticle.operations import OPERATIONS
+from napari_reticle.recipes import loading, markup
+from napari_reticle.viewer.compare import sweeping
+from tools.generate import ROOT
+
+
+def most(operation, parameter):
+    return OPERATIONS[operation].parameters[parameter].range.max
+
+
+def test_the_stated_bounds_are_the_codes():
+    page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (.+) \| ([\d,]+) \|$", page, re.MULTILINE)
+    assert {what: int(bound.replace(",", "")) for what, bound in rows} == {
+        "A window's side, in pixels": most("median", "size"),
+        "A Gaussian's sigma, in pixels": most("gaussian", "sigma"),
+        "The radius of `subtract_background`, in pixels": most("subtract_background", "radius"),
+        "The factor of `rescale`": most("rescale", "factor"),
+        "Bins of a histogram": most("histogram", "bins"),
+        "Classes of `threshold_multilevel`": most("threshold_multilevel", "classes"),
+        "Colours of `reduce_colors`": most("reduce_colors", "colors"),
+        "Steps of a sweep": sweeping.MOST_STEPS,
+        "A recipe, kernel or other text file, in MiB": MOST_BYTES / 2**20,
+        "Steps of a recipe": loading.MOST_STEPS,
+        "Values in a recipe": markup.MOST_VALUES,
+        "Levels of nesting in a recipe": markup.MOST_DEPTH,
+        "Copies of a frame or tile, with its halo, that must fit in free memory": (
+            memory._WORKING_COPIES
+        ),
+        "Requests that are never checked, up to MiB": memory._ALWAYS_FITS / 2**20,
+    }
