@@ -1,7 +1,7 @@
 """Set Reticle up in .venv and run it. Needs nothing but Python 3.11 or later.
 
 python dev.py demo [ARGS]    open napari on the demo; --headless writes files instead
-python dev.py test [ARGS]    lint, check types and the manual, and test; ARGS go to pytest
+python dev.py test [ARGS]    lint, check types, test and build the manual; ARGS go to pytest
 python dev.py bench [ARGS]   time Reticle beside its peers
 python dev.py generate       rewrite the manifest, the stub and the reference
 """
@@ -92,9 +92,9 @@ def test(*arguments):
         sys.exit("The viewer's tests need a display. Install Xvfb.")
     for tool, *options in CHECKS:
         run(SCRIPTS / tool, *options)
+    run(*screen, SCRIPTS / "python", "-m", "pytest", "-n", "2", *arguments)
     with tempfile.TemporaryDirectory() as site:
         run(SCRIPTS / "mkdocs", "build", "--strict", "--site-dir", site)
-    run(*screen, SCRIPTS / "python", "-m", "pytest", "-n", "2", *arguments)
 
 
 def bench(*arguments):

@@ -23,6 +23,8 @@ nav:
       - command.md
       - recipes.md
       - files.md
+      - large-data.md
+      - performance.md
       - limits.md
   - Methods:
       - histograms.md

@@ -13,6 +13,10 @@ from napari_reticle.operations import GROUPS
 PICTURES = Path(__file__).resolve().parents[1] / "docs" / "reference" / "pictures"
 _NOTICE = "<!-- Made by `python dev.py generate`. Do not edit. -->"
 _HEADER = "| Parameter | Takes | Meaning |\n|---|---|---|"
+_PICTURES_NOTE = (
+    "In the pictures, 8-bit images show as they are, and others with their contrast stretched. A "
+    "stack shows one plane. The images are our samples, and those that come with scikit-image."
+)
 _ON_DASK = {
     "point": "chunk by chunk",
     "local": "chunk by chunk, with a halo",
@@ -33,7 +37,7 @@ def reference_pages() -> dict[str, str]:
         pages[name] = "\n\n".join(sections) + "\n"
         index.append(f"- **{title}:** {', '.join(links)}")
     rows = [_row(p, describe(p.source).parameters[p.name]) for p in keyword_parameters().values()]
-    index += ["", "## Common keywords", "", _HEADER, *rows]
+    index += ["", _PICTURES_NOTE, "", "## Common keywords", "", _HEADER, *rows]
     return pages | {"index.md": "\n".join(index) + "\n"}
 
 

@@ -7,6 +7,7 @@ import shutil
 import sys
 from pathlib import Path
 from types import ModuleType
+from typing import Annotated
 
 import click
 import numpy as np
@@ -41,7 +42,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     samples = Path(shutil.copytree(ROOT / "sample_data", "sample_data"))
     shutil.copy(samples / "count_objects.yaml", "recipe.yaml")
-    for name in ("cells.tif", "plate_1/A01.tif", "plate_1/A02.tif", "plate_2/A01.tif"):
+    for name in ("cells.tif", "plate/A01.tif", "plate_1/A01.tif", "plate_2/A01.tif"):
         Path(name).parent.mkdir(exist_ok=True)
         shutil.copy(samples / "nuclei_marker.tif", name)
     rt.write(
@@ -91,17 +92,19 @@ def test_the_examples_run(page, folder):
     run_page(page, {})
 
 
-def test_the_operation_that_the_architecture_adds_works(folder, monkeypatch):
+def test_the_operations_that_the_architecture_adds_work(folder, monkeypatch):
     texture, group = ModuleType("texture"), Group("Filter", menu="filter")
     monkeypatch.setitem(sys.modules, "texture", texture)
     vars(texture).update(
         {name: getattr(toolkit, name) for name in toolkit.__all__},
         np=np,
+        Annotated=Annotated,
         sliding_window_view=np.lib.stride_tricks.sliding_window_view,
         texture=texture,
         group=group,
     )
     run_page(ARCHITECTURE, vars(texture))
     image = np.random.default_rng(0).integers(256, size=(9, 11), dtype=np.uint8)
-    expected = ndimage.morphological_gradient(image, 3)
-    np.testing.assert_array_equal(as_function(group.operations[0])(image), expected)
+    local_range, above_share = map(as_function, group.operations)
+    np.testing.assert_array_equal(local_range(image), ndimage.morphological_gradient(image, 3))
+    np.testing.assert_array_equal(above_share(image), image > image.min() / 2 + image.max() / 2)
