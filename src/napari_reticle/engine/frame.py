@@ -42,7 +42,12 @@ class FrameWork:
             names = tuple(name for name in names if name not in tiled)
         with np.errstate(all="ignore"):
             inputs = self.region.inputs(names, tile, job.reach, job.works_in)
-        return evaluate(job, inputs | {"tile": tile}, self.summaries, self.found)
+        given = inputs | {"tile": tile}
+
+        def again(pixels: Array) -> Array:
+            return evaluate(job, given | {self._first: pixels}, self.summaries, self.found)
+
+        return self._mended(evaluate(job, given, self.summaries, self.found), again, tile)
 
     def write(self, out: Array) -> None:
         """Fill `out`, which has a leading axis, with the region's result."""
@@ -126,8 +131,7 @@ class FrameWork:
                 result = _centre(compute(tile, out=place), shape)
             else:
                 result = _centre(compute(tile), shape)
-            if job.dtype.kind == "f" and job.rule("linear") and not is_finite(result):
-                without_overflow(convolve, self._pixels(tile, job.works_in), result)
+            result = self._mended(result, convolve, tile)
             if layout.sources[self._first].to_grey == "intensity":
                 result = self._recolored(tile, result)
             if layout.keeps_alpha and layout.added == "S":
@@ -138,6 +142,14 @@ class FrameWork:
             if job.border in ("zero", "keep"):
                 kept = self._kept(tile) if job.border == "keep" else None
                 paint_rim(out, kept, tile, job.reach)
+
+    def _mended(self, result: Any, compute: Callable[[Array], Array], tile: Tile) -> Any:
+        """The result without what overflowed on the way. `compute` makes it from other pixels."""
+        job = self.job
+        if job.degree is None or job.dtype.kind != "f" or is_finite(result):
+            return result
+        with np.errstate(all="ignore"):
+            return without_overflow(compute, self._pixels(tile, job.works_in), result, job.degree)
 
     def _kept(self, tile: Tile) -> Array:
         """The first input's own pixels, for the rim."""

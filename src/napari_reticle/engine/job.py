@@ -75,6 +75,10 @@ class Job:
         return per_axis(np.asarray(self.rule("reach"), int).tolist(), len(self.layout.shape))
 
     @cached_property
+    def degree(self) -> int | None:
+        return 1 if self.rule("linear") else self.rule("degree")
+
+    @cached_property
     def border(self) -> str:
         border = self.values.get("border", "reflect")
         if border == "renormalize" and not self.rule("linear"):

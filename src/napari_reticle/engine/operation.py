@@ -56,10 +56,15 @@ class Operation:
     """How many pixels it looks to each side: one number, or one for each axis."""
     linear: Rule[bool] = False
     """Whether it is a convolution, which permits border="renormalize". It then gets float64."""
+    degree: Rule[Literal[0, 1] | None] = None
+    """Doubling the pixels doubles the result (1), or leaves it (0). What overflows on huge floats
+    is then worked out again at a smaller scale. A linear filter need not say so."""
     works_in: Rule[Literal["native", "exact", "float", "any"]] = "native"
     """The types that the function takes. "native": uint8, uint16, float32, and float64 for the
     rest. "exact": those, and 64-bit integers as they are. "float": float32 and float64, the
     latter for all integers. "any": the input's own, in native byte order."""
+    steps: Rule[float] = 0
+    """Roughly how many steps a pixel takes, where parameters can make that absurdly many."""
     pixel_bytes: int = 0
     """Cut tiles as if a pixel took this many, for a function with wide temporary arrays."""
     tabulate: Rule[bool] = False

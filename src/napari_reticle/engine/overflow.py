@@ -1,4 +1,4 @@
-"""Keep a linear filter right on floats so large that its sums overflow on the way."""
+"""Keep a filter right on floats so large that its sums overflow on the way."""
 
 from collections.abc import Callable
 
@@ -21,13 +21,14 @@ def _has_non_finite(values: Array) -> bool:
     return found
 
 
-def without_overflow(convolve: Callable[[Array], Array], pixels: Array, result: Array) -> None:
+def without_overflow(
+    compute: Callable[[Array], Array], pixels: Array, result: Array, degree: int
+) -> Array:
     """Work out again, at a smaller scale, what is not finite in `result`. Finite sums saturate."""
-    limits = np.finfo(pixels.dtype)
-    shift = limits.maxexp // 2
+    shift = np.finfo(pixels.dtype).maxexp // 2
     if not np.any((np.abs(pixels) > 2.0**shift) & np.isfinite(pixels)):
-        return
-    small = convolve(np.ldexp(pixels, -shift))
-    top = np.ldexp(limits.max, -shift)
-    np.clip(small, -top, top, out=small, where=np.isfinite(small))
-    np.ldexp(small, shift, out=result, where=~np.isfinite(result))
+        return result
+    small = compute(np.ldexp(pixels, -shift))
+    top = np.ldexp(np.finfo(small.dtype).max, -shift * degree)
+    small = np.where(np.isfinite(small), small.clip(-top, top), small)
+    return np.where(np.isfinite(result), result, np.ldexp(small, shift * degree))

@@ -14,6 +14,7 @@ group.local(
     adds=lambda result, ndim: (UNNAMED, ndim) if result == "vectors" else None,
     volumes=True,
     linear=lambda result: result in ("z", "y", "x"),
+    degree=lambda result: 0 if result == "direction" else 1,
     synonyms=(
         *("find edges", "edge detection", "derivative", "orientation"),
         *("Sobel", "Prewitt", "Roberts", "Scharr"),
@@ -40,19 +41,26 @@ group.local(
     output="float",
     volumes=True,
     linear=True,
-    pixel_bytes=16,
+    pixel_bytes=24,
     synonyms=("LoG", "Mexican hat", "blobs", "spots"),
 )
 group.local(
     laplacian.zero_crossings,
     reach=laplacian.crossings_reach,
     output="mask",
-    pixel_bytes=16,
+    pixel_bytes=24,
     synonyms=("Marr-Hildreth", "contours"),
     prefill={"min_slope": lambda low, high: float(f"{high / 400 - low / 400:.1g}")},
 )
-group.local(masks.kirsch, reach=1, output="float", synonyms=("compass",))
-group.local(masks.frei_chen, reach=1, title="Frei-Chen", output="float", synonyms=("subspace",))
+group.local(masks.kirsch, reach=1, output="float", degree=1, synonyms=("compass",))
 group.local(
-    masks.gabor_edges, reach=1, output="float", pixel_bytes=24, synonyms=("adaptive kernel",)
+    masks.frei_chen, reach=1, title="Frei-Chen", output="float", degree=0, synonyms=("subspace",)
+)
+group.local(
+    masks.gabor_edges,
+    reach=1,
+    output="float",
+    degree=1,
+    pixel_bytes=24,
+    synonyms=("adaptive kernel",),
 )

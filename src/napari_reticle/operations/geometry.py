@@ -51,7 +51,17 @@ def _middle(shape: Sequence[int]) -> tuple[float, ...]:
     return tuple((n - 1) / 2 for n in shape[-2:])
 
 
-_MOVES: dict[str, Any] = {"works_in": _exact_or_float, "color": "all", "keeps_labels": True}
+def _degree(input_dtype: np.dtype, interpolation: str = "", method: str = "") -> int | None:
+    """Cubic weights overshoot, and bins of float64 have no wider type to be summed in."""
+    return 1 if interpolation == "cubic" or (method and input_dtype == np.float64) else None
+
+
+_MOVES: dict[str, Any] = {
+    "works_in": _exact_or_float,
+    "color": "all",
+    "keeps_labels": True,
+    "degree": _degree,
+}
 
 group = Group("Geometry", menu="transform")
 group.whole(

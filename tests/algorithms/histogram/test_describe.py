@@ -75,3 +75,8 @@ def test_self_information_is_the_log_of_rarity(dtype):
 
 def test_self_information_by_bin():
     assert_allclose(rt.self_information(SMALL, bins=2), -np.log2(np.where(SMALL < 4, 7, 1) / 8))
+
+
+def test_a_value_range_far_beyond_the_type_still_counts_every_pixel():
+    counts = rt.histogram(np.uint16([[1, 2, 900]]), 2, value_range=(-1e40, 1e40)).counts
+    assert counts.tolist() == [0, 3]

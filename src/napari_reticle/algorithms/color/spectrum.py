@@ -55,7 +55,8 @@ def _tristimulus_weights(channels: int, wavelengths: Array, illuminant: Array | 
     widths = (np.gradient(distinct) / repeats)[place] if len(distinct) > 1 else 1
     known, *columns = _cie_table()
     *observer, daylight = (np.interp(wavelengths, known, column, 0, 0) for column in columns)
-    weights = np.array(observer) * widths * (daylight if illuminant is None else illuminant.ravel())
+    light = daylight if illuminant is None else illuminant.ravel() / (illuminant.max() or 1)
+    weights = np.array(observer) * widths * light
     if not weights[1].sum() > 0:
         raise ReticleError(
             f"None of the light at wavelengths {distinct[0]:g} to {distinct[-1]:g} is visible. "

@@ -71,7 +71,7 @@ def gabor_edges(
     level = length == 0  # these pixels face up
     length[level], down[level] = 1, -1
     along_y, along_x = omega * (down / length), omega * (right / length)
-    total = np.zeros_like(length)
+    total = length - length  # 0, or NaN where the length overflowed and the direction is lost
     for y, x in ((1, 0), (0, 1), (1, 1), (1, -1)):
         # The kernel is odd, so opposite neighbours share a weight.
         envelope = np.exp(-(y * y + x * x) / (2 * sigma**2))

@@ -130,7 +130,7 @@ class Counts(Summary):
     def _regrouped(self, edges: Array) -> Array:
         counts = self.finest.counts
         running = np.concatenate([[0], counts.cumsum()])
-        below = running.take(edges - self.finest.edges[0], mode="clip")
+        below = running[np.ceil(edges - self.finest.edges[0]).clip(0, len(counts)).astype(np.intp)]
         return np.diff(below, prepend=0, append=running[-1])
 
 

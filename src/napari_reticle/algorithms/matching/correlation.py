@@ -129,7 +129,9 @@ def _corner(shape: tuple[int, ...]) -> tuple[slice, ...]:
 
 def _unit_rows(rows: Array) -> Array:
     """Each row less its mean, scaled to length 1."""
-    rows = rows - rows[:, :1].astype(np.float64)
+    rows = rows.astype(np.float64)
+    rows = np.ldexp(rows, -np.frexp(np.abs(rows).max(axis=1, keepdims=True))[1])  # cannot overflow
+    rows -= rows[:, :1]
     rows /= np.abs(rows).max(axis=1, keepdims=True)
     rows -= rows.mean(axis=1, keepdims=True)
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
