@@ -14,6 +14,7 @@ from .axes import SPATIAL, axis_keys
 from .block import Found
 from .calling import call, resolve
 from .checking import checked_arguments
+from .effort import require_sensible_effort
 from .inputs import described_inputs
 from .job import Job
 from .memory import require_room_for_frame
@@ -65,6 +66,7 @@ def run(
         from . import chunked
 
         job = chunked.for_chunks(job, arrays)
+    require_sensible_effort(job)
     require_room_for_frame(job, arrays[job.layout.first].shape[len(job.layout.loop)])
     positions: list[dict[str, int]] = []
     if job.makes_array:

@@ -1,12 +1,26 @@
 """Rank filters, morphology and denoising."""
 
-from ..algorithms.filters import background, impulse, markov, morphology, noise, outliers, ranks
+from ..algorithms.filters import (
+    background,
+    footprint,
+    impulse,
+    markov,
+    morphology,
+    noise,
+    outliers,
+    ranks,
+)
 from ..algorithms.toolkit import half_window
 from ..engine.group import Group
 
 group = Group("Filter", menu="filter")
 
-_PICKS_VALUES = {"volumes": True, "works_in": "exact", "keeps_labels": True}
+_PICKS_VALUES = {
+    "volumes": True,
+    "works_in": "exact",
+    "keeps_labels": True,
+    "steps": footprint.window_steps,
+}
 
 
 group.local(ranks.median, half_window, **_PICKS_VALUES, synonyms=("despeckle", "denoise"))
@@ -28,6 +42,8 @@ group.local(
 )
 group.whole(
     markov.markov_filter,
+    # As if a tenth of the pixels were noise.
+    steps=lambda context_size, search_radius: (context_size * (2 * search_radius + 1)) ** 2 / 10,
     works_in="exact",
     synonyms=("salt and pepper", "context", "denoise"),
     prefill={"threshold": lambda low, high: 500 * (high / 255 - low / 255)},

@@ -103,6 +103,7 @@ group.whole(
 )
 group.whole(
     blocks.block_matching,
+    steps=blocks.search_steps,
     output="vectors",
     volumes=True,
     pairs="optional",
@@ -110,6 +111,7 @@ group.whole(
 )
 group.whole(
     comparison.compare_searches,
+    steps=blocks.search_steps,
     output="table",
     pairs="optional",
     synonyms=("block matching", "benchmark"),

@@ -1,5 +1,6 @@
 """From an image to a mask."""
 
+from ..algorithms.filters.footprint import window_steps
 from ..algorithms.threshold import color, local, mixture, multilevel, single
 from ..algorithms.threshold.normal import gaussian_crossings
 from ..engine.group import Group
@@ -43,6 +44,7 @@ group.local(
     output="mask",
     volumes=True,
     skips=local.unused_summaries,
+    steps=lambda method, size, ndim: window_steps(size, ndim) if method == "median" else 0,
     prefill={"method": "tiles"},
     synonyms=("adaptive threshold", "auto local threshold", "sauvola", "niblack", "bernsen"),
 )

@@ -87,3 +87,16 @@ def square_offsets(radius: int) -> Array:
 def disk_offsets(radius: float) -> Array:
     offsets = square_offsets(int(radius))
     return offsets[np.sum(offsets**2, axis=1) <= radius**2]
+
+
+def window_steps(
+    size: Sizes, ndim: int, shape: Shape = "square", percentile: float = 50, operation: str = ""
+) -> int:
+    """What moving a window by one pixel costs: both ends of each of its rows.
+
+    The extremes of a box, which morphology takes, cost the same at any size.
+    """
+    *across, _ = per_axis(size, ndim)
+    if shape == "square" and (operation or percentile in (0, 100)):
+        return 0
+    return 2 * (sum(across) if shape == "plus" else prod(across))

@@ -104,6 +104,24 @@ def block_matching(
     )
 
 
+def search_steps(
+    shape: tuple[int, ...],
+    block_size: Sizes,
+    search_radius: Sizes,
+    method: Method = "full",
+    step: Sizes | None = None,
+) -> float:
+    """The cost for each pixel of the frame. One step compares 16 pixels."""
+    block, radius, strides = (
+        per_axis(each, len(shape)) for each in (block_size, search_radius, step or block_size)
+    )
+    shifts = [min(2 * r, max(n - size, 0)) + 1 for r, n, size in zip(radius, shape, block)]
+    blocks = math.prod(max(n - size, 0) // s + 1 for n, size, s in zip(shape, block, strides))
+    compared = blocks * math.prod(map(min, block, shape))
+    tried = math.prod(shifts) if method == "full" else min(math.prod(shifts), 32)
+    return compared * tried / math.prod(shape) / 16
+
+
 def match_blocks(
     first: Array,
     second: Array,
