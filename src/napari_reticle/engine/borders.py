@@ -1,6 +1,6 @@
 """What lies beyond a frame's edge, and what becomes of its rim."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 from typing import Any
@@ -35,7 +35,7 @@ def padded(
         return contiguous(pixels[inside], dtype)
     out = np.empty((len(pixels), *(n + 2 * r for n, r in zip(tile.shape, reach))), dtype)
     for target, source, picks in pieces:
-        piece = tile.fill if source is None else pixels[source]
+        piece: Any = tile.fill if source is None else pixels[source]
         for pick in picks:
             piece = piece[pick]
         out[target] = piece
@@ -96,6 +96,12 @@ def _folded(indices: Array, length: int, border: str) -> Array:
     return np.minimum(turned, period - repeat - turned)
 
 
+def boxed(pixels: Array, box: Iterable[slice]) -> Array:
+    """A view of this box along the last axes."""
+    index: tuple[Any, ...] = (..., *box)
+    return pixels[index]
+
+
 def rim(tile: Tile, reach: Sequence[int]) -> Iterator[tuple[Any, ...]]:
     """The parts of a tile whose windows leave the frame."""
     for axis, (start, length, r) in enumerate(zip(tile.start, tile.frame_shape, reach)):
@@ -122,11 +128,11 @@ def renormalized(
     result = convolve(pixels)
     inside = np.zeros_like(pixels)
     limits = zip(tile.start, tile.frame_shape, reach)
-    inside[(..., *(slice(max(0, r - s), r - s + n) for s, n, r in limits))] = 1
+    boxed(inside, (slice(max(0, r - s), r - s + n) for s, n, r in limits)).fill(1)
     if inside.all():
         return result
     kept, total = convolve(inside), convolve(np.ones_like(pixels))
-    centre = pixels[(..., *(slice(r, r + n) for r, n in zip(reach, tile.shape)))]
+    centre = boxed(pixels, (slice(r, r + n) for r, n in zip(reach, tile.shape)))
     zero = 1e-3 * np.abs(kept).max()
     scalable = (np.abs(total) > zero) & (np.abs(kept) > 1e-9 * np.abs(total))
     return np.where(scalable, result * (total / kept), result + centre * (total - kept))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..algorithms.toolkit import Array, Tile, ValueRange, cast, look_up, spread
 from ..algorithms.toolkit.colors import with_hsi_intensity
-from .borders import paint_rim, renormalized
+from .borders import boxed, paint_rim, renormalized
 from .calling import call, names_of
 from .dtypes import working_dtype
 from .job import Job, Summaries
@@ -171,4 +171,4 @@ def _centre(result: Array, shape: tuple[int, ...]) -> Array:
     if result.shape == shape:
         return result
     margins = [(have - want) // 2 for have, want in zip(result.shape[-len(shape) :], shape)]
-    return result[(..., *(slice(m, m + n) for m, n in zip(margins, shape)))]
+    return boxed(result, (slice(m, m + n) for m, n in zip(margins, shape)))

@@ -39,8 +39,10 @@ def with_halo(array: da.Array, depths: Mapping[int, int], wraps: bool) -> da.Arr
                 key = names.get(keys[at], keys[at])
                 if any(step):
                     # A neighbour across an edge or a corner gives a part of its thinnest face.
-                    axis = min(np.flatnonzero(step), key=lambda i: depths[i] / array.chunksize[i])
-                    face = (f"face-{name}", number, int(axis), step[axis], *at)
+                    axis = min(
+                        np.flatnonzero(step).tolist(), key=lambda i: depths[i] / array.chunksize[i]
+                    )
+                    face = (f"face-{name}", number, axis, step[axis], *at)
                     cut = _cut([step[axis] * (i == axis) for i in range(array.ndim)], depths)
                     layer[face], key = Task(face, _face, TaskRef(key), cut), face
                 parts.append(TaskRef(key))

@@ -101,7 +101,7 @@ def _renamed(stack: Stack, axes: str) -> Stack:
 
 def _asked_dims(operation: Operation, values: Mapping[str, Any]) -> int | None:
     """The number of spatial axes that the arguments call for, if they do."""
-    votes = {
+    votes: dict[str, int | None] = {
         name: len(values[name])
         for name, parameter in operation.parameters.items()
         if parameter.per_axis and isinstance(values[name], tuple)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from ..algorithms.toolkit import Grid, Summary
 from ..errors import ReticleError, suggest
@@ -13,7 +13,7 @@ from .parameters import Description, Parameter, describe, parameters_of
 from .spelling import find_word
 
 Value = TypeVar("Value")
-Rule = Value | Callable[..., Value]
+Rule: TypeAlias = Value | Callable[..., Value]
 """A value, or a function of the parameters that it names. It may also name `shape` (the frame's),
 `ndim`, `input_dtype`, `calibration`, `<input>_dtype` for any input that was given, and
 `<input>_shape` for one that is passed whole."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.toolkit import Array, Summary, Tile, cast, hsi_intensity, luma, spread
-from .borders import padded
+from .borders import contiguous, padded
 from .calling import call, names_of
 from .dtypes import as_labels, as_mask, native, working_dtype
 from .job import Job, Summaries
@@ -73,12 +73,12 @@ class Region:
         if source.kind != "image":
             dtype = own
         if source.whole:
-            pixels = np.require(pixels, dtype, "CAW")
+            pixels = contiguous(pixels, dtype)
         else:
             pixels = padded(pixels, self.offset, tile, reach, dtype)
         if source.kind == "mask":
             pixels = as_mask(pixels)
-            return pixels.any(axis=0) if source.to_grey else pixels[0]
+            return np.asarray(pixels.any(axis=0)) if source.to_grey else pixels[0]
         if source.kind == "labels":
             pixels = as_labels(name, pixels)
         elif source.to_grey:

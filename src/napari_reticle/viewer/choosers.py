@@ -15,7 +15,7 @@ from ..algorithms.toolkit import Input
 from .layers import VALUE
 from .preview import is_preview, selection_is_ours
 
-Accepts = Callable[[Layer], bool]
+Accepts = Callable[[Layer], object]
 
 
 def layer_rank(layer: Layer, mark: Input, is_first: bool) -> int:
@@ -155,11 +155,10 @@ class LayerChooser(ValuedContainerWidget):
             self.value = active
 
     def _on_removing(self, event: Any) -> None:
-        layer = self._viewer.layers[event.index]
         # After a deletion napari selects a neighbour, which is not the user's choice.
         if not selection_is_ours():
             self._is_removing = True
             QTimer.singleShot(0, lambda: setattr(self, "_is_removing", False))
-        if layer is self._layer:
-            self.deleted = layer.name
+        if self._viewer.layers[event.index] is self._layer:
+            self.deleted = self._viewer.layers[event.index].name
             self.value = None

@@ -1,7 +1,6 @@
 """A magicgui control for each form of parameter."""
 
 import html
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +18,7 @@ from ..errors import ReticleError
 _SLIDER_STEPS = 200
 _BOX_WIDTHS = (52, 110)
 _BOX_PADDING = 16
-_CHOICE_WORDS = {
+_CHOICE_WORDS: dict[str, dict[Any, str]] = {
     "along": {"T": "T (time)", "Z": "Z (slices)", "C": "C (channels)"},
     "dims": {2: "plane by plane", 3: "as a volume"},
     "scope": {"frame": "each frame", "all": "whole stack"},
@@ -95,6 +94,8 @@ class TypedControl(ValuedContainerWidget):
 
     The text may go beyond the slider, hold a number for each axis, or be empty for automatic.
     """
+
+    value: Any
 
     def __init__(self, parameter: Parameter, **options: Any) -> None:
         self._parameter, self._facts = parameter, Facts()
@@ -203,7 +204,7 @@ class TypedControl(ValuedContainerWidget):
         if not self._has_slider:
             return
         value, facts = self.value, self._facts
-        numbers: Sequence[float] = [] if isinstance(value, str | None) else np.ravel(value)
+        numbers: Any = [] if isinstance(value, str | None) else np.ravel(value)
         if len(numbers):
             with self.slider.changed.blocked():
                 self.slider.value = int(np.abs(self._stops - numbers[-1]).argmin())

@@ -1,7 +1,7 @@
 """Small array helpers that most algorithms share."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -66,7 +66,7 @@ def _look_up(table: Array, levels: Array, out: Array) -> None:
 
 def cast(values: Array, dtype: DTypeLike, out: Array | None = None) -> Array:
     """`values` in `dtype`: rounded half to even and saturated, never wrapped or rescaled."""
-    target = np.dtype(dtype)
+    target: np.dtype[Any] = np.dtype(dtype)
     if out is None:
         if values.dtype == target:
             return values
