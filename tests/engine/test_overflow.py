@@ -29,6 +29,7 @@ def test_a_result_beyond_the_type_saturates_and_spares_the_rest():
         ("frei_chen", {}, 0),
         ("rescale", {"factor": 1.5, "interpolation": "cubic"}, 1),
         ("rotate", {"angle": 10, "interpolation": "cubic"}, 1),
+        ("rescale", {"factor": 0.5}, 1),
         ("bin_pixels", {}, 1),
     ],
 )

@@ -12,6 +12,7 @@ from ..algorithms.toolkit import Array, Input, Range, Show, Table, cast, checkpo
 from ..engine.axes import SPATIAL, axis_keys, column_names
 from ..engine.dtypes import native, working_dtype
 from ..engine.layout import arrange
+from ..engine.overflow import is_finite, without_overflow
 from ..engine.scheduling import is_settling
 from ..engine.stack import Stack
 from ..errors import ReticleError, ReticleWarning
@@ -135,9 +136,16 @@ def _advanced(earlier: Track | None, channels: Any, reference: Reference) -> Tra
 
 def _steadied(channels: Array, drift: Array, is_labels: bool) -> Array:
     out = np.empty(channels.shape, native(channels.dtype))
+
+    def move(frame: Array) -> Array:
+        return moved_back(frame, drift, is_labels or out.dtype == bool)
+
     for index in np.ndindex(channels.shape[:2]):
         frame = np.require(channels[index], working_dtype(out.dtype, "exact"), ["C", "A", "W"])
-        cast(moved_back(frame, drift, is_labels or out.dtype == bool), out.dtype, out[index])
+        moved = move(frame)
+        if out.dtype.kind == "f" and not is_finite(moved):
+            moved = without_overflow(move, frame, moved, degree=1)
+        cast(moved, out.dtype, out[index])
     return out
 
 

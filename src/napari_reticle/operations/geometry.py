@@ -51,9 +51,12 @@ def _middle(shape: Sequence[int]) -> tuple[float, ...]:
     return tuple((n - 1) / 2 for n in shape[-2:])
 
 
-def _degree(input_dtype: np.dtype, interpolation: str = "", method: str = "") -> int | None:
-    """Cubic weights overshoot, and bins of float64 have no wider type to be summed in."""
-    return 1 if interpolation == "cubic" or (method and input_dtype == np.float64) else None
+def _degree(
+    input_dtype: np.dtype, interpolation: str = "", method: str = "", factor: Any = 1
+) -> int | None:
+    """Cubic weights overshoot, and shrinking and binning add up many pixels."""
+    adds_up = np.min(factor) < 1 or (method and input_dtype == np.float64)
+    return 1 if interpolation == "cubic" or adds_up else None
 
 
 _MOVES: dict[str, Any] = {
