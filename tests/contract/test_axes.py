@@ -43,6 +43,22 @@ def test_a_stack_equals_its_frames_one_by_one(operation, letter, column):
             assert_same(rows_of(_table(whole), column, index), _table(alone).columns, exact=True)
 
 
+@each_operation(lambda operation: operation.volumes and "Z" not in own_axes(operation))
+def test_a_single_slice_is_a_plane(operation):
+    def one_slice(stack):
+        data = np.expand_dims(stack.data, stack.axes.index("Y"))
+        return stack.with_axes(data, stack.axes.replace("Y", "ZY"))
+
+    arguments = example(operation, "float32")
+    plane, thin = (run(operation, a).value for a in (arguments, with_images(arguments, one_slice)))
+    if isinstance(plane, rt.Stack):
+        assert_same(take(thin, "Z", 0).data, plane.data, exact=True)
+    elif isinstance(plane, float):
+        assert thin.tolist() == [plane]
+    else:
+        assert_same(rows_of(_table(thin), "slice", 0), _table(plane).columns, exact=True)
+
+
 def _table(value):
     if isinstance(value, Table):
         return value

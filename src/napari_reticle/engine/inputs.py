@@ -52,7 +52,7 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
             f"{stack.axes}. If an axis holds red, green and blue, call it S, as in axes='YXS'."
         )
     _require_axes(operation, stack, needed + "Z" * (asked == 3))
-    dims = asked or (3 if operation.volumes and "Z" in stack.axes and across != "Z" else 2)
+    dims = asked or (3 if operation.volumes and stack.length("Z") > 1 and across != "Z" else 2)
     if operation.counts and not asked and _has_unnamed_frames(stack):
         _warn_of_unnamed(operation, stack)
     stack = calibrated(stack, values, dims)

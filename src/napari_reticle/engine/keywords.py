@@ -52,8 +52,8 @@ def _keywords(
     dtype
         The result's type. Values are rounded and saturated, never rescaled.
     dims
-        2 works plane by plane, and 3 on the volume. By default 3 where the image has a Z axis and
-        the operation has a 3-D form.
+        2 works plane by plane, and 3 on the volume. By default 3 where the image has more than
+        one slice along Z.
     axes
         A letter for each dimension, from T, Z, C, Y, X and S (RGB samples), such as TZYX. By
         default the last two are YX and the others are looped over.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algorithms.toolkit import Array
 from ..errors import ReticleError, size_text
-from .axes import axis_keys
+from .axes import SPATIAL, axis_keys
 from .dtypes import real_array
 from .stack import Stack
 from .text import parse_numbers
@@ -37,6 +37,8 @@ def checked_points(name: str, value: Any, image: Stack, spatial: str) -> dict[st
     lengths = dict(zip(axis_keys(image.axes), image.data.shape))
     places = [key for key in lengths if key != "S"]
     layouts = [list(spatial), [key for key in places if key != "C"], places]
+    if lengths.get("Z") == 1:
+        layouts.append(list(SPATIAL))
     layout = next((each for each in layouts if points.shape[1:] == (len(each),)), None)
     if layout is None or not np.isfinite(points).all():
         raise ReticleError(

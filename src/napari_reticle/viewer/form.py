@@ -110,7 +110,8 @@ class Form:
             axes = stack.axes
         dims = self.controls["dims"].value if "dims" in self.controls else None
         axes = name_unnamed(axes, "Z") if dims == 3 else axes
-        is_volume = self._operation.volumes and "Z" in axes and dims != 2
+        is_deep = "Z" in axes and (dims == 3 or stack.data.shape[axes.index("Z")] > 1)
+        is_volume = self._operation.volumes and is_deep and dims != 2
         spatial = [axes.index(letter) for letter in ("ZYX" if is_volume else "YX")]
         color = next((axes.index(letter) for letter in "SC" + UNNAMED if letter in axes), None)
         channels = 1 if color is None else stack.data.shape[color]

@@ -36,7 +36,7 @@ def scores(image: Stack, reference: Stack) -> Table:
     if image.data.shape == reference.data.shape:
         axes = min(image.axes, reference.axes, key=lambda axes: axes.count(UNNAMED))
         image, reference = replace(image, axes=axes), replace(reference, axes=axes)
-    dims = 3 if "Z" in image.axes else 2
+    dims = 3 if image.length("Z") > 1 else 2
     if not (is_segmentation(image) and is_segmentation(reference)):
         return apply(OPERATIONS["compare"], image, reference=reference, dims=dims)
     table = apply(OPERATIONS["compare_labels"], image, reference=reference, dims=dims)
