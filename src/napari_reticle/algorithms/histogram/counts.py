@@ -115,8 +115,11 @@ class Counts(Summary):
         """Without outliers, in bins of equal width."""
         if self.edges is not None:
             return Histogram(self.edges, self.counts[1:-1])
+        return self.within(*Tails.of_levels(self.first, self.counts).bulk(whole=True))
+
+    def within(self, low: float, high: float) -> Histogram:
+        """8- or 16-bit data from `low` to `high`, without the pixels beyond."""
         first = int(self.finest.edges[0])
-        low, high = Tails.of_levels(first, self.finest.counts).bulk(whole=True)
         if self.bins is None and self.finest.counts[0]:
             return sliced(self.finest, int(low) - first, int(high) - first + 1)
         edges = equal_edges(low, high, self.bins, whole=True)

@@ -76,19 +76,26 @@ class Tails(Summary):
     def extremes(self) -> tuple[float, float]:
         return (float(self.lowest[0]), float(self.highest[0])) if self.count else (0.0, 0.0)
 
-    def bulk(self, whole: bool) -> tuple[float, float]:
+    def least_gap(self, few: int, whole: bool) -> float:
+        """No narrower gap sets outliers apart, since the rest span at least the innermost two."""
+        with np.errstate(over="ignore"):
+            return max(OUTLIER_GAP * (self.highest[few] - self.lowest[few]), 255 * whole)
+
+    def bulk(
+        self, whole: bool, keep: tuple[float, float] = (math.inf, -math.inf)
+    ) -> tuple[float, float]:
         """The extremes without outliers: a few pixels that lie far beyond all the others.
 
         Where the others are all alike, the few are the signal. Whole numbers must also lie over
-        255 levels away, so that 8-bit data has no outliers and its thresholds stay Fiji's.
+        255 levels away, so that 8-bit data has no outliers and its thresholds stay Fiji's. The
+        result reaches at least as far as `keep`.
         """
         few = min(MOST_OUTLIERS, math.ceil(self.count / PIXELS_PER_OUTLIER))
         if self.count < 16:
             return self.extremes
         lowest, highest = self.lowest[: few + 1], self.highest[: few + 1]
+        least = self.least_gap(few, whole)
         with np.errstate(over="ignore"):
-            # Only a gap that is wide beside the innermost span can be wide beside any other.
-            least = max(OUTLIER_GAP * (highest[-1] - lowest[-1]), 255 * whole)
             if max(lowest[-1] - lowest[0], highest[0] - highest[-1]) <= least:
                 return self.extremes
             cuts = (np.flatnonzero(np.abs(np.diff(end)) > least) + 1 for end in (lowest, highest))
@@ -96,6 +103,7 @@ class Tails(Summary):
             for i, j in ((i, j) for j in high_cuts for i in low_cuts):
                 below = lowest[i] - lowest[i - 1] if i else math.inf
                 above = highest[j - 1] - highest[j] if j else math.inf
-                if 0 < OUTLIER_GAP * (highest[j] - lowest[i]) < min(below, above):
+                keeps = lowest[i] <= keep[0] and highest[j] >= keep[1]
+                if keeps and 0 < OUTLIER_GAP * (highest[j] - lowest[i]) < min(below, above):
                     return float(lowest[i]), float(highest[j])
         return self.extremes

@@ -1,5 +1,6 @@
 """The pixels from which a threshold is found."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Self
@@ -10,10 +11,10 @@ from ..histogram.binning import equal_edges
 from ..histogram.counts import Bins, Counts
 from ..histogram.histogram import Histogram, trimmed
 from ..histogram.pixels import Region, has_few_levels
-from ..histogram.tails import Tails
 from ..toolkit import Frame, Show, Tile, ValueRange
 from ..toolkit.ranges import StatedRange
 from .compare import split
+from .specks import PlacedTails
 
 Switch = Annotated[bool, Show(advanced=True)]
 
@@ -52,13 +53,15 @@ class Sample(Counts):
     """The counts of the pixels that a threshold should heed."""
 
     ignore_outliers: bool = True
+    tails: PlacedTails | None = None
+    """Of data that is counted by level, whose outliers are found only afterwards."""
 
     @classmethod
     def of(  # type: ignore[override]
         cls,
         image: Frame,
         tile: Tile,
-        tails: Tails,
+        tails: PlacedTails,
         limits: IgnoredEnds,
         bins: Bins = None,
         mask: Region = None,
@@ -81,7 +84,7 @@ class Sample(Counts):
             Leave out pixels at the high end of the value range, which may be saturated.
         ignore_outliers
             Leave out hot and dead pixels: at most one in 50,000 at each end, farther from the
-            rest than twice the rest's span.
+            rest than twice the rest's span. Three or more that touch are an object, and count.
         """
         if ignore_black:
             lit = split(image, limits.low)
@@ -91,13 +94,23 @@ class Sample(Counts):
             mask = below if mask is None else mask & below
         if has_few_levels(tile.dtype):
             counts = cls.by_level(image, mask, tile, bins)
+            if ignore_outliers and tile.dtype.itemsize > 1:
+                own = PlacedTails.of_levels(counts.first, counts.counts)
+                counts = replace(counts, tails=own.placed(image, tile, mask))
         else:
             whole = tile.dtype.kind != "f"
-            low, high = tails.bulk(whole) if ignore_outliers else tails.extremes
+            low, high = tails.heeded(whole) if ignore_outliers else tails.extremes
             counts = cls.by_bin(image, mask, equal_edges(low, high, bins, whole))
         return replace(counts, ignore_outliers=ignore_outliers)
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        tails = [part.tails for part in parts if part.tails]
+        return replace(super().merge(parts), tails=PlacedTails.merge(tails) if tails else None)
 
     @cached_property
     def heeded(self) -> Histogram:
         """Equal bins, the first and last of them filled unless there are no pixels."""
+        if self.tails:
+            return trimmed(self.within(*self.tails.heeded(whole=True)))
         return trimmed(self.bulk if self.ignore_outliers else self.histogram)

@@ -6,30 +6,30 @@ from typing import Self
 import numpy as np
 
 from ..histogram.patches import PatchCounts, bin_scale, neighbours
-from ..histogram.tails import Tails
 from ..toolkit import Array, Frame, Tile, Window, hot_loop
 from .methods.clustering import bin_sums, otsu, separability
+from .specks import PlacedTails
 
 _BINS = 256
 _LEAST_CONTRAST = 4  # bins between the class means; closer ones are noise or rounding
 _RELAXATIONS = 30
 
 
-class FrameTails(Tails):
+class FrameTails(PlacedTails):
     """The tails of every type, and of every pixel."""
 
     known = None  # type: ignore[assignment]
 
     @classmethod
-    def of(cls, image: Frame) -> Self:  # type: ignore[override]
-        return super().of(image)
+    def of(cls, image: Frame, tile: Tile) -> Self:  # type: ignore[override]
+        return super().of(image, tile)
 
 
 class TileCounts(PatchCounts):
     @classmethod
     def of(cls, image: Frame, tile: Tile, tails: FrameTails, size: Window = 31) -> Self:
         whole = tile.dtype.kind != "f"
-        return cls.count(image, tile, size, bin_scale(*tails.bulk(whole), _BINS, whole))
+        return cls.count(image, tile, size, bin_scale(*tails.heeded(whole), _BINS, whole))
 
     @cached_property
     def _surfaces(self) -> dict[float, Array]:
