@@ -90,3 +90,20 @@ def test_a_frame_that_matches_nothing_is_reported():
         rt.correct_drift(movie)
     with pytest.raises(rt.ReticleError, match="channel 1 is beyond"):
         rt.correct_drift(movie, channel=1)
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, da.from_array])
+@pytest.mark.parametrize("operation", ["correct_drift", "compensate_motion"])
+def test_int32_is_moved_as_labels_unless_it_is_known_not_to_be(operation, wrap):
+    movie = 9 * np.int32([SCENE > 2000, moved(SCENE, (1.4, -0.7)) > 2000])
+    more = [rt.estimate_motion(movie)] if operation == "compensate_motion" else []
+
+    def move(image, **options):
+        result = getattr(rt, operation)(image, *more, **options)
+        return np.asarray(result.data if isinstance(result, rt.Stack) else result)
+
+    with pytest.warns(rt.ReticleWarning, match="takes this int32 image for labels"):
+        assert set(np.unique(move(wrap(movie)))) == {0, 9}
+    fractions = move(wrap(movie), dtype="float64")
+    assert_allclose(fractions, move(movie.astype(float)), atol=1e-4, strict=True)
+    assert_array_equal(move(rt.Stack(wrap(movie), is_labels=False)), np.rint(fractions))

@@ -15,6 +15,8 @@ from .region import Region, digest
 Index = tuple[int, ...]
 Grids = Mapping[type[Summary], Array]
 """For each summary, an object array over the looped-over axes; of length 1 along pooled ones."""
+Settled = dict[type[Summary], Array]
+"""The summaries of a lazy image that have been computed."""
 Found = dict[Index, dict[str, float]]
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
 
 from ..algorithms.toolkit import Array, Summary
-from .block import Block, Found, Grids, Index, summaries_at
+from .block import Block, Found, Grids, Index, Settled, summaries_at
 from .calling import summaries_wanted
 from .frame import evaluate
 from .halos import with_halo
@@ -36,11 +36,13 @@ def for_chunks(job: Job, arrays: Mapping[str, Any]) -> Job:
     return replace(job, in_chunks=True) if job.operation.in_chunks and is_split else job
 
 
-def map_frames(job: Job, arrays: Mapping[str, Any], keys: list[str]) -> tuple[da.Array, Found]:
-    """The lazy result, with the axes `keys`."""
+def map_frames(
+    job: Job, arrays: Mapping[str, Any], keys: list[str], settled: Settled
+) -> tuple[da.Array, Found]:
+    """The lazy result, with the axes `keys`. `settled` gains the summaries that it lacks."""
     layout = job.layout
     arrays = _aligned(job, arrays)
-    grids, found = _summaries(job, arrays)
+    grids, found = _summaries(job, arrays, settled)
     chunks = arrays[layout.first].chunks
     depth, *shape = job.output_shape
     spatial = [(n,) for n in shape] if job.is_whole else chunks[len(layout.loop) + 1 :]
@@ -56,7 +58,7 @@ def map_frames(job: Job, arrays: Mapping[str, Any], keys: list[str]) -> tuple[da
 def frame_results(job: Job, arrays: Mapping[str, Any]) -> tuple[list[Any], Found]:
     """What the function returns for each frame, computed at once."""
     arrays = _aligned(job, arrays)
-    grids, _ = _summaries(job, arrays, settle=True)
+    grids, _ = _summaries(job, arrays, {}, settle=True)
     if job.is_fitted and not any(source.whole for source in job.layout.sources.values()):
         return _fit_frames(job, dict(zip(grids, compute(*grids.values()))))
     looped = arrays[job.layout.first].chunks[: len(job.layout.loop)]
@@ -99,17 +101,17 @@ def _aligned(job: Job, arrays: Mapping[str, Any]) -> dict[str, da.Array]:
 
 
 def _summaries(
-    job: Job, arrays: Mapping[str, da.Array], settle: bool = False
+    job: Job, arrays: Mapping[str, da.Array], settled: Settled, settle: bool = False
 ) -> tuple[LazyGrids, Found]:
     """A pass for each round. What the function finds from the summaries is known once settled."""
     layout = job.layout
     settle = is_settling() or (settle and arrays[layout.first].nbytes > HELD_BYTES)
     grids: LazyGrids = {}
-    settled: dict[type[Summary], Array] = {}
     for summaries in _rounds(job):
         taken = {summary: _summarised(summary, job, arrays, grids) for summary in summaries}
         if settle:
-            settled |= zip(taken, compute(*taken.values()))
+            wanted = {summary: grid for summary, grid in taken.items() if summary not in settled}
+            settled |= zip(wanted, compute(*wanted.values()))
             taken = {
                 summary: da.from_array(settled[summary], grid.chunks, f"settled-{uuid4().hex}")
                 for summary, grid in taken.items()

@@ -34,6 +34,13 @@ def output_dtype(output: str, dtype: np.dtype) -> np.dtype:
     return np.dtype({"mask": "bool", "labels": "int32"}.get(output, dtype.name))
 
 
+def sum_type(method: str, input_dtype: np.dtype) -> str | None:
+    """An `output_dtype` for operations of which one method is the sum."""
+    if method != "sum":
+        return None
+    return "float64" if input_dtype.kind == "f" else "int64"
+
+
 @lru_cache
 def can_hold(dtype: np.dtype, value: float) -> bool:
     if dtype.kind == "f":

@@ -55,6 +55,9 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
     dims = asked or (3 if operation.volumes and stack.length("Z") > 1 and across != "Z" else 2)
     if operation.counts and not asked and _has_unnamed_frames(stack):
         _warn_of_unnamed(operation, stack)
+    if stack.is_labels is None and _guesses_labels(operation, values):
+        _warn_of_labels(operation)
+        stack = replace(stack, is_labels=True)
     stack = calibrated(stack, values, dims)
     return {
         p.name: stack if p is lead else _matched(p, stacks[p.name], values[p.name], stack, dims)
@@ -92,7 +95,7 @@ def as_stack(name: str, value: Any, is_labels: bool = False) -> Stack:
         raise ReticleError(f"{name} has no pixels: its shape is {size_text(data.shape)}.")
     if isinstance(value, Stack):
         return value if data is value.data else replace(value, data=data)
-    return Stack(data, is_labels=is_labels)
+    return Stack(data, is_labels=is_labels or None)
 
 
 def _renamed(stack: Stack, axes: str) -> Stack:
@@ -147,6 +150,21 @@ def _warn_of_unnamed(operation: Operation, stack: Stack) -> None:
     warnings.warn(
         f"{operation.name} treats each plane of this {size_text(stack.data.shape)} image alone. "
         "Say axes='ZYX' for a volume, or axes='TYX' for a movie.",
+        ReticleWarning,
+        stacklevel=5,
+    )
+
+
+def _guesses_labels(operation: Operation, values: Mapping[str, Any]) -> bool:
+    """Nobody asks for labels as floats."""
+    as_floats = np.dtype(values.get("dtype") or "int32").kind == "f"
+    return not as_floats and resolve(operation.guesses_labels, values)
+
+
+def _warn_of_labels(operation: Operation) -> None:
+    warnings.warn(
+        f"{operation.name} takes this int32 image for labels, and picks pixels without blending "
+        "them. Say rt.Stack(image, is_labels=True) if it is, or ask for dtype='float64' if not.",
         ReticleWarning,
         stacklevel=5,
     )

@@ -110,11 +110,16 @@ class Job:
             self.layout.shape,
             self.dtype,
             self.position(index),
-            self.is_labels,
+            self.is_labels or self._is_mask,
             self.border,
             self.fill,
             dict(zip(self.layout.loop, index)).get("S") == 3,
         )
+
+    @cached_property
+    def _is_mask(self) -> bool:
+        """Whether a mask is to stay one, and so must not be blended any more than labels."""
+        return self.dtype.kind == "b" and self.output == "image" and self.output_dtype.kind == "b"
 
     def position(self, index: Sequence[int]) -> dict[str, int]:
         return dict(zip(self._columns, index))

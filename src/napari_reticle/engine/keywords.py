@@ -89,7 +89,7 @@ def common_keywords(operation: "Operation", own: Mapping[str, Parameter]) -> dic
         "border": has_border,
         "fill": has_border,
         "scope": any(summary.poolable for summary in operation.summaries),
-        "dtype": by_frame
+        "dtype": (by_frame or "dtype" in own)
         and (callable(operation.output) or operation.output in ("image", "float")),
         "dims": by_frame,
     }

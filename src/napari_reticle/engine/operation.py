@@ -90,6 +90,9 @@ class Operation:
     """Whether looping over an unnamed axis changes a count, and so deserves a warning."""
     keeps_labels: bool = False
     """Whether labels that go in are still labels when they come out."""
+    guesses_labels: Rule[bool] = False
+    """Whether int32 pixels that nobody has declared count as labels, with a warning, because
+    blending them would invent objects."""
     keeps_range: Rule[bool] = True
     """Whether the input's bit depth still describes an output of the same type."""
     range_from: str = ""
@@ -141,6 +144,8 @@ class Operation:
         lead = first or list(own)[:1]
         ordered = {name: named[name] for name in (*lead, *self.order, *own, *inputs, *joined)}
         common = common_keywords(self, ordered)
+        if self.kind == "on_stack":  # it takes `dtype` by naming it
+            ordered = {name: p for name, p in ordered.items() if name not in common}
         every = ordered | {name: common[name] for name in common if name not in ordered}
         return dict(sorted(every.items(), key=lambda item: item[1].keyword_only))
 

@@ -45,7 +45,7 @@ def plan(
         for name, mark in marks.items()
         if values.get(name) is not None and mark.kind != "vectors"
     }
-    job = Job(operation, values, layout, native(lead.data.dtype), lead.is_labels, points)
+    job = Job(operation, values, layout, native(lead.data.dtype), bool(lead.is_labels), points)
     return job, {name: layout.arranged(name, stack) for name, stack in stacks.items()}
 
 

@@ -11,7 +11,7 @@ from ..algorithms.toolkit import per_axis
 from ..errors import ReticleError, size_text
 from . import in_memory
 from .axes import SPATIAL, axis_keys
-from .block import Found
+from .block import Found, Settled
 from .calling import call, resolve
 from .checking import checked_arguments
 from .effort import require_sensible_effort
@@ -37,16 +37,24 @@ class Result:
     """For each frame that reported values, its position and those values."""
     positions: list[dict[str, int]] = field(default_factory=list)
     """For a result that is gathered from frames, where each lies in the stack."""
+    summaries: Settled = field(default_factory=dict)
+    """Those of a lazy image that were taken while `settling`."""
 
 
 def run(
-    operation: Operation, arguments: Mapping[str, Any], only: Mapping[str, slice] | None = None
+    operation: Operation,
+    arguments: Mapping[str, Any],
+    only: Mapping[str, slice] | None = None,
+    summaries: Settled | None = None,
 ) -> Result:
     """The result for these arguments, by parameter name. It is lazy if an input is, but a part
     may not be.
 
     `only` asks for a part of it, by axis key, as a preview does: the same values at less cost. It
     does not cut a table within a frame, or spatial axes whose grid changes.
+
+    While `settling`, a lazy image takes `summaries` for its own. They are those of another
+    result with as many frames, such as the same image at another resolution.
     """
     values = checked_arguments(operation, arguments)
     parameters = {k: v for k, v in values.items() if not operation.parameters[k].input}
@@ -69,12 +77,13 @@ def run(
     require_sensible_effort(job)
     require_room_for_frame(job, arrays[job.layout.first].shape[len(job.layout.loop)])
     positions: list[dict[str, int]] = []
+    settled = dict(summaries or {})
     if job.makes_array:
-        value, found = _stack(job, arrays, source, is_lazy, only)
+        value, found = _stack(job, arrays, source, is_lazy, only, settled)
     else:
         value, found, positions = _gathered(job, arrays, is_lazy, only)
     rows = [job.position(index) | reported for index, reported in found.items()]
-    return Result(value, job.output, parameters, source, spatial, rows, positions)
+    return Result(value, job.output, parameters, source, spatial, rows, positions, settled)
 
 
 def apply(operation: Operation, image: Any, /, **arguments: Any) -> Any:
@@ -97,7 +106,12 @@ def _span(part: slice | None, length: int) -> slice:
 
 
 def _stack(
-    job: Job, arrays: dict[str, Any], source: Stack, is_lazy: bool, only: Mapping[str, slice]
+    job: Job,
+    arrays: dict[str, Any],
+    source: Stack,
+    is_lazy: bool,
+    only: Mapping[str, slice],
+    settled: Settled,
 ) -> tuple[Stack, Found]:
     layout = job.layout
     keys = layout.output_keys(source)
@@ -120,7 +134,7 @@ def _stack(
     if is_lazy:
         from . import chunked
 
-        data, found = chunked.map_frames(job, arrays, keys)
+        data, found = chunked.map_frames(job, arrays, keys, settled)
     else:
         made |= {key: wanted[key] for key in (layout.loop if job.is_whole else wanted)}
         data, found = in_memory.map_frames(job, arrays, keys, list(made.values()))

@@ -32,7 +32,8 @@ class Stack:
     value_range
         The range that the bit depth allows, where the source states one.
     is_labels
-        Whether the values name objects, so that they must never be averaged.
+        Whether the values name objects, so that they must never be averaged. By default False,
+        but for int32, the type of labels, it stays None: resampling then picks pixels, and warns.
     transform
         A homogeneous matrix that turns or shears the scaled image in the world, if any.
     provenance
@@ -45,7 +46,7 @@ class Stack:
     units: Sequence[str] = ()
     origin: Sequence[float] = ()
     value_range: tuple[float, float] | None = None
-    is_labels: bool = False
+    is_labels: bool | None = None
     transform: Array | None = None
     provenance: Mapping[str, Any] | None = None
 
@@ -54,6 +55,8 @@ class Stack:
             raise ReticleError(
                 f"data must be an array, got {type(self.data).__name__}. Convert it."
             )
+        if self.is_labels is None and self.data.dtype.name != "int32":
+            object.__setattr__(self, "is_labels", False)
         shape = self.data.shape
         axes = self.axes or guess_axes(shape, rgb=False if self.is_labels else None)
         object.__setattr__(self, "axes", checked_axes(axes, shape))

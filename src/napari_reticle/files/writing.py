@@ -77,5 +77,5 @@ def _as_stack(data: Any, axes: str | None, is_labels: bool | None) -> Stack:
             f"values of type {pixels.dtype}."
         )
     if not isinstance(data, Stack):
-        return Stack(pixels, axes or "", is_labels=bool(is_labels))
+        return Stack(pixels, axes or "", is_labels=is_labels)
     return data.with_axes(pixels, checked_axes(axes or data.axes, pixels.shape))

@@ -1,50 +1,19 @@
 """Resampling, and aligning."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
 from ..algorithms.geometry import aligning, fitting, moving, optics, resizing
-from ..algorithms.toolkit import Input, Pixels
-from ..engine.axes import SPATIAL
+from ..engine.dtypes import sum_type
 from ..engine.group import Group
-from ..engine.stack import Stack
-from ..errors import ReticleError, size_text
-
-Corner = Annotated[Sequence[int], Pixels(min=0)]
-
-
-def crop(image: Annotated[Stack, Input()], start: Corner, stop: Corner) -> Stack:
-    """Cut out a box, which stays where it was in the world.
-
-    Parameters
-    ----------
-    start
-        The first pixel that is kept: (y, x), or (z, y, x).
-    stop
-        The first pixel beyond the box. It may lie outside the image.
-    """
-    box = dict(zip(SPATIAL[-len(start) :], map(slice, start, stop)))
-    part = image.cut_along(**box)
-    if not part.data.size:
-        raise ReticleError(
-            f"No pixel of the image ({size_text(map(image.length, box))}) lies from start {start} "
-            f"up to stop {stop}. Put start inside the image, and stop beyond it on every axis."
-        )
-    return replace(part, data=part.data if part.is_lazy else part.data.copy(), provenance=None)
+from ..engine.stackwise import cutting
 
 
 def _exact_or_float(dtype: str | None, input_dtype: np.dtype) -> str:
     """The loops round to the type that they are given, so a result of another type needs floats."""
     return "exact" if dtype in (None, input_dtype.name) else "float"
-
-
-def _sum_type(method: str, input_dtype: np.dtype) -> str | None:
-    if method != "sum":
-        return None
-    return "float64" if input_dtype.kind == "f" else "int64"
 
 
 def _middle(shape: Sequence[int]) -> tuple[float, ...]:
@@ -59,10 +28,16 @@ def _degree(
     return 1 if interpolation == "cubic" or adds_up else None
 
 
+def _averages(interpolation: str = "", method: str = "", mapping: str = "") -> bool:
+    """Only the defaults do so unasked."""
+    return (interpolation == "linear" or method == "mean") and mapping != "forward"
+
+
 _MOVES: dict[str, Any] = {
     "works_in": _exact_or_float,
     "color": "all",
     "keeps_labels": True,
+    "guesses_labels": _averages,
     "degree": _degree,
 }
 
@@ -78,13 +53,13 @@ group.whole(
 group.whole(
     resizing.bin_pixels,
     grid=resizing.binned_grid,
-    output_dtype=_sum_type,
+    output_dtype=sum_type,
     volumes=True,
     synonyms=("binning", "downsample", "block reduce"),
     **_MOVES,
 )
 group.on_stack(
-    crop,
+    cutting.crop,
     volumes=True,
     keeps_labels=True,
     synonyms=("cut", "region", "ROI", "substack"),

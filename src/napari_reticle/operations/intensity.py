@@ -1,43 +1,15 @@
 """Maps of each pixel's value, and arithmetic."""
 
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
 from ..algorithms.intensity import arithmetic, contrast, curves, lines, projection, quantize
-from ..algorithms.toolkit import Input, Range
+from ..engine.dtypes import sum_type
 from ..engine.group import Group
-from ..engine.stack import Stack
-from ..errors import ReticleError
+from ..engine.stackwise import cutting
 
 group = Group("Intensity", menu="data")
-
-
-def select(
-    image: Annotated[Stack, Input()],
-    along: projection.Along = "C",
-    index: Annotated[int, Range(slider=(0, 15))] = 0,
-) -> Stack:
-    """Take one channel, slice or time point.
-
-    With it, a recipe can segment one channel and measure another.
-
-    Parameters
-    ----------
-    along
-        The axis to choose along. In an RGB image, C stands for the colours.
-    index
-        Which one, from 0. From the end, −1 is the last.
-    """
-    letter = along if along in image.axes else "S"
-    length = image.length(letter)
-    if not -length <= index < length:
-        raise ReticleError(
-            f"index {index} is beyond the {length} positions along {along}. Use 0 to {length - 1}."
-        )
-    data = image.data[(slice(None),) * image.axes.index(letter) + (index,)]
-    data = data.astype(data.dtype.newbyteorder("="))
-    return image.with_axes(data, image.axes.replace(letter, ""), provenance=None)
 
 
 def _axis(along: str) -> str:
@@ -56,10 +28,6 @@ def _stays_in_range(out_range: Any, value_range: tuple[float, float]) -> bool:
 
 def _converts_by_table(rescale: bool, input_dtype: np.dtype, dtype: Any) -> bool:
     return rescale and not lines.rescales_quickly(input_dtype, np.dtype(dtype))
-
-
-def _sum_type(method: str, input_dtype: np.dtype) -> str | None:
-    return None if method != "sum" else "float64" if input_dtype.kind == "f" else "int64"
 
 
 group.point(
@@ -140,14 +108,16 @@ group.point(
     output_dtype=arithmetic.result_type,
 )
 group.on_stack(
-    select, synonyms=("split channels", "extract", "slice", "frame", "duplicate"), across=_axis
+    cutting.select,
+    synonyms=("split channels", "extract", "slice", "frame", "duplicate"),
+    across=_axis,
 )
 group.point(
     projection.project,
     synonyms=("z project", "maximum intensity projection", "MIP", "average", "sum slices"),
     across=_axis,
     output=lambda method: "image" if method in ("max", "min") else "float",
-    output_dtype=_sum_type,
+    output_dtype=sum_type,
     works_in="exact",
     color="all",
     volumes=False,

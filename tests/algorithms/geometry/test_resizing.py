@@ -93,12 +93,22 @@ def test_wide_sums_are_exact_or_refused():
 
 def test_binned_labels_gain_no_values():
     labels = np.int32([[9, 0], [0, 0]])
-    assert rt.bin_pixels(labels) == 9
-    assert rt.bin_pixels(labels, method="mean") == 2
+    with pytest.warns(rt.ReticleWarning, match="takes this int32 image for labels"):
+        assert rt.bin_pixels(labels) == 9
     declared = rt.Stack(labels.astype("uint8"), is_labels=True)
     assert rt.bin_pixels(declared, method="mean").data == 9
     with pytest.raises(rt.ReticleError, match="cannot be summed"):
         rt.bin_pixels(declared, method="sum")
+
+
+@pytest.mark.filterwarnings("error")
+def test_int32_intensities_and_shares_of_a_mask_are_averaged():
+    image = np.int32([[0, 10], [20, 31]])
+    assert rt.bin_pixels(rt.Stack(image, is_labels=False)).data == 15
+    assert rt.bin_pixels(image, dtype="float64") == 15.25
+    assert rt.bin_pixels(image, method="sum") == 61
+    assert not rt.bin_pixels(image > 0)
+    assert rt.bin_pixels(image > 0, dtype="float32") == 0.75
 
 
 def test_a_bin_larger_than_the_image_is_refused():

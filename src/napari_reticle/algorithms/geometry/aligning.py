@@ -19,7 +19,7 @@ def align_to_points(
     source: Points,
     target: Points,
     model: Model = "affine",
-    interpolation: Interpolation = "auto",
+    interpolation: Interpolation = "linear",
     fill: Fill = 0.0,
     *,
     tile: Tile,
@@ -40,7 +40,7 @@ def align_to_points(
     model
         Translation needs 1 pair; rigid and similarity 2; affine 3; polynomial2 6; polynomial3 10.
     interpolation
-        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+        How to find values between pixels. Labels and masks always use nearest.
     fill
         The value where nothing of the input lands.
     """

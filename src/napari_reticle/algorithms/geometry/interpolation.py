@@ -6,7 +6,7 @@ import numpy as np
 
 from ..toolkit import Array, Intensity, Show, Tile, cast, inlined
 
-Interpolation = Literal["auto", "nearest", "linear", "cubic"]
+Interpolation = Literal["nearest", "linear", "cubic"]
 Fill = Annotated[float, Intensity(finite=False), Show(advanced=True)]
 
 _TAPS = {"nearest": 1, "linear": 2, "cubic": 4}
@@ -14,15 +14,8 @@ SLACK = 1e-9
 """Rounding in a matrix must not decide on which side of a pixel's edge a position falls."""
 
 
-def holds_labels(tile: Tile) -> bool:
-    """Whether the input is declared as labels, or has the type of our own masks or labels."""
-    return tile.is_labels or tile.dtype.name in ("bool", "int32")
-
-
 def tap_count(interpolation: Interpolation, tile: Tile) -> int:
     """How many pixels along each axis make up one value."""
-    if interpolation == "auto":
-        interpolation = "nearest" if holds_labels(tile) else "linear"
     return 1 if tile.is_labels else _TAPS[interpolation]
 
 

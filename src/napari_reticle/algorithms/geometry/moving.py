@@ -55,7 +55,7 @@ def rotate(
     angle: Angle,
     center: Annotated[Position | None, _CENTRE] = None,
     expand: Annotated[bool, Show("Expand to fit")] = False,
-    interpolation: Interpolation = "auto",
+    interpolation: Interpolation = "linear",
     fill: Fill = 0.0,
     *,
     tile: Tile,
@@ -75,7 +75,7 @@ def rotate(
     expand
         Enlarge the image so that no corner is cut off.
     interpolation
-        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+        How to find values between pixels. Labels and masks always use nearest.
     fill
         The value where nothing of the input lands.
     """
@@ -89,7 +89,7 @@ def reflect(
     image: Frame,
     angle: Angle = 90.0,
     center: Annotated[Position | None, _CENTRE] = None,
-    interpolation: Interpolation = "auto",
+    interpolation: Interpolation = "linear",
     fill: Fill = 0.0,
     *,
     tile: Tile,
@@ -104,7 +104,7 @@ def reflect(
     center
         A pixel (y, x) on the line. By default the middle of the image.
     interpolation
-        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+        How to find values between pixels. Labels and masks always use nearest.
     fill
         The value where nothing of the input lands.
     """
@@ -120,7 +120,7 @@ def _taps(back: Array, center: object, interpolation: Interpolation, tile: Tile)
 def translate(
     image: Frame,
     shift: Position,
-    interpolation: Interpolation = "auto",
+    interpolation: Interpolation = "linear",
     fill: Fill = 0.0,
     *,
     tile: Tile,
@@ -132,7 +132,7 @@ def translate(
     shift
         (dy, dx) or (dz, dy, dx). Positive is down and to the right.
     interpolation
-        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+        How to find values between pixels. Labels and masks always use nearest.
     fill
         The value where nothing of the input lands.
     """
@@ -145,7 +145,7 @@ def shear(
     y: Annotated[Slant, Show("Along y")] = 0.0,
     x: Annotated[Slant, Show("Along x")] = 0.0,
     center: Annotated[Position, _CENTRE] = (0.0, 0.0),
-    interpolation: Interpolation = "auto",
+    interpolation: Interpolation = "linear",
     fill: Fill = 0.0,
     *,
     tile: Tile,
@@ -161,7 +161,7 @@ def shear(
     center
         The pixel (y, x) that stays in place.
     interpolation
-        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+        How to find values between pixels. Labels and masks always use nearest.
     fill
         The value where nothing of the input lands.
     """
@@ -174,7 +174,7 @@ def affine(
     image: Frame,
     matrix: Array,
     mapping: Literal["backward", "forward"] = "backward",
-    interpolation: Annotated[Interpolation, Show(when={"mapping": ("backward",)})] = "auto",
+    interpolation: Annotated[Interpolation, Show(when={"mapping": ("backward",)})] = "linear",
     fill: Fill = 0.0,
     *,
     tile: Tile,
@@ -190,7 +190,7 @@ def affine(
         Backward fetches a value for every output pixel. Forward pushes each input pixel to the
         nearest output pixel, and so leaves holes; where several meet, the last one stays.
     interpolation
-        Auto is linear, but nearest for masks and int32 labels. Labels layers always use nearest.
+        How to find values between pixels. Labels and masks always use nearest.
     fill
         The value where nothing of the input lands.
     """

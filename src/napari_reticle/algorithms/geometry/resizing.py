@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import ReticleError, size_text
 from ..toolkit import Array, Frame, Grid, Lengths, Pixels, Show, Sizes, Tile, per_axis
 from .binning import block_maxima, block_sums
-from .interpolation import Interpolation, holds_labels, tap_count
+from .interpolation import Interpolation, tap_count
 from .picking import pick
 from .separable import resample_axes
 
@@ -24,9 +24,9 @@ def rescale(
     image: Frame,
     factor: Annotated[Lengths, Pixels(above=0, max=1000, unit="×", slider=(0.1, 4))],
     anti_alias: Annotated[
-        bool, Show("Anti-alias", when={"interpolation": ("auto", "linear", "cubic")})
+        bool, Show("Anti-alias", when={"interpolation": ("linear", "cubic")})
     ] = True,
-    interpolation: Interpolation = "auto",
+    interpolation: Interpolation = "linear",
     *,
     tile: Tile,
 ) -> Array:
@@ -42,8 +42,7 @@ def rescale(
         Smooth before shrinking, so that fine patterns leave no moiré. For new pixels s times as
         wide, the Gaussian has σ = √(s² − 1) / 2. Nearest interpolation never smooths.
     interpolation
-        Auto is linear, but nearest for masks and int32 labels. Nearest replicates or picks pixels.
-        Labels layers and label files always use nearest.
+        Nearest replicates or picks pixels. Labels and masks always use it.
     """
     grid = rescaled_grid(image.shape, factor)
     steps = np.asarray(grid.step)
@@ -67,7 +66,7 @@ def binned_grid(shape: Sequence[int], factor: Sizes) -> Grid:
 def bin_pixels(
     image: Frame,
     factor: Annotated[Sizes, Pixels(min=1, slider=(1, 16))] = 2,
-    method: Literal["auto", "mean", "sum", "max", "pick"] = "auto",
+    method: Literal["mean", "sum", "max", "pick"] = "mean",
     *,
     tile: Tile,
 ) -> Array:
@@ -80,8 +79,8 @@ def bin_pixels(
     factor
         The side of a block: one number, or one for each axis.
     method
-        Auto is the mean, but pick for masks and int32 labels. Pick takes the block's middle pixel,
-        or the one before the middle. Labels layers and label files are never averaged or summed.
+        Pick takes the block's middle pixel, or the one before the middle. Labels and masks are
+        picked in place of the mean, and labels cannot be summed.
     """
     grid = binned_grid(image.shape, factor)
     factors = np.array(grid.step, int).tolist()
@@ -89,6 +88,6 @@ def bin_pixels(
         raise ReticleError("Labels name objects and cannot be summed. Use method 'pick' or 'max'.")
     if method == "max":
         return block_maxima(image, factors)
-    if method == "pick" or tile.is_labels or (method == "auto" and holds_labels(tile)):
+    if method == "pick" or tile.is_labels:
         return pick(image, [np.arange(n) * f + (f - 1) // 2 for n, f in zip(grid.shape, factors)])
     return block_sums(image, factors, average=method != "sum")

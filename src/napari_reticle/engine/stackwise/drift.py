@@ -7,15 +7,16 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..algorithms.motion.drift import Reference, Track, moved_back, tracked
-from ..algorithms.toolkit import Array, Input, Range, Show, Table, cast, checkpoint, spread
-from ..engine.axes import SPATIAL, axis_keys, column_names
-from ..engine.dtypes import native, working_dtype
-from ..engine.layout import arrange
-from ..engine.overflow import is_finite, without_overflow
-from ..engine.scheduling import is_settling
-from ..engine.stack import Stack
-from ..errors import ReticleError, ReticleWarning
+from ...algorithms.motion.drift import Reference, Track, moved_back, tracked
+from ...algorithms.toolkit import Array, Input, Range, Show, Table, cast, checkpoint, spread
+from ...errors import ReticleError, ReticleWarning
+from ..axes import SPATIAL, axis_keys, column_names
+from ..dtypes import native, working_dtype
+from ..keywords import Dtype
+from ..layout import arrange
+from ..overflow import is_finite, without_overflow
+from ..scheduling import is_settling
+from ..stack import Stack
 
 Movie = Annotated[Stack, Input()]
 Channel = Annotated[int | None, Range(min=0, slider=(0, 7))]
@@ -52,12 +53,17 @@ def estimate_drift(
 
 
 def correct_drift(
-    movie: Movie, reference: Reference = "previous", channel: Channel = None, *, dims: Dims = None
+    movie: Movie,
+    reference: Reference = "previous",
+    channel: Channel = None,
+    *,
+    dims: Dims = None,
+    dtype: Dtype | None = None,
 ) -> Stack:
     """Steady a movie: move every frame back onto the first, and all its channels alike.
 
-    The interpolation is cubic, and what drifted in from outside is 0. `estimate_drift` gives the
-    shifts.
+    The interpolation is cubic, but labels and masks move by whole pixels. What drifted in from
+    outside is 0. `estimate_drift` gives the shifts.
 
     Parameters
     ----------
@@ -70,21 +76,23 @@ def correct_drift(
         2 steadies each plane of a Z stack alone, and 3 the volume.
     """
     series = _Series(movie, dims, reference, channel)
-    frames, dtype = series.frames, native(movie.data.dtype)
+    frames, own = series.frames, native(movie.data.dtype)
+    target = np.dtype(dtype or own)
+    picks = bool(movie.is_labels) or own.kind == target.kind == "b"
     if movie.is_lazy:
         import dask.array as da
         from dask import delayed
 
         steps = series.steps() if is_settling() else series.steps(delayed)
         move, shape = delayed(_steadied), frames.shape[len(series.loop) :]
-        moved = [move(frames[index], drift, movie.is_labels) for index, drift, _ in steps]
-        data = da.stack([da.from_delayed(frame, shape, dtype) for frame in moved])
+        moved = [move(frames[index], drift, picks, target) for index, drift, _ in steps]
+        data = da.stack([da.from_delayed(frame, shape, target) for frame in moved])
         data = data.reshape(frames.shape)
     else:
-        data, steps = np.empty(frames.shape, dtype), series.steps()
+        data, steps = np.empty(frames.shape, target), series.steps()
 
         def write(step: tuple[tuple[int, ...], Array, float]) -> None:
-            data[step[0]] = _steadied(frames[step[0]], step[1], movie.is_labels)
+            data[step[0]] = _steadied(frames[step[0]], step[1], picks, target)
 
         spread(write, steps)
     _warn_of_unmatched(
@@ -93,7 +101,8 @@ def correct_drift(
     keys = axis_keys(movie.axes)
     data = data[tuple(slice(None) if key in keys else 0 for key in series.order)]
     data = arrange(data, [key for key in series.order if key in keys], keys)
-    return replace(movie, data=data, provenance=None)
+    steady = replace(movie, data=data, provenance=None)
+    return steady if target == own else replace(steady, value_range=None, is_labels=False)
 
 
 class _Series:
@@ -134,16 +143,18 @@ def _advanced(earlier: Track | None, channels: Any, reference: Reference) -> Tra
         return tracked(earlier, pixels[0, 0] if single else pixels.mean((0, 1), float), reference)
 
 
-def _steadied(channels: Array, drift: Array, is_labels: bool) -> Array:
-    out = np.empty(channels.shape, native(channels.dtype))
+def _steadied(channels: Array, drift: Array, picks: bool, dtype: np.dtype) -> Array:
+    out, own = np.empty(channels.shape, dtype), native(channels.dtype)
+    # The loops round to the type that they are given, so a result of another type needs floats.
+    working = working_dtype(own, "exact" if picks or dtype == own else "float")
 
     def move(frame: Array) -> Array:
-        return moved_back(frame, drift, is_labels or out.dtype == bool)
+        return moved_back(frame, drift, picks)
 
     for index in np.ndindex(channels.shape[:2]):
-        frame = np.require(channels[index], working_dtype(out.dtype, "exact"), ["C", "A", "W"])
+        frame = np.require(channels[index], working, ["C", "A", "W"])
         moved = move(frame)
-        if out.dtype.kind == "f" and not is_finite(moved):
+        if own.kind == "f" and not is_finite(moved):
             moved = without_overflow(move, frame, moved, degree=1)
         cast(moved, out.dtype, out[index])
     return out
