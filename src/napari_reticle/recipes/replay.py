@@ -99,12 +99,23 @@ def naming_step(index: int, step: Step) -> Iterator[None]:
         raise ReticleError(f"step {index + 1} ({step.operation.name}): {error}") from error
 
 
+def take_step(
+    _index: int, step: Step, inputs: Mapping[str, Any], origins: Mapping[str, provenance.Provenance]
+) -> tuple[Result, provenance.Provenance]:
+    result = run(step.operation, {**step.parameters, **inputs})
+    return provenance.recorded(step.operation, result, origins)
+
+
 def replay(
     recipe: Recipe,
     sources: Mapping[str, Stack],
     on_saved: Callable[[str, Result], Result] = lambda _, result: result,
+    take: Callable[..., tuple[Result, provenance.Provenance]] = take_step,
 ) -> dict[str, Result]:
-    """The results to be saved, by name. `on_saved` may swap each for an equal one."""
+    """The results to be saved, by name. `on_saved` may swap each for an equal one.
+
+    `take` runs each step, as `take_step` does.
+    """
     values: dict[str | int, Any] = dict(sources.items())
     records: dict[str | int, Any] = {name: stack.provenance for name, stack in sources.items()}
     last_use = {
@@ -116,9 +127,7 @@ def replay(
     names, results = recipe.saved_steps(), {}
     for index, step in enumerate(recipe.steps):
         with naming_step(index, step):
-            inputs, origins = inputs_of(step, values, records)
-            result = run(step.operation, {**step.parameters, **inputs})
-        result, records[index] = provenance.recorded(step.operation, result, origins)
+            result, records[index] = take(index, step, *inputs_of(step, values, records))
         if index in names:
             result = results[names[index]] = on_saved(names[index], result)
         values[index] = result.value
