@@ -16,7 +16,8 @@ def error_line(error: BaseException) -> str:
     """Any error as one line for the user."""
     if isinstance(error, MemoryError):
         return "There is not enough memory. Crop the image, or free some."
-    text = str(error) if isinstance(error, ReticleError) else f"This is a bug in Reticle: {error!r}"
+    is_ours = isinstance(error, ReticleError)
+    text = str(error) if is_ours else f"This is a bug in Reticle: {error!r:.300}"
     return " ".join(text.splitlines())
 
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from pathlib import Path
 
 import dask.array as da
@@ -26,7 +27,7 @@ LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 @pytest.fixture(scope="module")
 def workers(tmp_path_factory):
-    """A client, and three workers by name. Each test kills one."""
+    """A client, and three workers by name. A test may kill one."""
     folder = tmp_path_factory.mktemp("cluster")
     contact = str(folder / "scheduler.json")
 
@@ -81,6 +82,17 @@ def assert_same_results(one, other):
             assert Path(one, name).read_bytes() == Path(other, name).read_bytes()
         else:
             assert_array_equal(rt.read(Path(one, name)).data, rt.read(Path(other, name)).data)
+
+
+def test_the_workers_warnings_reach_the_user(reticle, workers):
+    for name in "ab":
+        np.save(f"{name}.npy", scene("ZYX"))
+    Path("recipe.yaml").write_text("steps: [{op: invert}]")
+    for folder in ("first", "again"):
+        words = ("run", "recipe.yaml", "a.npy", "b.npy", "-o", folder)
+        with warnings.catch_warnings(action="always"):
+            ended = reticle(*words, "--scheduler", workers[0].scheduler.address)
+        assert [ended.err.count(f"warning: The axes of {name}.npy") for name in "ab"] == [1, 1]
 
 
 def test_over_files(reticle, workers):

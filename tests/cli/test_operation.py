@@ -1,3 +1,5 @@
+import io
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -113,3 +115,46 @@ def test_even_a_bug_is_one_line(reticle, cells, monkeypatch):
     ended = reticle("statistics", cells)
     assert ended.code == 1
     assert ended.err.startswith("reticle: This is a bug") and ended.err.count("\n") == 1
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "median ~/cells.tif -o cells.tif",
+        "median cells.tif -o ~/cells.tif",
+        "measure cells.tif --intensity ~/cells.zarr -o cells.zarr/table.csv",
+        "median cells.zarr/0 -o cells.zarr",
+    ],
+)
+def test_an_input_is_kept_however_its_path_is_spelled(reticle, cells, home, words):
+    rt.write("cells.zarr", IMAGE)
+    assert "would change an input" in reticle(*words.split(), "--overwrite").err
+    assert_array_equal([rt.read(cells).data, rt.read("cells.zarr").data], [IMAGE, IMAGE])
+
+
+def test_a_tilde_is_the_home_folder_or_else_part_of_the_name(reticle, cells, home):
+    Path("kernel.txt").write_text("0 0 0\n0 2 0\n0 0 0")
+    Path("seeds.csv").write_text("y,x\n10,20")
+    assert reticle("convolve", cells, "--kernel=~/kernel.txt", "-o", "~twice.tif").code == 0
+    assert reticle("grow-region", "~twice.tif", "~/seeds.csv", "-o", "~/out.tif").code == 0
+    assert_array_equal(rt.read("out.tif").data, rt.grow_region(IMAGE * 2, [(10, 20)]))
+
+
+@pytest.mark.parametrize("words", ["list", "gaussian --help"])
+def test_a_terminal_that_lacks_our_symbols(reticle, monkeypatch, words):
+    lines = reticle(*words.split()).out.splitlines()
+    assert any(ord(letter) > 255 for letter in "".join(lines))
+    monkeypatch.setattr(sys, "stdout", terminal := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert reticle(*words.split()).code == 0
+    assert len(terminal.buffer.getvalue().splitlines()) == len(lines)
+
+
+def test_a_bug_with_a_vast_message_is_a_short_line(reticle, cells, monkeypatch):
+    monkeypatch.setattr("napari_reticle.cli.operation.run", lambda *_: {}["x" * 10_000])
+    assert len(reticle("statistics", cells).err) < 400

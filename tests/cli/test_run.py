@@ -1,7 +1,9 @@
 import os
+import shutil
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.files import reading
+from napari_reticle.recipes import saving
 from tests.contract.examples import scene
 
 RECIPE = """
@@ -144,3 +147,121 @@ def test_after_a_kill_the_same_command_resumes(reticle, stop):
     assert Path("out/measure.csv").read_bytes() == Path("clean/measure.csv").read_bytes()
     for path in Path("clean").glob("*.tif"):
         assert_array_equal(rt.read(Path("out", path.name)).data, rt.read(path).data)
+
+
+def counts():
+    """The rows of each file in the combined table."""
+    return pd.read_csv("out/measure.csv")["file"].value_counts().to_dict()
+
+
+def run_on(reticle, *paths):
+    return reticle("run", "recipe.yaml", *paths, "-o", "out")
+
+
+def test_a_second_plate_with_the_same_names_counts_each_file_once(reticle):
+    rt.write("more/a.tif", image(5))
+    expected = {"in/a.tif": objects(0).max(), "more/a.tif": objects(5).max()}
+    run_on(reticle, "in/a.tif")
+    assert "1 done, 1 done before" in run_on(reticle, "in/a.tif", "more").out
+    assert counts() == expected
+    assert "0 done, 1 done before" in run_on(reticle, "more").out
+    assert counts() == expected
+    assert len(list(Path("out").glob("*_measure.csv"))) == 2
+
+
+def test_a_renamed_input_counts_once_and_a_copy_twice(reticle):
+    run_on(reticle, "in/a.tif")
+    Path("in/a.tif").rename("in/b.tif")
+    run_on(reticle, "in/b.tif")
+    assert counts() == {"b.tif": objects(0).max()}
+    shutil.copy("in/b.tif", "in/c.tif")
+    rt.write("in/b.tif", image(5), overwrite=True)
+    run_on(reticle, "in/b.tif", "--overwrite")
+    shutil.copy("in/c.tif", "in/d.tif")
+    run_on(reticle, "in/c.tif")
+    run_on(reticle, "in/d.tif")
+    assert counts() == {"b.tif": objects(5).max()} | dict.fromkeys(
+        ["c.tif", "d.tif"], objects(0).max()
+    )
+
+
+def test_a_renamed_plate_counts_once(reticle):
+    rt.write("one/a.tif", image(4))
+    rt.write("two/a.tif", image(5))
+    run_on(reticle, "one", "two")
+    Path("two").rename("three")
+    assert run_on(reticle, "one", "three").code == 0
+    assert counts() == {"one/a.tif": objects(4).max(), "three/a.tif": objects(5).max()}
+
+
+def test_the_rows_of_an_earlier_run_outlast_its_input_and_its_images(reticle):
+    run_on(reticle, "in/a.tif")
+    Path("in/a.tif").unlink()
+    Path("out/a_objects.tif").unlink()
+    run_on(reticle, "in/é b.TIF")
+    assert counts() == {"a.tif": objects(0).max(), "é b.TIF": objects(2).max()}
+    Path("out/a_measure.csv").write_text("edited")
+    with warnings.catch_warnings(action="default"):
+        assert "a_measure.csv was changed" in run_on(reticle, "in/é b.TIF").err
+    assert list(counts()) == ["é b.TIF"]
+
+
+@pytest.mark.parametrize("flags", [(), ("--overwrite",)])
+def test_a_refused_or_unreadable_file_keeps_its_earlier_rows(reticle, flags):
+    reticle(*RUN)
+    table = Path("out/measure.csv").read_bytes()
+    Path("in/a.tif").write_bytes(b"II*\0")
+    ended = reticle(*RUN, *flags)
+    assert (ended.code, ended.err.count("Its earlier results are kept")) == (1, 1)
+    assert Path("out/measure.csv").read_bytes() == table
+
+
+def test_no_table_outlasts_the_results_that_it_combined(reticle, monkeypatch):
+    run_on(reticle, "in/a.tif")
+    rt.write("in/a.tif", image(7), overwrite=True)
+    monkeypatch.setattr(saving, "table_of", lambda _: 1 / 0)
+    assert run_on(reticle, "in/a.tif", "--overwrite").code == 1
+    assert_array_equal(rt.read("out/a_objects.tif").data, objects(7))
+    assert not Path("out/measure.csv").exists()
+
+
+def test_a_file_of_several_series_is_not_done_in_part(reticle):
+    np.savez("both.npz", image(0), image(5))
+    ended = run_on(reticle, "both.npz")
+    assert ended.code == 1
+    assert "holds 2 series" in ended.err and "--series" in ended.err
+    assert run_on(reticle, "both.npz", "--series", 1).code == 0
+    assert_array_equal(rt.read("out/both_objects.tif").data, objects(5))
+
+
+SIGNALLED_RUN = """
+import os, signal, sys
+from napari_reticle.algorithms.toolkit.threads import checkpoint
+from napari_reticle.cli import main
+from napari_reticle.files.formats import tiff
+
+def store(data, target, real_store=tiff.store):
+    if target.path.name == "a_objects.tif":  # its header is written, and its pixels are not
+        os.kill(os.getpid(), getattr(signal, sys.argv[1]))
+        while True:
+            checkpoint()
+    real_store(data, target)
+
+tiff.store = store
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+main(sys.argv[2:])
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a signal to itself")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_in_the_middle_of_a_write_leaves_only_whole_files(reticle, name):
+    inputs = {path: path.read_bytes() for path in Path("in").iterdir()}
+    command = [sys.executable, "-c", SIGNALLED_RUN, name, *RUN, "--workers", "1"]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert (ended.returncode, ended.stderr.split()[:2]) == (130, ["reticle:", "Stopped."])
+    left = sorted(path.name for path in Path("out").iterdir())
+    assert left == [".reticle", "=1+1_measure.csv", "=1+1_objects.tif"]
+    assert {path: path.read_bytes() for path in Path("in").iterdir()} == inputs
+    assert "2 done, 1 done before, 0 failed" in reticle(*RUN).out
+    assert_array_equal(rt.read("out/a_objects.tif").data, objects(0))

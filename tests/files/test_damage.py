@@ -134,3 +134,15 @@ def test_a_lazy_image_notices_that_its_file_was_replaced(tmp_path, name):
     files.write(tmp_path / name, PIXELS + 1, "ZYX", overwrite=True)
     with pytest.raises(ReticleError, match="changed after it was opened"):
         stack.data.compute()
+
+
+def test_a_zarr_without_its_full_resolution_says_so(tmp_path):
+    path = tmp_path / "a.zarr"
+    files.write(path, np.ones((300, 300), np.uint8), scale=(0.5, 0.5), units="µm")
+    shutil.rmtree(path / "0")
+    with pytest.raises(ReticleError, match="its full resolution is missing"):
+        files.read(path)
+    # Other programs' files are often copied in part, on purpose.
+    del zarr.open_group(path).attrs["reticle"]
+    with pytest.warns(ReticleWarning, match="lacks its full resolution.* 150 × 150"):
+        assert files.read(path).scale == (1, 1)

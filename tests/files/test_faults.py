@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import dask.array as da
 import numpy as np
 import pytest
+import zarr
 from numpy.testing import assert_array_equal
 
 from napari_reticle import files
@@ -148,3 +150,27 @@ def test_a_lazy_result_may_replace_its_own_source(tmp_path, name):
     files.write(tmp_path / name, NOISE)
     files.write(tmp_path / name, files.read(tmp_path / name, lazy=True).data.T, overwrite=True)
     assert_array_equal(files.read(tmp_path / name).data, NOISE.T)
+
+
+@pytest.mark.parametrize("part", ["labels/cells.zarr", "A/1/0.zarr", "5/other.zarr"])
+def test_a_zarr_that_holds_more_than_its_image_is_never_replaced(tmp_path, part):
+    files.write(tmp_path / "a.zarr", NOISE)
+    files.write(tmp_path / "a.zarr" / part, OLD)
+    before = contents(tmp_path)
+    with pytest.raises(ReticleError, match=f"would also delete {part.split('/')[0]}"):
+        files.write(tmp_path / "a.zarr", OLD, overwrite=True)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("name", ["mitotic_plate.ome.zarr", "6001240_labels_v0.5.zarr"])
+def test_nor_are_those_of_other_programs(tmp_path, shared, name):
+    path = shutil.copytree(shared / "data" / "files" / name, tmp_path / name)
+    with pytest.raises(ReticleError, match="would also delete"):
+        files.write(path, OLD, overwrite=True)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_bare_zarr_array_may_be_replaced(tmp_path, version):
+    zarr.create_array(tmp_path / "a.zarr", data=NOISE, zarr_format=version)
+    files.write(tmp_path / "a.zarr", OLD, overwrite=True)
+    assert_array_equal(files.read(tmp_path / "a.zarr").data, OLD)

@@ -1,5 +1,6 @@
 """The `reticle` command."""
 
+import io
 import signal
 import sys
 import warnings
@@ -38,6 +39,8 @@ def reticle() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command. Whatever goes wrong is one line, and a non-zero exit."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a pipe cannot take σ or −
+        sys.stdout.reconfigure(errors="backslashreplace")
     # So that a polite kill removes unfinished files, as Ctrl-C does.
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -30,7 +30,7 @@ def command(headless: bool, output: str | None, overwrite: bool) -> None:
     has_window = not headless and _can_open_window()
     click.echo("Working. The first run compiles its loops, which takes some seconds.", err=True)
     if output or not has_window:
-        _write(Path(output or "reticle-demo").expanduser(), overwrite)
+        _write(files.expanded(output or "reticle-demo"), overwrite)
     if has_window:
         from ..viewer.demo import show_demo
 
@@ -38,7 +38,7 @@ def command(headless: bool, output: str | None, overwrite: bool) -> None:
 
 
 def _can_open_window() -> bool:
-    if not any(find_spec(binding) for binding in ("PyQt6", "PySide6", "PyQt5")):
+    if not any(find_spec(binding) for binding in ("PyQt6", "PySide6")):
         click.echo(
             "There is no Qt, so the demo writes files. For the viewer, install PyQt6.", err=True
         )

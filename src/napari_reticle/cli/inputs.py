@@ -27,10 +27,9 @@ def open_input(
     source = provenance.of_source(name, f"{parameter.name} {name}", stated)
     if parameter.input.kind == "vectors" and first is not None:
         return read_motion(text, first), source
-    is_image = Path(text).suffix.lower() in files.formats.READABLE or os.path.isdir(text)
-    if parameter.input.kind == "points" or (parameter.input.or_points and not is_image):
+    if parameter.input.kind == "points" or (parameter.input.or_points and not files.is_image(text)):
         assert first
-        is_file = os.path.isfile(text)
+        is_file = os.path.isfile(files.expanded(text))
         points = read_points(text, first) if is_file else _typed_points(parameter.name, text)
         return points, provenance.of_drawn(points)
     stack = read_source(text, stated)

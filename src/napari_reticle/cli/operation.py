@@ -2,7 +2,6 @@
 
 import os
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
@@ -14,11 +13,10 @@ from ..engine.run import run
 from ..engine.scheduling import settling
 from ..engine.spelling import plain_word
 from ..errors import ReticleError
-from ..files import check_output, read_text
+from ..files import check_output, expanded, read_text, require_apart
 from ..files.formats import WRITABLE, format_of
 from ..operations import find_operation
 from ..recipes import provenance
-from ..recipes.batch_plan import require_apart
 from ..recipes.recipe import Step
 from ..recipes.saving import save_result, table_of
 from .inputs import open_input
@@ -76,7 +74,7 @@ def _may_be_file(parameter: Parameter) -> bool:
 
 
 def _is_file(parameter: Parameter, text: Any) -> bool:
-    return _may_be_file(parameter) and os.path.isfile(text)
+    return _may_be_file(parameter) and os.path.isfile(expanded(text))
 
 
 def _value(parameter: Parameter, text: Any) -> Any:
@@ -110,8 +108,7 @@ def _run(
     checked_arguments(operation, parameters | texts)
     makes_image = Step(operation, {}, parameters).output in ARRAY_OUTPUTS
     sheets = [text for name, text in given.items() if _is_file(operation.parameters[name], text)]
-    read = [Path(text) for text in (*texts.values(), *sheets) if os.path.exists(text)]
-    _check_output(_output, makes_image, read, _overwrite)
+    _check_output(_output, makes_image, [*texts.values(), *sheets], _overwrite)
     inputs: dict[str, Any] = {}
     records = {}
     for name, text in texts.items():
@@ -129,12 +126,12 @@ def _run(
         print_table(table_of(result))
 
 
-def _check_output(output: str | None, is_image: bool, inputs: list[Path], overwrite: bool) -> None:
+def _check_output(output: str | None, is_image: bool, inputs: list[str], overwrite: bool) -> None:
     if output is None:
         if is_image:
             raise ReticleError("The result is an image. Name its file, as in -o result.tif.")
         return
-    path = Path(output).expanduser()
+    path = expanded(output)
     require_apart([path], inputs)
     check_output(path, overwrite)
     if is_image:

@@ -1,13 +1,11 @@
 """reticle run"""
 
-from collections import Counter
-
 import click
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from ..errors import ReticleError
-from ..recipes.batch import Report, on_threads, run_batch
+from ..recipes.batch import Report, on_threads, run_batch, summary_of
 from ..recipes.batch_plan import IMAGE_SUFFIXES, plan_batch
 from ..recipes.cluster import on_cluster
 from ..recipes.loading import load_recipe
@@ -68,9 +66,6 @@ def command(
                 click.echo(f"{report.task.label}: {report.state}")
 
         runner = on_cluster(scheduler) if scheduler else on_threads(workers)
-        counts = Counter(report.state for report in run_batch(batch, tasks, runner, show))
-    click.echo(
-        f"{counts['done']} done, {counts['skipped']} done before, {counts['failed']} failed. "
-        f"The results are in {output}"
-    )
-    return int(counts["failed"] > 0)
+        reports = run_batch(batch, tasks, runner, show)
+    click.echo(f"{summary_of(reports)} The results are in {output}")
+    return int(any(report.error for report in reports))

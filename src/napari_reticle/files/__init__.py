@@ -2,6 +2,7 @@
 
 from .atomic import atomic_output, check_output
 from .finding import find_images, image_stem, is_image
+from .paths import expanded, require_apart
 from .reading import count_series, read, read_labels, read_pyramid, read_sequence
 from .tables import read_table, write_table
 from .text import read_text
@@ -11,6 +12,7 @@ __all__ = [
     "atomic_output",
     "check_output",
     "count_series",
+    "expanded",
     "find_images",
     "image_stem",
     "is_image",
@@ -20,6 +22,7 @@ __all__ = [
     "read_sequence",
     "read_table",
     "read_text",
+    "require_apart",
     "write",
     "write_table",
 ]

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ..errors import ReticleError
 from .formats import PathLike, is_zarr
+from .paths import expanded
 
 _DRAFT_PREFIX = f".reticle-{zlib.crc32(platform.node().encode()):08x}-"
 _DRAFT_FOLDER = re.compile(re.escape(_DRAFT_PREFIX) + r"(?P<process>\d+)-\w+\.partial")
@@ -25,9 +26,17 @@ _REMEDIES = {
 
 def check_output(path: PathLike, overwrite: bool = False) -> None:
     """Refuse a path whose present contents must not be replaced."""
-    path = Path(path).expanduser()
+    path = expanded(path)
     if path.is_dir() and not is_zarr(path):
         raise ReticleError(f"{path} is a folder, which is never replaced. Choose another name.")
+    if path.is_dir():
+        from .formats.ome_zarr import extra_parts
+
+        if extras := extra_parts(path):
+            raise ReticleError(
+                f"Replacing {path} would also delete {', '.join(extras[:3])} inside it. "
+                "Choose another name, or delete it yourself."
+            )
     if os.path.lexists(path) and not overwrite:
         raise ReticleError(f"{path} already exists. Choose another name, or ask to overwrite it.")
 
@@ -39,7 +48,7 @@ def atomic_output(path: PathLike, overwrite: bool = False) -> Iterator[Path]:
     The draft has the same name, in a hidden folder beside `path`. If the process is killed, the
     next output to that place from this machine removes what it left.
     """
-    path = Path(path).expanduser().absolute()
+    path = expanded(path).absolute()
     # Not tempfile's: on Windows, what is made in its folders stays closed to other users.
     folder = path.parent / f"{_DRAFT_PREFIX}{os.getpid()}-{secrets.token_hex(4)}.partial"
     try:

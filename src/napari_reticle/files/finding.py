@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import ReticleError
 from .formats import READABLE, PathLike, is_zarr
+from .paths import expanded
 
 
 def find_images(paths: PathLike | Iterable[PathLike]) -> list[Path]:
@@ -17,7 +18,7 @@ def find_images(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     """
     found: dict[Path, Path] = {}
     for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
-        path = Path(given).expanduser()
+        path = expanded(given)
         if not path.exists():
             raise ReticleError(f"{path} does not exist. Check the path.")
         for image in _images_in(path) if path.is_dir() and not is_image(path) else [path]:
@@ -34,8 +35,8 @@ def image_stem(path: PathLike) -> str:
 
 def is_image(path: PathLike) -> bool:
     """Whether a file has a suffix that Reticle reads, or a folder is a Zarr."""
-    path = Path(path)
-    if path.is_dir():
+    path = expanded(path)
+    if os.path.isdir(path):
         return path.suffix.lower() == ".zarr" or is_zarr(path)
     return path.suffix.lower() in READABLE
 

@@ -13,6 +13,7 @@ from .finding import is_image
 from .formats import READABLE, PathLike, Stored, decoding, format_of
 from .formats.chunks import OnDisk
 from .formats.notes import restore
+from .paths import expanded
 
 LAZY_ABOVE = 256 * 2**20
 """Images of more bytes than this are read on demand, unless the caller says otherwise."""
@@ -83,11 +84,13 @@ def read_labels(path: PathLike, series: int = 0) -> dict[str, list[Stack]]:
 
 def count_series(path: PathLike) -> int:
     """How many images a file holds."""
-    return _open(_located(path), 0).series_count
+    path = _located(path)
+    is_picture = READABLE.get(path.suffix.lower()) == "pictures"  # to open one is to decode it
+    return 1 if is_picture else _open(path, 0).series_count
 
 
 def _located(given: PathLike) -> Path:
-    path = Path(given).expanduser().absolute()
+    path = expanded(given).absolute()
     with decoding(path):
         if not path.exists():
             raise ReticleError(f"{given} does not exist. Check the path.")
@@ -125,6 +128,12 @@ def _levels(
         )
         warnings.warn(message, ReticleWarning, stacklevel=3)
     full = stored.levels[0].data
+    if stored.lacks_finest:
+        message = (
+            f"{path.name} lacks its full resolution, so a coarser level of {size_text(full.shape)} "
+            "was opened, with its own pixel size. If that is not meant, copy it again."
+        )
+        warnings.warn(message, ReticleWarning, stacklevel=3)
     if lazy is None:
         lazy = isinstance(full, OnDisk) and prod(full.shape) * full.dtype.itemsize > LAZY_ABOVE
     with decoding(path):

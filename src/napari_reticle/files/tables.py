@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import ReticleError
 from .atomic import atomic_output
 from .formats import PathLike
+from .paths import expanded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,16 +48,8 @@ def read_table(path: PathLike) -> "pd.DataFrame":
     """A CSV file such as `write_table` makes, with every number as it was."""
     import pandas as pd
 
-    # From 3.1 on, pandas always reads floats exactly, and warns of being asked to.
-    is_exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
-    exactly: dict[str, Any] = {} if is_exact else {"float_precision": "round_trip"}
     try:
-        return pd.read_csv(
-            Path(path).expanduser(),
-            encoding="utf-8-sig",
-            dtype_backend="numpy_nullable",
-            **exactly,
-        )
+        return pd.read_csv(expanded(path), encoding="utf-8-sig", dtype_backend="numpy_nullable")
     except (OSError, ValueError) as error:
         raise ReticleError(f"Cannot read {path} as a CSV table: {error}. Check the file.") from None
 

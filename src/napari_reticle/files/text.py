@@ -1,10 +1,10 @@
 """Text files, in the encodings that editors and spreadsheets save."""
 
 import codecs
-from pathlib import Path
 
 from ..errors import ReticleError
 from .formats import PathLike
+from .paths import expanded
 
 MOST_BYTES = 2**25
 _MARKS = {
@@ -15,10 +15,10 @@ _MARKS = {
 }
 
 
-def read_text(path: PathLike, most_bytes: int = MOST_BYTES) -> str:
-    """The text, with plain line ends and spaces."""
+def read_text(path: PathLike, most_bytes: int = MOST_BYTES, keeps_spaces: bool = False) -> str:
+    """The text, with plain line ends, and unless they are kept, plain for no-break spaces."""
     try:
-        with Path(path).expanduser().open("rb") as file:
+        with expanded(path).open("rb") as file:
             raw = file.read(most_bytes + 1)
     except OSError as error:
         raise ReticleError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
@@ -30,7 +30,8 @@ def read_text(path: PathLike, most_bytes: int = MOST_BYTES) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+            text = text if keeps_spaces else text.replace("\xa0", " ")
             return text.replace("\ufeff", "").removesuffix("\x1a")
     raise ReticleError(f"{path} is not text, or is damaged. Save it as UTF-8.")
 

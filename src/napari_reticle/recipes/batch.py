@@ -1,6 +1,7 @@
 """Apply a recipe to many files."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -20,8 +21,9 @@ from ..engine.run import Result
 from ..engine.scheduling import settling
 from ..engine.stack import Stack
 from ..errors import ReticleError, error_line
-from .batch_plan import TABLES_KEY, Batch, Task
-from .ledger import Entry, digest_of, read_entries, read_entry, size_of, write_entry
+from .batch_plan import Batch, Task
+from .batch_tables import check_tables, combine_tables
+from .ledger import Entry, check_claim, digest_of, path_from, read_entry, size_of, write_entry
 from .recipe import INPUT
 from .replay import open_sources, replay
 from .saving import save_result
@@ -46,14 +48,19 @@ def run_batch(
     on_report: Callable[[Report], object] = lambda _: None,
 ) -> list[Report]:
     """Process every file, whatever becomes of the others, and then combine their tables."""
-    _claim(batch, TABLES_KEY, Entry("", batch.digest, "", batch.tables), is_recorded=False)
+    check_tables(batch)
     reports = []
     with closing(runner(batch, tasks)) as stream:  # type: ignore[type-var]
         for report in stream:
             reports.append(report)
             on_report(report)
-    _combine_tables(batch, tasks, {report.task.key for report in reports if report.error})
+    combine_tables(batch, tasks)
     return reports
+
+
+def summary_of(reports: Iterable[Report]) -> str:
+    counts = Counter(report.state for report in reports)
+    return f"{counts['done']} done, {counts['skipped']} done before, {counts['failed']} failed."
 
 
 def on_threads(workers: int | None = None) -> Runner:
@@ -82,35 +89,33 @@ def process(batch: Batch, task: Task) -> Report:
     """Make one file's results, unless they are there already."""
     checkpoint()
     try:
-        entry = Entry(task.label, batch.digest, digest_of(task.path), task.outputs)
+        place = path_from(batch.folder, task.path)
+        entry = Entry(place, task.stem, batch.digest, digest_of(task.path), task.outputs)
         earlier = read_entry(batch.folder, task.key)
-        if earlier and _is_same_work(earlier, entry) and earlier.is_done(batch.folder):
+        if earlier and earlier.is_same_work(entry) and earlier.is_done(batch.folder):
+            if earlier.path != place:
+                write_entry(batch.folder, task.key, replace(earlier, path=place))
             return Report(task, "skipped")
-        _claim(batch, task.key, entry, is_recorded=False)
+        check_claim(batch.folder, task.key, entry, batch.overwrite)
+        _require_one_image(batch, task)
         _make_results(batch, task, entry)
     except Cancelled:
         raise
     except Exception as error:  # whatever is wrong with one file, the others go on
-        return Report(task, "failed", error_line(error))
+        left = read_entry(batch.folder, task.key)
+        note = " Its earlier results are kept." if left and left.sizes else ""
+        return Report(task, "failed", error_line(error) + note)
     return Report(task, "done")
 
 
-def _is_same_work(one: Entry, other: Entry) -> bool:
-    return (one.recipe, one.content, one.outputs) == (other.recipe, other.content, other.outputs)
-
-
-def _claim(batch: Batch, key: str, entry: Entry, is_recorded: bool = True) -> None:
-    """Refuse to replace results that other work has left; else note that they are this work's."""
-    earlier = read_entry(batch.folder, key)
-    is_ours = earlier is not None and _is_same_work(earlier, entry)
-    for name in entry.outputs.values():
-        if (batch.folder / name).exists() and not (is_ours or batch.overwrite):
-            raise ReticleError(
-                f"{batch.folder / name} is there already, from another recipe or input. "
-                "Choose another folder, or ask to overwrite."
-            )
-    if is_recorded:
-        write_entry(batch.folder, key, entry)
+def _require_one_image(batch: Batch, task: Task) -> None:
+    if "series" in batch.recipe.sources[INPUT].corrections:
+        return
+    if (count := files.count_series(task.path)) > 1:
+        raise ReticleError(
+            f"{task.path.name} holds {count} series, and a batch takes one of each file. Choose it "
+            f"with --series 0 to {count - 1}, or with `series` under the recipe's `input:`."
+        )
 
 
 def _make_results(batch: Batch, task: Task, entry: Entry) -> None:
@@ -118,7 +123,8 @@ def _make_results(batch: Batch, task: Task, entry: Entry) -> None:
 
     def save(name: str, result: Result) -> None:
         if not written:
-            _claim(batch, task.key, entry)
+            check_claim(batch.folder, task.key, entry, batch.overwrite)
+            write_entry(batch.folder, task.key, entry)
         save_result(batch.folder / task.outputs[name], result, overwrite=True)
         written.add(name)
 
@@ -140,28 +146,3 @@ def _make_results(batch: Batch, task: Task, entry: Entry) -> None:
                 save(name, result)
     sizes = {name: size_of(batch.folder / name) for name in task.outputs.values()}
     write_entry(batch.folder, task.key, replace(entry, sizes=sizes))
-
-
-def _combine_tables(batch: Batch, tasks: Sequence[Task], failed: set[str]) -> None:
-    """Of every file that this recipe has done in this folder, in this run or an earlier one."""
-    import pandas as pd
-
-    entries = read_entries(batch.folder)
-    labels = {task.key: task.label for task in tasks}
-    for key in sorted(entries.keys() - {TABLES_KEY}, key=lambda key: entries[key].file):
-        labels.setdefault(key, entries[key].file)
-    done = {
-        key: entries[key]
-        for key in labels
-        if key in entries and key not in failed
-        if entries[key].recipe == batch.digest and entries[key].is_done(batch.folder)
-    }
-    if not (done and batch.tables):
-        return
-    _claim(batch, TABLES_KEY, Entry("", batch.digest, "", batch.tables))
-    for step, name in batch.tables.items():
-        parts = [files.read_table(batch.folder / entry.outputs[step]) for entry in done.values()]
-        table = pd.concat(parts, keys=[labels[key] for key in done], names=["file", None])
-        places = [column for column in ("frame", "channel", "slice") if column in table]
-        table = table[[*places, *table.columns.drop(places)]].reset_index(level="file")
-        files.write_table(batch.folder / name, table, overwrite=True)

@@ -1,8 +1,5 @@
 """Which files a batch reads and writes. It refuses a plan in which they would collide."""
 
-import os
-import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
@@ -10,15 +7,16 @@ from pathlib import Path
 
 from ..engine.operation import ARRAY_OUTPUTS
 from ..errors import ReticleError
-from ..files import find_images, image_stem
+from ..files import expanded, find_images, require_apart
 from ..files.formats import PathLike
+from ..files.paths import folded
+from .batch_names import labels_of, stems_of
 from .exporting import recipe_text
-from .ledger import digest_of, read_entries, text_digest
+from .ledger import Entry, digest_of, read_entries, text_digest
 from .recipe import INPUT, Recipe, Source
 from .replay import further_files
 
 IMAGE_SUFFIXES = {"tif": ".tif", "ome-tif": ".ome.tif", "zarr": ".ome.zarr"}
-TABLES_KEY = "tables"
 
 
 @dataclass(frozen=True)
@@ -28,9 +26,14 @@ class Task:
     path: Path
     label: str
     """Its name, with as many folders as tell it from the others."""
-    key: str
+    stem: str
     outputs: dict[str, str]
     """The name of each saved step's file."""
+
+    @property
+    def key(self) -> str:
+        """Of its entry in the ledger."""
+        return text_digest(folded(self.stem))[:32]
 
 
 @dataclass(frozen=True)
@@ -55,78 +58,48 @@ def plan_batch(
     overwrite: bool = False,
 ) -> tuple[Batch, list[Task]]:
     """Without `image_format`, Zarr inputs give Zarr results and all others give TIFF."""
-    folder = Path(folder).expanduser().absolute()
+    folder = expanded(folder).absolute()
     if folder.exists() and not folder.is_dir():
         raise ReticleError(f"{folder} is a file. Name a folder for the results.")
-    files = {
-        n: Path(p).expanduser().absolute() for n, p in further_files(recipe, further or {}).items()
-    }
-    inputs = _inputs(list(paths), folder, files.values())
+    files = {n: expanded(p).absolute() for n, p in further_files(recipe, further or {}).items()}
+    entries = read_entries(folder).values()
+    results = [folder / name for entry in entries for name in entry.outputs.values()]
+    inputs = _inputs(list(paths), [*results, *files.values()])
     is_image = {
         name: recipe.steps[i].output in ARRAY_OUTPUTS for i, name in recipe.saved_steps().items()
     }
     tasks = []
-    for path, label, stem in zip(inputs, *_names(inputs)):
+    for path, label, stem in zip(inputs, labels_of(inputs), _stems(inputs, folder, entries)):
         suffix = IMAGE_SUFFIXES[image_format or ("zarr" if path.is_dir() else "tif")]
         outputs = {
             name: f"{stem}_{name}{suffix if image else '.csv'}" for name, image in is_image.items()
         }
-        tasks.append(Task(path, label, text_digest(_folded(stem))[:32], outputs))
+        tasks.append(Task(path, label, stem, outputs))
     tables = {name: f"{name}.csv" for name, image in is_image.items() if not image}
     names = [*tables.values(), *(name for task in tasks for name in task.outputs.values())]
     require_apart([folder / name for name in names], [*inputs, *files.values()])
     return Batch(recipe, files, folder, _digest(recipe, files), tables, overwrite), tasks
 
 
-def require_apart(outputs: Sequence[Path], inputs: Iterable[Path]) -> None:
-    """Refuse outputs that would replace an input, lie inside one, or replace each other."""
-    read = {_folded(path.resolve()) for path in inputs}
-    counts = Counter(_folded(path.absolute()) for path in outputs)
-    for path in outputs:
-        if read & {_folded(place) for place in (path.resolve(), *path.resolve().parents)}:
-            raise ReticleError(f"Writing {path} would change an input. Choose another place.")
-        if counts[_folded(path.absolute())] > 1:
-            raise ReticleError(f"Two results would both be {path}. Rename a step or an input.")
-
-
-def _folded(name: PathLike) -> str:
-    """The same for names that some file system would take for one."""
-    return unicodedata.normalize("NFC", os.fspath(name)).casefold()
-
-
-def _inputs(paths: list[PathLike], folder: Path, further: Iterable[Path]) -> list[Path]:
-    """A folder's images do not include our own earlier results, or the further files."""
-    ours = [
-        folder / name for entry in read_entries(folder).values() for name in entry.outputs.values()
-    ]
-    named = {Path(path).expanduser().resolve() for path in paths}
-    skipped = {path.resolve() for path in (*ours, *further)} - named
+def _inputs(paths: list[PathLike], ours: Iterable[Path]) -> list[Path]:
+    """A folder's images do not include `ours`: earlier results, and the further files."""
+    named = {expanded(path).resolve() for path in paths}
+    skipped = {path.resolve() for path in ours} - named
     inputs = [path.absolute() for path in find_images(paths) if path.resolve() not in skipped]
     if not inputs:
         raise ReticleError("There are no images to work on. Name some files or folders.")
     return inputs
 
 
-def _names(inputs: Sequence[Path]) -> tuple[list[str], list[str]]:
-    """For each, the shortest label and stem that no other has."""
-
-    def shortest(forms: list[list[str]]) -> list[str]:
-        counts = Counter(key for own in forms for key in set(map(_folded, own)))
-        return [
-            next((form for form in own if counts[_folded(form)] == 1), own[-1]) for own in forms
-        ]
-
-    tails = [[path.parts[-n:] for n in range(1, len(path.parts))] for path in inputs]
-    labels = shortest([["/".join(tail) for tail in own] for own in tails])
-    stems = [
-        ["_".join([*tail[:-1], last]) for tail in own for last in _last_parts(tail[-1])]
-        for own in tails
-    ]
-    return labels, shortest(stems)
-
-
-def _last_parts(name: str) -> tuple[str, str]:
-    return image_stem(name), name.replace(".", "_")
+def _stems(inputs: Sequence[Path], folder: Path, entries: Iterable[Entry]) -> list[str]:
+    """An input that was done here before keeps its stem, whatever comes with it this time."""
+    known = {
+        entry.input_path(folder).resolve(): entry.stem
+        for entry in sorted(entries, key=lambda entry: bool(entry.sizes))
+    }
+    fresh = stems_of(inputs)
+    kept = [known.get(path.resolve()) or stem for path, stem in zip(inputs, fresh)]
+    return kept if len(set(map(folded, kept))) == len(kept) else fresh
 
 
 def _digest(recipe: Recipe, files: Mapping[str, Path]) -> str:

@@ -1,16 +1,21 @@
 """Run a batch on Dask's `distributed`. Every worker must see the same files at the same paths."""
 
+import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
-from ..errors import ReticleError
+from ..errors import ReticleError, ReticleWarning
 from ..files import reading
 from .batch import Report, Runner, process
 from .batch_plan import Batch, Task
 
 _CONNECT_SECONDS = 15
 _ALWAYS_IN_MEMORY = (".png", ".jpg", ".jpeg", ".npz")
+_LISTENING = threading.Lock()
+_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
 
 
 def on_cluster(address: str) -> Runner:
@@ -22,17 +27,48 @@ def on_cluster(address: str) -> Runner:
 
             is_large = {task.key: _is_large(task) for task in tasks}
             small = [task for task in tasks if not is_large[task.key]]
-            futures = {client.submit(process, batch, t, pure=False): t for t in small}
+            futures = {client.submit(_process_on_worker, batch, t, pure=False): t for t in small}
             for task in tasks:
                 if is_large[task.key]:
                     yield process(batch, task)
             for future in as_completed(futures):
                 try:
-                    yield future.result()
+                    report, heard = future.result()
                 except Exception as error:
-                    yield Report(futures[future], "failed", _cluster_error(error))
+                    report, heard = Report(futures[future], "failed", _cluster_error(error)), []
+                for message in heard:
+                    warnings.warn(message, ReticleWarning, stacklevel=2)
+                yield report
 
     return runner
+
+
+def _process_on_worker(batch: Batch, task: Task) -> tuple[Report, list[str]]:
+    """With its warnings, which would otherwise go to the worker's log."""
+    # Not `catch_warnings`: a worker's threads would undo each other's.
+    with _LISTENING:
+        if not isinstance(warnings.showwarning, _Listener):
+            warnings.showwarning = _Listener(warnings.showwarning)
+            warnings.simplefilter("always", ReticleWarning)
+    heard: list[str] = []
+    token = _heard.set(heard)
+    try:
+        return process(batch, task), heard
+    finally:
+        _heard.reset(token)
+
+
+@dataclass(frozen=True)
+class _Listener:
+    """Keeps our warnings for the task that gave them, and shows all others as before."""
+
+    show: Callable[..., None]
+
+    def __call__(self, message: Warning | str, *where: Any, **more: Any) -> None:
+        if isinstance(message, ReticleWarning) and (heard := _heard.get()) is not None:
+            heard.append(str(message))
+        else:
+            self.show(message, *where, **more)
 
 
 def _connect(address: str) -> Any:
@@ -61,4 +97,4 @@ def _is_large(task: Task) -> bool:
 def _cluster_error(error: Exception) -> str:
     if type(error).__name__ == "KilledWorker":
         return "Each worker that took it has died. Give the workers more memory."
-    return f"The cluster could not run it: {error!r}. See its logs."
+    return f"The cluster could not run it: {error!r:.300}. See its logs."

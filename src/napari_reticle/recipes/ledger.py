@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -15,8 +16,10 @@ FOLDER = ".reticle"
 class Entry:
     """Written before an input's results, so that a resumed run knows them for its own."""
 
-    file: str
-    """The input, as the combined table names it."""
+    path: str
+    """Of the input, counted from the output folder, so that the two can move together."""
+    stem: str
+    """What the names of its results begin with."""
     recipe: str
     content: str
     """Digests of the recipe with its further files, and of the input."""
@@ -25,9 +28,42 @@ class Entry:
     sizes: dict[str, int] = field(default_factory=dict)
     """Of those files, once all are whole."""
 
+    def input_path(self, folder: Path) -> Path:
+        return Path(os.path.normpath(folder / self.path))
+
+    def is_same_work(self, other: "Entry") -> bool:
+        return (self.recipe, self.content, self.outputs) == (
+            other.recipe,
+            other.content,
+            other.outputs,
+        )
+
+    def is_whole(self, folder: Path, step: str) -> bool:
+        path = folder / self.outputs[step]
+        return path.exists() and size_of(path) == self.sizes.get(path.name)
+
     def is_done(self, folder: Path) -> bool:
-        paths = [folder / name for name in self.outputs.values()]
-        return all(path.exists() and size_of(path) == self.sizes.get(path.name) for path in paths)
+        return all(self.is_whole(folder, step) for step in self.outputs)
+
+
+def path_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another of Windows' drives
+        return path.as_posix()
+
+
+def check_claim(folder: Path, key: str, entry: Entry, overwrite: bool) -> None:
+    """Refuse to replace results that other work has left."""
+    earlier = read_entry(folder, key)
+    if overwrite or (earlier and earlier.is_same_work(entry)):
+        return
+    for name in entry.outputs.values():
+        if (folder / name).exists():
+            raise ReticleError(
+                f"{folder / name} is there already, from another recipe or input. "
+                "Choose another folder, or ask to overwrite."
+            )
 
 
 def read_entry(folder: Path, key: str) -> Entry | None:

@@ -40,6 +40,8 @@ class Stored:
     series_count: int = 1
     labels: Mapping[str, Path] = field(default_factory=dict)
     """Label images that belong to it, by name."""
+    lacks_finest: bool = False
+    """Whether the file lists a finer level than it holds."""
 
 
 def is_zarr(path: Path) -> bool:

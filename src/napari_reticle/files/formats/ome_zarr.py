@@ -42,6 +42,9 @@ def open_image(path: Path, series: int) -> Stored:
     present = [level for level in multiscale["datasets"] if is_zarr(_inside(image, level["path"]))]
     if not present:
         raise damaged(path, "its pixels are missing")
+    lacks_finest = present[0] is not multiscale["datasets"][0]
+    if lacks_finest and KEY in fields:  # our notes hold only for the whole
+        raise damaged(path, "its full resolution is missing")
     levels = [
         replace(_level(path, image, multiscale, level), is_labels="image-label" in fields)
         for level in present
@@ -49,7 +52,21 @@ def open_image(path: Path, series: int) -> Stored:
     names = _fields(image / "labels").get("labels", []) if is_zarr(image / "labels") else []
     labels = {name: _inside(image / "labels", name) for name in names}
     labels = {name: folder for name, folder in labels.items() if is_zarr(folder)}
-    return Stored(levels, fields.get(KEY), len(images), labels)
+    return Stored(levels, fields.get(KEY), len(images), labels, lacks_finest)
+
+
+def extra_parts(path: Path) -> list[str]:
+    """What a Zarr folder holds besides one image's pixels, such as labels or a plate's wells."""
+    try:
+        if isinstance(zarr.open(path, mode="r"), zarr.Array):
+            return []
+        levels = {
+            Path(each["path"]).parts[0] for each in _fields(path)["multiscales"][0]["datasets"]
+        }
+    except (LookupError, OSError, TypeError, ValueError):  # no image, or too damaged to tell
+        levels = set()
+    names = sorted(part.name for part in path.iterdir() if not part.name.startswith("."))
+    return [name for name in names if name not in (*levels, "zarr.json", "Thumbs.db")]
 
 
 def _fields(group: Path) -> dict[str, Any]:
