@@ -105,3 +105,15 @@ def test_damage_gives_a_recipe_or_one_line(edits, cut):
         assert parse_recipe(text[: len(text) - cut]).steps
     except rt.ReticleError as error:
         assert "\n" not in str(error)
+
+
+@pytest.mark.parametrize("name", ["Bob’s flat.tif", "é 10\xa0µm,\xa0b.tif", "“best” ‘flat’.tif"])
+@pytest.mark.parametrize("quotes", ["{}", "'{}'", '"{}"', "“{}”", "‘{}’"])
+@pytest.mark.parametrize("space", [" ", "\xa0"])
+def test_a_path_keeps_its_curly_quotes_and_hard_spaces(tmp_path, name, quotes, space):
+    text = "# µ’s\nfiles:\n__flat:_PATH__# it’s dim\nsteps:_[{op:_calculate,_other:_“$flat”}]"
+    text = text.replace("_", space).replace("PATH", quotes.format(name))
+    (tmp_path / "recipe.yaml").write_text(text, encoding="utf-8")
+    recipe = load_recipe(tmp_path / "recipe.yaml")
+    assert recipe.sources["flat"].path == str(tmp_path / name)
+    assert parse_recipe(recipe_text(recipe)).sources == recipe.sources

@@ -19,7 +19,7 @@ from .recipe import INPUT, VERSION, Recipe, Reference, Source, Step
 from .sources import checked_corrections
 
 _MISREAD = "“”‘’\xa0\ufeff"
-"""The loader takes these for a word processor's work, and replaces them."""
+"""Unless they are escaped, the loader may take these for a word processor's work."""
 
 
 def recipe_of(record: Provenance | None, without_edits: bool = False) -> Recipe:

@@ -12,7 +12,7 @@ from ..engine.operation import ARRAY_OUTPUTS
 from ..engine.parameters import Parameter
 from ..engine.spelling import find_word
 from ..errors import ReticleError, suggest
-from ..files import read_text
+from ..files import expanded, read_text
 from ..files.formats import PathLike
 from ..operations import find_operation
 from .drawn import unpacked
@@ -28,12 +28,12 @@ _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 
 def load_recipe(path: PathLike) -> Recipe:
     """Paths within it count from its own folder."""
-    text = read_text(path)
+    text = read_text(path, keeps_spaces=True)
     with _naming(Path(path).name):
         recipe = parse_recipe(text)
-    folder = Path(path).expanduser().absolute().parent
+    folder = expanded(path).absolute().parent
     sources = {
-        name: replace(source, path=source.path and str(folder / Path(source.path).expanduser()))
+        name: replace(source, path=source.path and str(folder / expanded(source.path)))
         for name, source in recipe.sources.items()
     }
     return replace(recipe, sources=sources)
@@ -104,7 +104,7 @@ def _fields(stated: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]
 
 def _new_name(name: Any, taken: Collection[str]) -> str:
     """It becomes part of a file's name, so it must be harmless as one."""
-    if not (isinstance(name, str) and _NAME.fullmatch(name := name.strip())):
+    if not (isinstance(name, str) and _NAME.fullmatch(name := name.replace("\xa0", " ").strip())):
         raise ReticleError(
             f"The name {name!r:.80} must be up to 64 letters, digits, _, - or spaces."
         )

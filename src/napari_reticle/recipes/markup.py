@@ -4,6 +4,7 @@ Every scalar stays text until its parameter's type reads it, since YAML's own gu
 `010` eight and `1e-3` a word.
 """
 
+import re
 from typing import Any
 
 import yaml
@@ -12,14 +13,24 @@ from ..errors import ReticleError
 
 MOST_DEPTH = 12
 MOST_VALUES = 200_000
-_CURLY_QUOTES = str.maketrans("“”‘’", "\"\"''")
+_QUOTED = re.compile(
+    r"""(?P<before>(?:^|[\[{,]|[:-]\s)[^\S\n]*+)
+    (?: "(?:[^"\\\n]|\\.)*+" | '[^'\n]*+'
+      | [“”„](?P<double>.{0,4096}?)[“”"] | [‘’‚](?P<single>.{0,4096}?)[‘’'] )
+    (?=\s*+(?:[,\]}:\#]|\Z)|[^\S\n]*+$)""",
+    re.MULTILINE | re.VERBOSE,
+)
+"""A whole value in quotes. Straight ones match too, so that what is inside them is passed over."""
 
 
 def parse_markup(text: str) -> Any:
-    text = text.replace("\t", "  ").translate(_CURLY_QUOTES)
+    text = text.replace("\t", "  ")
+    if any(quote in text for quote in "“”„‘’‚"):
+        text = _QUOTED.sub(_straightened, text)
+    spaced = text.replace("\xa0", " ")
     try:
-        _check_events(text)
-        return yaml.load(text, _Loader)
+        _check_events(spaced)
+        return yaml.load(_with_values_of(text, spaced), _Loader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or getattr(error, "reason", "")
@@ -27,6 +38,27 @@ def parse_markup(text: str) -> Any:
         raise ReticleError(
             f"{place} is not valid YAML: {problem}. Check the indents, colons and brackets there."
         ) from None
+
+
+def _straightened(found: re.Match[str]) -> str:
+    """Curly quotes around a value are a word processor's. Those within it belong to it."""
+    inside = found["double"] if found["single"] is None else found["single"]
+    return (
+        found[0] if inside is None else "{}'{}'".format(found["before"], inside.replace("'", "''"))
+    )
+
+
+def _with_values_of(text: str, spaced: str) -> str:
+    """No-break spaces are layout, except within a value: a file's name may have one."""
+    if text == spaced or " " not in text:  # with no other spaces, a web page has replaced them all
+        return spaced
+    parts, end = [], 0
+    for event in yaml.parse(spaced, _Loader):
+        start, stop = event.start_mark, event.end_mark
+        if isinstance(event, yaml.ScalarEvent) and start.line == stop.line:
+            parts += [spaced[end : start.index], text[start.index : stop.index]]
+            end = stop.index
+    return "".join([*parts, spaced[end:]])
 
 
 def _check_events(text: str) -> None:
