@@ -106,3 +106,14 @@ def test_a_failing_step_is_named():
     recipe = parse_recipe("steps: [{op: invert}, {op: select, along: C}]")
     with pytest.raises(rt.ReticleError, match=r"step 2 \(select\)"):
         replay(recipe, open_sources(recipe, {"input": np.eye(4)}))
+
+
+def test_a_script_saves_a_number_as_a_table_and_replaces_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["", "in.npy", "out.csv"])
+    np.save("in.npy", np.eye(4) * 10)
+    script = script_text(parse_recipe("steps: [{op: threshold_value, method: mean}]"))
+    exec(script, {"__name__": "__main__"})
+    assert pd.read_csv("out.csv").to_dict("list") == {"value": [pytest.approx(2.5)]}
+    with pytest.raises(rt.ReticleError, match="already exists"):
+        exec(script, {"__name__": "__main__"})

@@ -23,7 +23,7 @@ _SAVE = {
     "points": "rt.write_table(output, result)",
     "vectors": "rt.write_table(output, result.to_table())",
     "object": "rt.write_table(output, result.to_table())",
-    "number": "np.savetxt(output, np.ravel(result))",
+    "number": 'rt.write_table(output, pd.DataFrame({"value": np.ravel(result)}))',
 }
 
 
@@ -69,12 +69,13 @@ def script_text(recipe: Recipe) -> str:
     ]
     inputs = [value for step in recipe.steps for value in step.inputs.values()]
     has_drawn = any(isinstance(value, Stack) for value in inputs)
-    needs_numpy = has_drawn or recipe.steps[-1].output == "number"
+    is_number = recipe.steps[-1].output == "number"
+    libraries = ["numpy as np"] * (has_drawn or is_number) + ["pandas as pd"] * is_number
     standard = ["base64", "sys", "zlib"] if has_drawn else ["sys"]
     head = [
         f'"""Made by Reticle. Usage: python SCRIPT {" ".join(asked).upper()}"""',
         "\n".join(f"import {module}" for module in standard),
-        "import numpy as np\n" * needs_numpy + "import napari_reticle as rt",
+        "\n".join(f"import {module}" for module in [*libraries, "napari_reticle as rt"]),
     ]
     parts = [
         "\n\n".join(head),
