@@ -18,7 +18,10 @@ IOUS = np.arange(50, 91, 5) / 100
 
 
 def f1_scores(found, truth):
-    """F1 at each of `IOUS`. Above one half, an object can match only one other."""
+    """F1 at each of `IOUS`. Above one half, an object can match only one other.
+
+    It shares no code with `rt.compare_labels`, so that Reticle does not mark its own work.
+    """
     found, truth = found.ravel().astype(np.int64), truth.ravel().astype(np.int64)
     found_sizes, true_sizes = np.bincount(found), np.bincount(truth)
     pairs, shared = np.unique(

@@ -49,7 +49,7 @@ def _function(operation: Operation) -> str:
 def _returns(operation: Operation) -> str:
     if callable(operation.output):
         return "Any"
-    if operation.output == "vectors" and "MotionField" in EXPORTS:
+    if operation.output == "vectors":
         return "MotionField"
     return "_Image" if operation.output in ARRAY_OUTPUTS else _RETURNS.get(operation.output, "Any")
 
