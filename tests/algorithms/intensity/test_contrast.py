@@ -159,3 +159,11 @@ def test_nan_is_not_converted_to_a_level():
 def test_every_16_bit_level_survives_a_trip_through_float32():
     image = np.arange(65536, dtype=np.uint16).reshape(256, 256)
     assert_array_equal(rt.convert(rt.convert(image, "float32"), "uint16"), image)
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "uint16", "float32"])
+def test_alpha_is_converted_from_its_types_range_and_not_the_colours(dtype):
+    image = np.uint16([[[0, 819, 4095, 13107], [0, 0, 0, 65535]]])
+    top = 1 if dtype == "float32" else np.iinfo(dtype).max
+    converted = rt.convert(image, dtype, value_range=(0, 4095), axes="YXS")
+    assert_allclose(converted / top, [[[0, 0.2, 1, 0.2], [0, 0, 0, 1]]], rtol=1e-6)

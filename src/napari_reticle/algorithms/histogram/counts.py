@@ -117,6 +117,15 @@ class Counts(Summary):
             return Histogram(self.edges, self.counts[1:-1])
         return self.within(*Tails.of_levels(self.first, self.counts).bulk(whole=True))
 
+    @cached_property
+    def in_bins(self) -> "Counts":
+        """With no more detail than `bins` asks for: levels as if they were wider integers."""
+        if self.edges is not None or self.bins is None:
+            return self
+        edges = self.bulk.edges
+        _, lowest, highest = count_bins(self.filled()[1], edges)
+        return Counts(self._regrouped(edges), edges=edges, lowest=lowest, highest=highest)
+
     def within(self, low: float, high: float) -> Histogram:
         """8- or 16-bit data from `low` to `high`, without the pixels beyond."""
         first = int(self.finest.edges[0])

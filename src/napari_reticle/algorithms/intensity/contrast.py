@@ -77,7 +77,7 @@ def stretch(
     if in_range is None and counts is not None:
         # The middle of the first pixel that is kept, so that both ends lose as many.
         share = (counts.total * saturate // 100 + 0.5) / max(counts.total, 1) if saturate else 0
-        low, high = quantile(counts.finest, share), quantile(counts.finest, 1 - share)
+        low, high = (quantile(counts.in_bins.finest, end) for end in (share, 1 - share))
     else:
         low, high = input_span(in_range, extremes)
     report(low=low, high=high)
@@ -135,10 +135,11 @@ def convert(
     source, target = (limits.low, limits.high), np.dtype(dtype)
     if tile.is_alpha:  # opaque stays opaque, whatever the range of the colours
         source = type_range(tile.dtype) or (0, 1 if tile.dtype.kind == "f" else limits.high)
-    are_levels = 0 <= limits.low < limits.high < 2**16 and not (limits.low % 1 or limits.high % 1)
+    low, high = source
+    are_levels = 0 <= low < high < 2**16 and not (low % 1 or high % 1)
     if are_levels and rescales_quickly(image.dtype, target):
         place = room(image.shape, target, out)
-        return rescaled_levels(image, int(limits.low), int(limits.high), place)
+        return rescaled_levels(image, int(low), int(high), place)
     if target.kind == "f":
         return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64, out)
     if target in (np.uint8, np.uint16):
