@@ -109,3 +109,29 @@ def test_the_ends_of_float64_do_not_overflow():
     image = np.array([[-1, -1, 1, 1]]) * np.finfo(float).max
     assert_array_equal(rt.equalize(image), image.clip(0))
     assert_array_equal(rt.match_histogram(image, image), image)
+
+
+def test_integers_follow_the_cdf_of_the_bins_that_are_asked_for():
+    image = np.uint8([[0, 0, 0, 0, 0, 1, 3, 4, 7, 7]])
+    # The bins 0..3 and 4..7 hold the ranks 1 to 7 and 8 to 10.
+    assert_array_equal(
+        rt.equalize(image, value_range=(0, 100), bins=2), [[10] * 5 + [30, 70, 80, 100, 100]]
+    )
+
+
+@pytest.mark.parametrize(
+    ("operation", "options"),
+    [
+        (rt.equalize, {}),
+        (rt.match_histogram, {"target": "gaussian"}),
+        (rt.stretch, {"saturate": 5}),
+        (rt.quantize, {"method": "lloyd_max"}),
+    ],
+)
+@pytest.mark.parametrize("dtype", ["u1", "i2"])
+def test_bins_mean_the_same_for_narrow_and_wide_integers(operation, options, dtype):
+    image = np.random.default_rng(0).gamma(2, 15, (20, 20)).astype(dtype)
+    options = options | {"value_range": (0, 255)}
+    binned = operation(image, bins=4, **options)
+    assert_array_equal(binned, operation(image.astype("i4"), bins=4, **options))
+    assert (binned != operation(image, **options)).any()

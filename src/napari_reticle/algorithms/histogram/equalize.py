@@ -34,14 +34,15 @@ def equalize(
 ) -> TileMap:
     """Spread the pixels evenly over the value range: lo + (hi − lo) · cdf(x).
 
-    For floats the cdf is exact at the highest value in each bin and linear within the bin, so
-    different values stay different.
+    Where a bin holds several values, the cdf is exact at the highest and linear below it, so
+    different floats stay different.
 
     Parameters
     ----------
     rounding
         How integer results are rounded: to the nearest level, or down.
     """
+    counts = counts.in_bins
     starts, ends = (
         spread_ranks(ranks, max(counts.total, 1), limits, rounding, tile.dtype)
         for ranks in _ranks(counts)
@@ -108,6 +109,7 @@ def match_histogram(
     cdf /= cdf[-1]
     # The largest share that still goes to each level. Sums of weights such as 0.1 are inexact.
     reaches = (cdf[:-1] if rule == "smallest" else (cdf[:-1] + cdf[1:]) / 2) + 1e-12
+    counts = counts.in_bins
     starts, ends = (
         levels[reaches.searchsorted(ranks / max(counts.total, 1))] for ranks in _ranks(counts)
     )

@@ -36,7 +36,7 @@ def quantize(
         raise ReticleError(
             f"lloyd_max takes at most {MOST_CLASSES} levels, got {levels}. Use method='uniform'."
         )
-    return partial(_nearest, centers=_best_centers(counts, levels))
+    return partial(_nearest, centers=_best_centers(counts.in_bins, levels))
 
 
 def _uniform_floats(image: Array, *, low: float, high: float, levels: int) -> Array:
