@@ -98,3 +98,27 @@ def test_a_crowded_volume_is_counted(shared):
 def test_distance_needs_some_background():
     with pytest.raises(rt.ReticleError, match="no background"):
         rt.distance(np.ones((3, 3)))
+
+
+@pytest.mark.parametrize(
+    "name", ["filter_objects", "fill_holes", "distance", "grow_region", "watershed"]
+)
+def test_a_bare_volume_is_not_cut_into_planes_in_silence(name):
+    volume = np.tile(np.eye(8, dtype="u1"), (2, 1, 1))
+    seeds = [[(0, 0)]] if name in ("grow_region", "watershed") else []
+    with pytest.warns(rt.ReticleWarning, match=f"{name} treats each plane"):
+        getattr(rt, name)(volume, *seeds)
+
+
+def test_a_frame_without_background_is_named_and_the_others_are_measured():
+    movie = np.bool_([[[0, 1, 1]], [[1, 1, 1]]])
+    with pytest.warns(rt.ReticleWarning, match="no background in frame 1"):
+        assert_array_equal(rt.distance(movie, axes="TYX"), [[[0, 1, 2]], [[np.inf] * 3]])
+    with pytest.raises(rt.ReticleError, match="no background"):
+        rt.distance(movie[1])
+
+
+@pytest.mark.parametrize("operation", [rt.grow_region, rt.watershed])
+def test_a_seed_keeps_its_number_in_any_frame(operation):
+    labels = operation(np.zeros((3, 4, 4)), [(2, 1, 1), (0, 2, 2), (1, 0, 3)], axes="TYX")
+    assert [np.unique(frame).tolist() for frame in labels] == [[2], [3], [1]]

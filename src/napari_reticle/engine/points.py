@@ -58,20 +58,22 @@ def _outside(name: str, point: Array, shape: Sequence[int]) -> ReticleError:
     )
 
 
-def points_in_frame(points: Mapping[str, Array], at: Mapping[str, int], spatial: str) -> Array:
-    """The spatial coordinates of those points that lie in the frame at this index."""
+def points_in_frame(
+    points: Mapping[str, Array], at: Mapping[str, int], spatial: str
+) -> tuple[Array, Array]:
+    """Those in the frame at this index: their spatial coordinates, and their numbers among all."""
     inside = np.ones(len(points["X"]), bool)
     for key in points.keys() & at.keys():
         inside &= np.rint(points[key]) == at[key]
-    return np.column_stack([points[letter] for letter in spatial])[inside]
+    return np.column_stack([points[letter] for letter in spatial])[inside], np.flatnonzero(inside)
 
 
-def painted(name: str, points: Array, shape: Sequence[int]) -> Array:
+def painted(name: str, points: Array, numbers: Array, shape: Sequence[int]) -> Array:
     """Labels in which point k is the pixel k + 1."""
     pixels = np.floor(points + 0.5)
     outside = ((pixels < 0) | (pixels >= shape)).any(axis=1)
     if outside.any():
         raise _outside(name, points[outside][0], shape)
     labels = np.zeros(shape, np.int32)
-    labels[tuple(pixels.astype(np.intp).T)] = np.arange(1, len(points) + 1)
+    labels[tuple(pixels.astype(np.intp).T)] = numbers + 1
     return labels

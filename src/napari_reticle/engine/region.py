@@ -59,9 +59,10 @@ class Region:
         found = {n: self._read(n, tile, reach, works_in) for n in layout.sources if n in names}
         for name in self.job.points.keys() & set(names):
             at = dict(zip(layout.loop, self.index))
-            points = points_in_frame(self.job.points[name], at, layout.spatial)
+            points, numbers = points_in_frame(self.job.points[name], at, layout.spatial)
             mark = self.job.operation.parameters[name].input
-            found[name] = painted(name, points, layout.shape) if mark and mark.or_points else points
+            as_pixels = mark and mark.or_points
+            found[name] = painted(name, points, numbers, layout.shape) if as_pixels else points
         return found
 
     def _read(self, name: str, tile: Tile, reach: Sequence[int], works_in: str) -> Array:

@@ -47,9 +47,10 @@ group.whole(
     objects.filter_objects,
     output="labels",
     volumes=True,
+    counts=True,
     synonyms=("remove small objects", "size filter", "clear border"),
 )
-group.whole(objects.fill_holes, output="mask", volumes=True)
+group.whole(objects.fill_holes, output="mask", volumes=True, counts=True)
 group.whole(
     peaks.split_objects,
     output="labels",
@@ -63,16 +64,20 @@ group.whole(
     output="float",
     output_dtype="float32",
     volumes=True,
+    counts=True,
     synonyms=("EDT", "Euclidean distance transform"),
 )
 group.whole(
     flooding.grow_region,
     output="labels",
     volumes=True,
+    counts=True,
     prefill={"tolerance": _tenth_of_range},
     synonyms=("magic wand", "flood fill", "region growing"),
 )
-group.whole(flooding.watershed, output="labels", volumes=True, synonyms=("seeded", "membranes"))
+group.whole(
+    flooding.watershed, output="labels", volumes=True, counts=True, synonyms=("seeded", "membranes")
+)
 group.whole(
     contours.active_contour,
     output="labels",

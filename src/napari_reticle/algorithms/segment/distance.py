@@ -1,20 +1,21 @@
 """The exact Euclidean distance map, an axis at a time (Felzenszwalb and Huttenlocher, 2012)."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import ReticleError
-from ..toolkit import Array, Calibration, Mask, bands, hot_loop, spread
+from ...errors import ReticleError, ReticleWarning
+from ..toolkit import Array, Calibration, Mask, Tile, bands, hot_loop, spread
 
 _BAND_PIXELS = 1 << 18
 
 
-def distance(mask: Mask, calibration: Calibration) -> Array:
+def distance(mask: Mask, calibration: Calibration, tile: Tile) -> Array:
     """Find how far each object pixel lies from the nearest background pixel.
 
     The distance is exact and Euclidean, in the image's physical unit. What lies outside the frame
-    is not background.
+    is not background, so a frame of a stack that has none is infinite.
 
     Parameters
     ----------
@@ -22,10 +23,12 @@ def distance(mask: Mask, calibration: Calibration) -> Array:
         Every pixel that is not 0 belongs to an object.
     """
     if mask.all():
-        raise ReticleError(
-            "A frame of mask has no background, so there is no distance to it. "
-            "If this is an image, use threshold first."
-        )
+        remedy = "If this is an image, use threshold first."
+        if not tile.position:
+            raise ReticleError(f"mask has no background, so there is no distance to it. {remedy}")
+        place = ", ".join(f"{column} {index}" for column, index in tile.position.items())
+        message = f"mask has no background in {place}, so its distances are infinite. {remedy}"
+        warnings.warn(message, ReticleWarning, stacklevel=1)
     return distance_map(mask, calibration.spacing)
 
 
