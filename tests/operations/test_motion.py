@@ -107,3 +107,11 @@ def test_int32_is_moved_as_labels_unless_it_is_known_not_to_be(operation, wrap):
     fractions = move(wrap(movie), dtype="float64")
     assert_allclose(fractions, move(movie.astype(float)), atol=1e-4, strict=True)
     assert_array_equal(move(rt.Stack(wrap(movie), is_labels=False)), np.rint(fractions))
+
+
+@pytest.mark.parametrize(("dtype", "depth"), [("u2", None), ("u2", (0, 4095)), ("f4", None)])
+def test_the_searches_psnr_is_that_of_compare(dtype, depth):
+    first, second = (rt.Stack(frame.astype(dtype), value_range=depth) for frame in MOVIE[:2])
+    predicted = rt.compensate_motion(second, rt.block_matching(first, second))
+    expected = rt.compare(predicted, first).psnr[0]
+    assert rt.compare_searches(first, second).psnr[0] == pytest.approx(expected)

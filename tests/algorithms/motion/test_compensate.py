@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
+import napari_reticle as rt
 from napari_reticle.algorithms.motion.blocks import block_matching
-from napari_reticle.algorithms.motion.comparison import compare_searches
 from napari_reticle.algorithms.motion.compensate import warped_back
 from napari_reticle.algorithms.motion.estimate import estimate_motion
 from napari_reticle.errors import ReticleError
@@ -41,7 +41,7 @@ def test_a_field_of_larger_frames_is_refused():
 
 def test_the_comparison_describes_each_search():
     first, second = PAIR
-    table = compare_searches(first, second).to_pandas().set_index("method")
+    table = rt.compare_searches(first, second).set_index("method")
     full, three = (block_matching(first, second, method=name) for name in ("full", "three_step"))
     error = np.mean((pasted_blocks(second, three) - first) ** 2)
     same = np.mean([tuple(a) == tuple(b) for a, b in zip(full.displacements, three.displacements)])
@@ -55,4 +55,4 @@ def test_the_comparison_describes_each_search():
 
 def test_a_perfect_prediction_has_infinite_psnr():
     image = texture((32, 32))
-    assert_array_equal(compare_searches(image, image).columns["psnr"], np.inf)
+    assert_array_equal(rt.compare_searches(image, image)["psnr"], np.inf)

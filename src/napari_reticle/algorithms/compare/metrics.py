@@ -89,6 +89,12 @@ class Agreement(Summary):
         return np.clip(joint / np.sqrt(spreads).prod(), -1, 1)
 
 
+def psnr(mse: np.float64, limits: Extremes) -> float:
+    """In decibels, for a peak of the range's width."""
+    peak = float(limits.high) - float(limits.low) or np.nan
+    return np.inf if mse == 0 else 20 * np.log10(peak) - 10 * np.log10(mse)
+
+
 def compare(agreement: Agreement, limits: Peak) -> Table:
     """Measure how far an image is from a reference.
 
@@ -102,14 +108,13 @@ def compare(agreement: Agreement, limits: Peak) -> Table:
     reference
         The truth, with the same size.
     """
-    peak = float(limits.high) - float(limits.low) or np.nan
     with np.errstate(all="ignore"):
         mse = agreement.mean("squared")
         same = mse == 0
         columns = {
             "mse": mse,
             "mae": agreement.mean("absolute"),
-            "psnr": np.inf if same else 20 * np.log10(peak) - 10 * np.log10(mse),
+            "psnr": psnr(mse, limits),
             "ssim": 1.0 if same else agreement.mean("similarity", "windows"),
             "correlation": agreement.correlation(),
         }

@@ -6,7 +6,9 @@ from typing import get_args
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Table
+from ..compare.metrics import psnr
+from ..toolkit import Array, Extremes, Frame, Table, Tile, ValueRange
+from ..toolkit.ranges import StatedRange
 from .blocks import BlockSize, Metric, SearchRadius, block_matching
 from .compensate import warped_back
 from .patterns import Method
@@ -18,12 +20,15 @@ def compare_searches(
     block_size: BlockSize = 16,
     search_radius: SearchRadius = 7,
     metric: Metric = "sad",
+    *,
+    value_range: StatedRange = None,
+    tile: Tile,
 ) -> Table:
     """Run all eight block searches, and tabulate what each costs and how well it does.
 
     `evaluations` is the mean for a block, and `time` the best of three runs. `psnr` compares the
-    first frame with the compensated second; its peak is 255 for 8-bit data, and else the first
-    frame's range. `agreement` is the share of vectors that equal the full search's.
+    first frame with the compensated second; as in `compare`, its peak is the width of the value
+    range. `agreement` is the share of vectors that equal the full search's.
 
     Parameters
     ----------
@@ -37,7 +42,11 @@ def compare_searches(
         The largest shift to look for along each axis.
     metric
         How a block is compared with a candidate, as in `block_matching`.
+    value_range
+        Black and white, such as (0, 4095). By default the first frame's: the bit depth that its
+        file states, else the range of an 8- or 16-bit type, else its own extremes.
     """
+    limits = ValueRange.known(tile, value_range=value_range) or Extremes.of(first)
     search = partial(block_matching, first, second, block_size, search_radius, metric=metric)
     full, rows = search("full"), []
     for method in get_args(Method):
@@ -46,19 +55,17 @@ def compare_searches(
             start = time.perf_counter()
             field = search(method)
             seconds = min(seconds, time.perf_counter() - start)
-        psnr = _psnr(first, warped_back(second, field))
+        quality = _psnr(first, warped_back(second, field), limits)
         agreement = (field.displacements == full.displacements).all(axis=1).mean()
-        rows.append((method, field.evaluations.mean(), seconds, psnr, agreement))
+        rows.append((method, field.evaluations.mean(), seconds, quality, agreement))
     names = "method", "evaluations", "time", "psnr", "agreement"
     return Table(dict(zip(names, map(np.array, zip(*rows)))), {"time": "s", "psnr": "dB"})
 
 
-def _psnr(first: Array, predicted: Array) -> float:
+def _psnr(first: Array, predicted: Array, limits: Extremes) -> float:
     known = np.isfinite(first) & np.isfinite(predicted)
     if not known.any():
         return np.nan
     truth = first[known].astype(np.float64)
-    peak = 255 if first.dtype == np.uint8 else np.ptp(truth)
-    with np.errstate(divide="ignore", over="ignore"):
-        error = np.sqrt(np.mean((truth - predicted[known]) ** 2))
-        return 20 * np.log10(peak / error) if error else np.inf
+    with np.errstate(over="ignore"):
+        return psnr(np.mean((truth - predicted[known]) ** 2), limits)
