@@ -29,7 +29,7 @@ Output = Literal[
     "points",  # a table with a column for each spatial axis
     "vectors",  # a MotionField
     "number",
-    "object",  # of a class with `gather`, like Table's
+    "object",  # see `gather`
 ]
 ARRAY_OUTPUTS = ("image", "float", "mask", "labels", "arrows")
 
@@ -87,7 +87,7 @@ class Operation:
     images. "all": alpha too. "luma": one grey image; the default for other outputs. "intensity":
     the HSI intensity is mapped and the hue kept, unless the caller asks for channels."""
     counts: bool = False
-    """Whether looping over an unnamed axis changes a count, and so deserves a warning."""
+    """Whether looping over an unnamed axis changes its objects, and so deserves a warning."""
     keeps_labels: bool = False
     """Whether labels that go in are still labels when they come out."""
     guesses_labels: Rule[bool] = False
@@ -100,6 +100,9 @@ class Operation:
     in_chunks: Callable[..., Any] | None = None
     """For `whole`: a fitted function with the same result, for a Dask frame in several chunks.
     Each chunk is one tile."""
+    gather: Callable[..., Any] | None = None
+    """Joins the frames' results, given each one's index in the stack. By default the result's
+    class does, as `Table.gather`."""
     order: Sequence[str] = ()
     """The parameters that follow the first input, where summaries bring them in another order."""
     prefill: Mapping[str, Rule[Any]] = field(default_factory=dict)

@@ -215,4 +215,5 @@ def _gathered(
     if job.output == "number":
         shape = [part.stop - part.start for part, single in zip(looped, once) if not single]
         return np.reshape(parts, shape) if shape else parts[0], found, positions
-    return type(parts[0]).gather(parts, positions), found, positions
+    gather = job.operation.gather or type(parts[0]).gather
+    return gather(parts, positions), found, positions

@@ -1,7 +1,7 @@
 """Histograms, and the maps that reshape them."""
 
 from ..algorithms.histogram import clahe, describe, equalize, local
-from ..algorithms.histogram.histogram import Histogram
+from ..algorithms.histogram.histogram import Histogram, gathered
 from ..algorithms.toolkit import half_window
 from ..engine.group import Group
 
@@ -10,6 +10,7 @@ group = Group("Histogram", menu="data")
 group.fitted(
     describe.histogram,
     output="object",
+    gather=gathered,
     color="apart",
     order=("bins", "mask"),
     synonyms=("distribution", "pdf", "cdf"),

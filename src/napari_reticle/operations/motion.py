@@ -4,7 +4,7 @@ import numpy as np
 
 from ..algorithms.matching import templates
 from ..algorithms.motion import blocks, comparison, estimate
-from ..algorithms.motion.field import MotionField
+from ..algorithms.motion.field import MotionField, gathered
 from ..algorithms.toolkit import Grid
 from ..engine.group import Group
 from ..engine.stack import Stack
@@ -45,6 +45,7 @@ group.whole(
 group.whole(
     estimate.estimate_motion,
     output="vectors",
+    gather=gathered,
     volumes=True,
     pairs="always",
     synonyms=("optical flow", "PIV", "velocimetry", "velocity", "speed", "displacement"),
@@ -53,6 +54,7 @@ group.whole(
     blocks.block_matching,
     steps=blocks.search_steps,
     output="vectors",
+    gather=gathered,
     volumes=True,
     pairs="optional",
     synonyms=("motion vectors", "full search", "three-step search", "SAD"),

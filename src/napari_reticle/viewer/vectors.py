@@ -38,8 +38,8 @@ def vectors_layer(
 ) -> LayerData:
     """The valid vectors, on the image that they were measured in, coloured by speed."""
     valid, table = field.valid, field.to_table()
-    still = dict.fromkeys(field.position, np.zeros(len(field)))
-    starts = stack_coordinates(image, field.positions, field.position)
+    still = dict.fromkeys(field.indices, np.zeros(len(field)))
+    starts = stack_coordinates(image, field.positions, field.indices)
     moves = stack_coordinates(image, field.displacements, still)
     gaps = np.diff(np.unique(field.positions[:, -1]))
     spacing = float(gaps[0]) if len(gaps) else 16.0

@@ -80,3 +80,11 @@ def test_self_information_by_bin():
 def test_a_value_range_far_beyond_the_type_still_counts_every_pixel():
     counts = rt.histogram(np.uint16([[1, 2, 900]]), 2, value_range=(-1e40, 1e40)).counts
     assert counts.tolist() == [0, 3]
+
+
+def test_frames_with_fewer_bins_gain_none():
+    stack = rt.histogram(np.float32([[[0, 1, 2, 4]], [[5, 5, 5, 5]]]), 2, axes="TYX")
+    assert stack.indices == [{"frame": 0}, {"frame": 1}]
+    assert_allclose(stack.values, [[1, 3], [5, np.nan]])
+    table = stack.to_table()[["frame", "value", "count"]]
+    assert_allclose(table, [(0, 1, 2), (0, 3, 2), (1, 5, 4)])

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from napari_reticle.algorithms.motion.field import MotionField
+from napari_reticle.algorithms.motion.field import MotionField, gathered
 from napari_reticle.algorithms.toolkit import Calibration
 
 CALIBRATION = Calibration(np.diag([0.5, 0.25]), np.array([10.0, 20.0]), "µm", 2.0, "s")
@@ -24,7 +24,7 @@ def test_table_is_in_physical_units_with_angles_as_on_screen():
 
 def test_gathered_fields_remember_their_frames():
     one, two = field_of((1, 0)), field_of((2, 0), (3, 0))
-    field = MotionField.gather([one, two], [{"frame": 0, "channel": 1}, {"frame": 1, "channel": 1}])
+    field = gathered([one, two], [{"frame": 0, "channel": 1}, {"frame": 1, "channel": 1}])
     assert_array_equal(one.frames, [0])
     assert_array_equal(field.frames, [0, 1, 1])
     assert_array_equal(field.displacements[:, 0], [1, 2, 3])

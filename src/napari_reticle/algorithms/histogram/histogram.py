@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 class Histogram:
     """How many pixels lie in each bin: bin i holds `edges[i] <= x < edges[i + 1]`.
 
-    For several frames or channels, every array has a row for each.
+    For several frames or channels, every array has a row for each. A row with fewer bins than the
+    others is padded: there `values` is NaN and `counts` is 0, and `to_table` has no rows.
 
     Attributes
     ----------
@@ -24,19 +25,21 @@ class Histogram:
         The bins' limits, ascending. They are integers for an image of integers.
     counts
         The number of pixels in each bin.
-    positions
+    indices
         For each row, its frame, channel or slice.
     """
 
     edges: Array
     counts: Array
-    positions: Sequence[Mapping[str, int]] = ()
+    indices: Sequence[Mapping[str, int]] = ()
 
     @property
     def values(self) -> Array:
         """The middle of each bin: the level itself where a bin holds one level."""
         starts, tops = self.edges[..., :-1], _tops(self.edges)
-        return starts if np.array_equal(starts, tops) else starts / 2 + tops / 2
+        middles = starts if np.array_equal(starts, tops) else starts / 2 + tops / 2
+        padding = starts == self.edges[..., 1:]
+        return np.where(padding, np.nan, middles) if padding.any() else middles
 
     @property
     def pdf(self) -> Array:
@@ -53,18 +56,21 @@ class Histogram:
         """A row for each bin, with its `value`, `count`, `pdf` and `cdf`."""
         columns = {"value": self.values, "count": self.counts, "pdf": self.pdf, "cdf": self.cdf}
         rows = zip(*map(np.atleast_2d, columns.values()))
-        parts = [Table(dict(zip(columns, row))) for row in rows]
-        return Table.gather(parts, self.positions or [{}]).to_pandas()
+        parts = [
+            Table({name: cells[~np.isnan(row[0])] for name, cells in zip(columns, row)})
+            for row in rows
+        ]
+        return Table.gather(parts, self.indices or [{}]).to_pandas()
 
-    @classmethod
-    def gather(cls, parts: Sequence[Self], positions: Sequence[Mapping[str, int]]) -> Self:
-        """The histograms of several frames as one. Shorter ones end in empty bins."""
-        if len(parts) == 1:
-            return replace(parts[0], positions=positions if positions[0] else ())
-        longest = max(len(part.counts) for part in parts)
-        edges = [np.pad(part.edges, (0, longest - len(part.counts)), "edge") for part in parts]
-        counts = [np.pad(part.counts, (0, longest - len(part.counts))) for part in parts]
-        return cls(np.stack(edges), np.stack(counts), positions)
+
+def gathered(parts: Sequence[Histogram], indices: Sequence[Mapping[str, int]]) -> Histogram:
+    """The histograms of several frames as one. Shorter ones are padded with bins of no width."""
+    if len(parts) == 1:
+        return replace(parts[0], indices=indices if indices[0] else ())
+    longest = max(len(part.counts) for part in parts)
+    edges = [np.pad(part.edges, (0, longest - len(part.counts)), "edge") for part in parts]
+    counts = [np.pad(part.counts, (0, longest - len(part.counts))) for part in parts]
+    return Histogram(np.stack(edges), np.stack(counts), indices)
 
 
 def is_whole(histogram: Histogram) -> bool:

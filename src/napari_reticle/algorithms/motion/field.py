@@ -34,7 +34,7 @@ class MotionField:
         False for featureless blocks and for outliers.
     calibration
         The pixel size and frame interval, for `to_table`.
-    position
+    indices
         Each vector's index in the stack, by column: frame, channel, slice. Empty for one pair.
     """
 
@@ -44,7 +44,7 @@ class MotionField:
     evaluations: Array
     valid: Array
     calibration: Calibration
-    position: dict[str, Array] = field(default_factory=dict)
+    indices: dict[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -55,29 +55,21 @@ class MotionField:
     @property
     def frames(self) -> Array:
         """The index of each vector's first frame."""
-        return self.position.get("frame", np.zeros(len(self), np.int64))
+        return self.indices.get("frame", np.zeros(len(self), np.int64))
 
     @property
     def speed_unit(self) -> str:
         return f"{self.calibration.unit}/{self.calibration.time_unit}"
 
-    @classmethod
-    def gather(cls, parts: Sequence[Self], positions: Sequence[Mapping[str, int]]) -> Self:
-        """The fields of several frames as one, with each vector's position in the stack."""
-        tables = [Table({name: getattr(part, name) for name in _PER_VECTOR}) for part in parts]
-        columns = dict(Table.gather(tables, positions).columns)
-        position = {key: columns.pop(key) for key in positions[0]}
-        return cls(**columns, calibration=parts[0].calibration, position=position)
-
-    def at(self, position: Mapping[str, int]) -> Self:
-        """The vectors at this position in the stack, such as {"frame": 3}."""
+    def at(self, indices: Mapping[str, int]) -> Self:
+        """The vectors at these indices in the stack, such as {"frame": 3}."""
         chosen = np.ones(len(self), bool)
-        for column in position.keys() & self.position.keys():
-            chosen &= self.position[column] == position[column]
+        for column in indices.keys() & self.indices.keys():
+            chosen &= self.indices[column] == indices[column]
         return replace(
             self,
             **{name: getattr(self, name)[chosen] for name in _PER_VECTOR},
-            position={column: index[chosen] for column, index in self.position.items()},
+            indices={column: index[chosen] for column, index in self.indices.items()},
         )
 
     def on_grid(self) -> tuple[list[Array], Array]:
@@ -92,8 +84,11 @@ class MotionField:
         order = np.lexsort(self.positions.T[::-1])
         return centres, self.displacements[order].T.reshape(-1, *grid)
 
-    def tabulate(self) -> Table:
-        """The columns of `to_table`, without pandas."""
+    def to_table(self) -> "pd.DataFrame":
+        """A row for each vector, in physical units, which `attrs["units"]` names.
+
+        `direction` is in degrees, counter-clockwise on screen from the x axis, within ±180.
+        """
         calibration = self.calibration
         axes = "zyx"[-self.positions.shape[1] :]
         moves = self.displacements @ calibration.matrix.T
@@ -109,11 +104,12 @@ class MotionField:
         }
         units = dict.fromkeys(lengths, calibration.unit)
         units |= {"speed": self.speed_unit, "direction": "degree"}
-        return Table(self.position | lengths | columns, units)
+        return Table(self.indices | lengths | columns, units).to_pandas()
 
-    def to_table(self) -> "pd.DataFrame":
-        """A row for each vector, in physical units, which `attrs["units"]` names.
 
-        `direction` is in degrees, counter-clockwise on screen from the x axis, within ±180.
-        """
-        return self.tabulate().to_pandas()
+def gathered(parts: Sequence[MotionField], indices: Sequence[Mapping[str, int]]) -> MotionField:
+    """The fields of several frames as one, with each vector's index in the stack."""
+    tables = [Table({name: getattr(part, name) for name in _PER_VECTOR}) for part in parts]
+    columns = dict(Table.gather(tables, indices).columns)
+    leading = {key: columns.pop(key) for key in indices[0]}
+    return MotionField(**columns, calibration=parts[0].calibration, indices=leading)

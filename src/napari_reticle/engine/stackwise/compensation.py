@@ -41,8 +41,8 @@ def compensate_motion(
         )
     dims = field.positions.shape[1]
     frames = replace(second, axes=name_unnamed(second.axes, "T" if dims == 2 else "Z"))
-    if "frame" in field.position and frames.length("T") == field.frames.max() + 2:
-        field = replace(field, position=field.position | {"frame": field.frames + 1})
+    if "frame" in field.indices and frames.length("T") == field.frames.max() + 2:
+        field = replace(field, indices=field.indices | {"frame": field.frames + 1})
     return apply(_COMPENSATE_FRAME, second, field=field, dims=dims, dtype=dtype)
 
 
