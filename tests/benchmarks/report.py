@@ -1,6 +1,5 @@
 """The benchmark's rows as text, and as the tables and chart of docs/performance.md."""
 
-import re
 from collections import defaultdict
 from pathlib import Path
 from statistics import geometric_mean
@@ -75,10 +74,9 @@ def write_report(rows):
 
 def replace_section(name, text):
     """What stands between <!-- name --> and <!-- end -->."""
-    section = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    page, count = section.subn(lambda _: f"\n{text}\n\n", PAGE.read_text(encoding="utf-8"))
-    assert count == 1
-    PAGE.write_text(page, encoding="utf-8", newline="\n")
+    before, rest = PAGE.read_text(encoding="utf-8").split(f"<!-- {name} -->")
+    after = rest[rest.index("<!-- end -->") :]
+    PAGE.write_text(f"{before}<!-- {name} -->\n\n{text}\n\n{after}", encoding="utf-8", newline="\n")
 
 
 def table(lines):
