@@ -13,8 +13,6 @@ from napari_reticle.engine.keywords import is_keyword, keyword_parameters
 from napari_reticle.operations import OPERATIONS
 
 LIST = Path(__file__).with_name("public_api.txt")
-# They lack an underscore only because other modules of ours call them.
-INTERNAL = {"calibration", "cut", "cut_along", "gather", "on_grid", "tabulate", "with_axes"}
 
 
 def signature(function):
@@ -43,8 +41,9 @@ def python_lines():
 
 def member_lines(cls):
     fields = {field.name for field in dataclasses.fields(cls)}
-    for name, member in sorted(vars(cls).items()):
-        if not (name.startswith("_") or name in INTERNAL | fields):
+    for name in sorted(vars(cls)):
+        if not (name.startswith("_") or name in fields):
+            member = getattr(cls, name)
             yield f"{cls.__name__}.{name}{signature(member) if callable(member) else ''}"
 
 

@@ -5,6 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 from napari_reticle.engine.checking import form_text, range_text
+from napari_reticle.engine.functions import signature_of
 from napari_reticle.engine.keywords import is_keyword, keyword_parameters
 from napari_reticle.engine.operation import Operation
 from napari_reticle.engine.parameters import Parameter, describe
@@ -44,7 +45,7 @@ def reference_pages() -> dict[str, str]:
 def _operation(operation: Operation) -> str:
     keywords = [name for name, p in operation.parameters.items() if is_keyword(p)]
     own = [p for name, p in operation.parameters.items() if name not in keywords]
-    call = ", ".join(p.name if p.required else f"{p.name}={p.default!r}" for p in own)
+    call = str(inspect.Signature([signature_of(operation).parameters[p.name] for p in own]))
     facts = [f"In the menu: **{operation.group}: {operation.title}**."]
     if operation.inputs:
         on_dask = _ON_DASK["fitted" if operation.in_chunks else operation.kind]
@@ -58,7 +59,7 @@ def _operation(operation: Operation) -> str:
     parts = [
         f"## {operation.name}",
         operation.description.summary,
-        f"```\nrt.{operation.name}({call})\n```",
+        f"```\nrt.{operation.name}{call}\n```",
         picture if (PICTURES / f"{operation.name}.webp").exists() else "",
         operation.description.details,
         "\n".join([_HEADER, *rows]) if rows else "",

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
+    "Calibration": "algorithms.toolkit.context",
     "ReticleError": "errors",
     "ReticleWarning": "errors",
     "Stack": "engine.stack",

@@ -1,9 +1,11 @@
 """Every operation says enough of itself for its widget, its help and its reference."""
 
+import inspect
 import subprocess
 import sys
 
 import pytest
+from docstring_parser import numpydoc
 
 import napari_reticle as rt
 from napari_reticle.engine.checking import checked, form_text
@@ -24,6 +26,14 @@ def test_it_is_documented_and_its_defaults_are_valid(name):
                 assert parameter.name in operation.prefill, f"{parameter.name} needs a prefill"
             else:
                 assert checked(parameter, parameter.default) == parameter.default
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_help_describes_the_whole_signature(name):
+    function = getattr(rt, name)
+    entries = numpydoc.parse(function.__doc__).params
+    assert [entry.arg_name for entry in entries] == [*inspect.signature(function).parameters]
+    assert all(entry.description for entry in entries[1:])
 
 
 def test_no_operation_hides_another_of_the_same_name():

@@ -103,3 +103,11 @@ def test_rgb_is_filtered_colour_by_colour_and_thresholded_by_its_luma():
     rgb = np.random.default_rng(0).integers(0, 256, (32, 33, 3), np.uint8)
     assert_array_equal(rt.gaussian(rgb), np.dstack([rt.gaussian(rgb[..., i]) for i in range(3)]))
     assert_array_equal(rt.threshold(rgb, value=100), np.rint(rgb @ [299, 587, 114] / 1000) > 100)
+
+
+def test_three_spacings_make_a_volume_only_where_lengths_matter():
+    mask = np.bool_([[[0, 0]], [[1, 1]]])
+    assert rt.distance(mask, spacing=(3, 1, 1)).max() == 3
+    with pytest.raises(rt.ReticleError, match=r"names no such axis.*axes='ZYX'"):
+        rt.median(mask, spacing=(3, 1, 1))
+    assert rt.mean(mask, dims=2, spacing=(3, 1, 1)).tolist() == mask.tolist()

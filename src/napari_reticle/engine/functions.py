@@ -1,11 +1,13 @@
 """An operation as a plain Python function."""
 
 import inspect
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
 from ..algorithms.toolkit import Table
 from ..errors import ReticleError
+from .checking import form_text
 from .operation import Operation
 from .run import run
 from .stack import Stack
@@ -28,9 +30,21 @@ def as_function(operation: Operation) -> Callable[..., Any]:
 
     function.__name__ = function.__qualname__ = operation.name
     function.__module__ = __name__.partition(".")[0]
-    function.__doc__ = operation.function.__doc__
+    function.__doc__ = docstring_of(operation)
     function.__signature__ = signature  # type: ignore[attr-defined]
     return function
+
+
+def docstring_of(operation: Operation) -> str:
+    """With every parameter of the signature, of which the algorithm documents only its own."""
+    description = operation.description
+    entries = [
+        f"{name} : {parameter.input.kind if parameter.input else form_text(parameter)}\n"
+        + textwrap.fill(operation.help(name), 96, initial_indent="    ", subsequent_indent="    ")
+        for name, parameter in operation.parameters.items()
+    ]
+    parameters = "\n".join(["Parameters", "----------", *map(str.rstrip, entries)])
+    return "\n\n".join(filter(None, [description.summary, description.details, parameters]))
 
 
 def signature_of(operation: Operation) -> inspect.Signature:

@@ -42,10 +42,11 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
     if operation.pairs != "never" and values.get("second") is None:
         needed = "T"
     asked = _asked_dims(operation, dict(values) | stacks)
-    is_volume = asked == 3 or (
-        isinstance(spacing := values["spacing"], tuple) and len(spacing) == 3
-    )
-    stack = replace(stack, axes=name_unnamed(stack.axes, needed + "Z" * is_volume))
+    has_depth = isinstance(spacing := values["spacing"], tuple) and len(spacing) == 3
+    named = name_unnamed(stack.axes, needed + "Z" * (asked == 3 or has_depth))
+    if not asked and "Z" in set(named) - set(stack.axes + needed):
+        _require_use_of_spacing(operation, spacing, named)
+    stack = replace(stack, axes=named)
     if across == "S" and "S" not in stack.axes:
         raise ReticleError(
             f"{operation.name} needs an RGB image, got {size_text(stack.data.shape)} with axes "
@@ -140,6 +141,15 @@ def _require_axes(operation: Operation, stack: Stack, letters: str) -> None:
                 f"({size_text(stack.data.shape)}) has the axes {stack.axes}. "
                 f"If it has one, name it, as in axes='{letter}YX'."
             )
+
+
+def _require_use_of_spacing(operation: Operation, spacing: Any, axes: str) -> None:
+    """Only where lengths matter does a spacing along Z ask for the 3-D form."""
+    if "dims" in operation.parameters and not operation.is_calibrated:
+        raise ReticleError(
+            f"spacing {spacing} has a Z, but the image names no such axis. Say axes={axes!r} to "
+            f"run {operation.name} on the volume, and add dims=2 for plane by plane."
+        )
 
 
 def _has_unnamed_frames(stack: Stack) -> bool:

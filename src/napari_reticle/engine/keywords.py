@@ -84,14 +84,14 @@ def common_keywords(operation: "Operation", own: Mapping[str, Parameter]) -> dic
         return {}
     by_frame = operation.kind != "on_stack"
     has_border = by_frame and (callable(operation.reach) or bool(operation.reach))
+    is_pointwise = operation.kind == "point" and not operation.summaries
     applies = {
         "color": operation.color == "intensity",
         "border": has_border,
         "fill": has_border,
         "scope": any(summary.poolable for summary in operation.summaries),
-        "dtype": (by_frame or "dtype" in own)
-        and (callable(operation.output) or operation.output in ("image", "float")),
-        "dims": by_frame,
+        "dtype": (by_frame or "dtype" in own) and bool(operation.outputs(own) & {"image", "float"}),
+        "dims": by_frame and operation.volumes and not is_pointwise,
     }
     keywords = {k: v for k, v in keyword_parameters().items() if applies.get(k, True)}
     if has_border and not operation.linear:

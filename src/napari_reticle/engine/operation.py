@@ -3,11 +3,12 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import Any, Literal, TypeAlias, TypeVar
 
 from ..algorithms.toolkit import Grid, Summary
 from ..errors import ReticleError, suggest
-from .calling import resolve, summaries_behind, summary_methods
+from .calling import names_of, resolve, summaries_behind, summary_methods
 from .keywords import common_keywords, keyword_parameters
 from .parameters import Description, Parameter, describe, parameters_of
 from .spelling import find_word
@@ -104,7 +105,7 @@ class Operation:
     """Joins the frames' results, given each one's index in the stack. By default the result's
     class does, as `Table.gather`."""
     order: Sequence[str] = ()
-    """The parameters that follow the first input, where summaries bring them in another order."""
+    """The parameters that follow the first input. Other options of summaries are keyword-only."""
     prefill: Mapping[str, Rule[Any]] = field(default_factory=dict)
     """What the widget starts with, for parameters with no default or none that suits the data.
     These rules may name `low` and `high` (the data's extremes), `shape`, `ndim` and `channels`."""
@@ -143,7 +144,11 @@ class Operation:
         }
         inputs = [name for name, parameter in joined.items() if parameter.input]
         first = [] if self._led(own) else ["image"] if "image" in inputs else inputs[:1]
-        named = own | joined
+        by_place = (*first, *self.order)
+        named = own | {
+            name: p if name in by_place or p.required else p.changed(keyword_only=True)
+            for name, p in joined.items()
+        }
         lead = first or list(own)[:1]
         ordered = {name: named[name] for name in (*lead, *self.order, *own, *inputs, *joined)}
         common = common_keywords(self, ordered)
@@ -160,10 +165,27 @@ class Operation:
     def parameter(self, name: str) -> Parameter:
         """By its name, in any letter case and in British spelling too."""
         if (found := find_word(name, self.parameters)) is None:
+            if name == "dims" and self.inputs and not self.volumes:
+                raise ReticleError(
+                    f"{self.name} has no 3-D form, and so no dims. It works plane by plane."
+                )
             raise ReticleError(
                 f"{self.name} has no parameter {name!r}. {suggest(name, self.parameters)}"
             )
         return self.parameters[found]
+
+    def outputs(self, parameters: Mapping[str, Parameter]) -> set[Output]:
+        """All that it can make. A rule for `output` names only parameters that are choices."""
+        names = names_of(self.output) if callable(self.output) else ()
+        cases = product(*(parameters[name].choices for name in names))
+        return {resolve(self.output, dict(zip(names, case))) for case in cases}
+
+    @cached_property
+    def is_calibrated(self) -> bool:
+        """Whether the algorithm works in physical units."""
+        methods = [method for summary in self.summaries for method in summary_methods(summary)]
+        askers = [self.function, self.grid, self.reach, *methods]
+        return any(callable(asker) and "calibration" in names_of(asker) for asker in askers)
 
     @property
     def description(self) -> Description:

@@ -8,7 +8,7 @@ from ..algorithms.toolkit import Input
 from ..algorithms.toolkit.ranges import type_range
 from ..errors import ReticleError
 from .axes import SPATIAL
-from .calling import names_of, resolve, summary_methods
+from .calling import resolve
 from .dtypes import native
 from .job import Job
 from .layout import Source, lay_out
@@ -83,9 +83,7 @@ def _facts(
         if marks[name].whole:
             facts[f"{name}_shape"] = tuple(map(stack.length, spatial))
     # Only on request, since axes in units that cannot be compared have no calibration.
-    methods = [method for summary in operation.summaries for method in summary_methods(summary)]
-    askers = [operation.function, operation.grid, operation.reach, *methods]
-    if any(callable(asker) and "calibration" in names_of(asker) for asker in askers):
+    if operation.is_calibrated:
         facts["calibration"] = lead.calibration(spatial)
     return {name: fact for name, fact in facts.items() if name not in operation.parameters}
 

@@ -78,6 +78,8 @@ def parse_cell(cell: str, is_settled: bool = False) -> float:
     """One cell of a spreadsheet, where a comma marks decimals. Raises ValueError."""
     if not is_settled and _GROUPED.fullmatch(cell):
         raise ValueError(f"the comma in {cell} could mark decimals or thousands")
+    if is_settled and "." in cell and _GROUPED.fullmatch(cell.replace(".", ",")):
+        raise ValueError(f"the point in {cell} could mark thousands, since commas mark decimals")
     try:
         return parse_number(cell.replace(",", "."))
     except ValueError:

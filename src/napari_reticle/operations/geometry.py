@@ -100,4 +100,4 @@ group.whole(
     synonyms=("Nyquist", "Rayleigh", "resolution"),
     prefill={"wavelength": 0.52, "numerical_aperture": 0.75, "pixel_size": 0.2},
 )
-group.export(fitting.fit_transform, optics.rayleigh_limit)
+group.export(fitting.fit_transform, fitting.Fit, optics.rayleigh_limit)

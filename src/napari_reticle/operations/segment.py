@@ -41,6 +41,7 @@ group.fitted(
     output="table",
     counts=True,
     color="apart",
+    order=("intensity",),
     synonyms=("regionprops", "analyze particles", "area", "volume", "features"),
 )
 group.whole(

@@ -1,12 +1,14 @@
 """A user's corrections to what a file says of its image."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Annotated, Any
 
+from numpy.typing import ArrayLike
+
 from .. import files
-from ..algorithms.toolkit import Array, Range
+from ..algorithms.toolkit import Array, Lengths, Range
 from ..algorithms.toolkit.ranges import StatedRange
 from ..engine.axes import axis_keys, checked_axes
 from ..engine.checking import checked
@@ -82,20 +84,43 @@ def _stated_for_each_axis(stack: Stack, corrections: Mapping[str, Any]) -> Stack
     )
 
 
-def calibrate(image: Any, **corrections: Any) -> Stack:
+def calibrate(
+    image: Any,
+    *,
+    axes: str | None = None,
+    spacing: Lengths | None = None,
+    origin: Lengths | None = None,
+    units: str | None = None,
+    interval: float | None = None,
+    value_range: tuple[float, float] | None = None,
+    labels: bool | None = None,
+    plane_last: bool = False,
+    scale: Sequence[float] | None = None,
+    translate: Sequence[float] | None = None,
+    axis_units: str | None = None,
+    transform: ArrayLike | None = None,
+) -> Stack:
     """The image as a `Stack`, with what you know of it better than its file does.
 
     Parameters
     ----------
     image
         An array or a `Stack`. It is not changed, and its pixels are not copied.
-    **corrections
-        `axes`, `spacing`, `origin`, `units`, `interval` and `value_range`, as operations take them,
-        and `labels=True` if the values name objects. Also the others of a recipe's `input:`.
+    axes, spacing, origin, units, interval, value_range
+        As operations take them: `spacing`, `origin` and `units` are of the spatial axes.
+    labels
+        Whether the values name objects.
+    plane_last
+        First move Y and X, and then any S, to the end, as the viewer does.
+    scale, translate, axis_units
+        The step, the origin and the unit of every axis, time and channels too. The units are one
+        text, with commas between them.
+    transform
+        A homogeneous matrix that turns or shears the scaled image in the world.
     """
-    if "series" in corrections:
-        raise ReticleError("calibrate has no parameter 'series'. Give that to rt.read.")
-    return corrected(as_stack("image", image), checked_corrections(corrections))
+    stated = {name: value for name, value in locals().items() if value is not None}
+    stated.pop("image", None)
+    return corrected(as_stack("image", image), checked_corrections(stated))
 
 
 def of_reading(corrections: Mapping[str, Any]) -> dict[str, Any]:

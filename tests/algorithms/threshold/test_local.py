@@ -85,3 +85,10 @@ def test_tiles_fall_back_on_one_threshold_where_none_holds_both_classes():
 def test_values_whose_squares_leave_float64_are_refused(scale):
     with pytest.raises(rt.ReticleError, match="Rescale"):
         rt.threshold_local(PAGE * scale, "niblack")
+
+
+def test_tiles_have_a_rim_to_crop_or_clear():
+    image = np.random.default_rng(0).integers(0, 256, (30, 40), "u1")
+    inside = rt.threshold_local(image, "tiles", 9)[4:-4, 4:-4]
+    assert_array_equal(rt.threshold_local(image, "tiles", 9, border="crop"), inside)
+    assert_array_equal(rt.threshold_local(image, "tiles", 9, border="zero"), np.pad(inside, 4))

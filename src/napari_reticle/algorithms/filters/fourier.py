@@ -20,6 +20,7 @@ def frequency_filter(
     high: Frequency = None,
     profile: Profile = "butterworth",
     order: Annotated[int, Range(min=1, max=20), Show(when={"profile": ("butterworth",)})] = 2,
+    *,
     border: Annotated[Literal["reflect", "wrap"], Show(advanced=True)] = "reflect",
 ) -> Array:
     """Keep a band of spatial frequencies: a low-pass, high-pass or band-pass filter.

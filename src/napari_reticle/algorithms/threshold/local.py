@@ -64,7 +64,7 @@ def threshold_local(
         Mark the pixels at or below the threshold instead.
     """
     k = DEFAULT_K.get(method, 0.0) if k is None else k
-    centres = interior(image, local_reach(method, size, image.ndim))
+    centres = interior(image, local_reach(method, size, image.ndim, tile.border))
     if method in FROM_MOMENTS:
         return by_moments(image, size, method, k, offset, dark_objects, limits, out)
     if method == "tiles":
@@ -76,8 +76,10 @@ def threshold_local(
     return centres <= levels if dark_objects else centres > levels
 
 
-def local_reach(method: str, size: Sizes, ndim: int) -> tuple[int, ...]:
-    return tuple(0 if method == "tiles" else side // 2 for side in per_axis(size, ndim))
+def local_reach(method: str, size: Sizes, ndim: int, border: str) -> tuple[int, ...]:
+    """Tiles need no halo, but have the same rim as windows do for a border that treats it."""
+    has_reach = method != "tiles" or border in ("crop", "zero", "keep")
+    return tuple(side // 2 if has_reach else 0 for side in per_axis(size, ndim))
 
 
 def unused_summaries(method: str) -> tuple[str, ...]:

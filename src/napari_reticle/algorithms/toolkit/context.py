@@ -43,7 +43,7 @@ class Tile:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """A parameter `calibration` places a frame's pixels in the world."""
+    """Places a frame's pixels in the world. An algorithm gets it as a parameter `calibration`."""
 
     matrix: Array
     """(ndim, ndim): the world step for one pixel along each axis, as columns."""
