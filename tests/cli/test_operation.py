@@ -75,6 +75,11 @@ def test_points_may_be_typed_or_in_a_file(reticle, cells, text):
     assert_array_equal(rt.read("out.tif").data, rt.grow_region(IMAGE, [(10, 20), (30, 5)]))
 
 
+def test_an_empty_file_does_not_pass_for_the_default(reticle, cells):
+    Path("target.csv").write_text("\n")
+    assert "is empty" in reticle("match-histogram", cells, "--target=target.csv", "-o", "a.tif").err
+
+
 def test_list_names_every_operation(reticle):
     assert {name.replace("_", "-") for name in OPERATIONS} <= set(reticle("list").out.split())
 

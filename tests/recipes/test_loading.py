@@ -36,6 +36,7 @@ AS_SAVED = {
     .replace("8", "'8'")
     .replace(": 1\n", ': "1"\n')
     .encode(),
+    "fenced": f"```yaml\n{CLEAN}```\n".encode(),
     "curly quotes": CLEAN.replace("channels", "“channels”").encode(),
 }
 
@@ -44,6 +45,13 @@ AS_SAVED = {
 def test_a_recipe_means_the_same_however_it_was_saved(form, tmp_path):
     (tmp_path / "recipe.yaml").write_bytes(AS_SAVED[form])
     assert recipe_text(load_recipe(tmp_path / "recipe.yaml")) == recipe_text(parse_recipe(CLEAN))
+
+
+def test_a_name_may_have_its_accents_apart():
+    recipe = parse_recipe(
+        "steps: [{op: label, name: Zoe\u0308}, {op: measure, labels: $Zoe\u0308}]"
+    )
+    assert (recipe.steps[0].name, recipe.steps[1].inputs["labels"].to) == ("Zoë", 0)
 
 
 def test_a_leading_zero_is_not_octal():

@@ -78,12 +78,14 @@ def _is_file(parameter: Parameter, text: Any) -> bool:
 
 
 def _value(parameter: Parameter, text: Any) -> Any:
-    if _is_file(parameter, text):
-        try:
-            return checked(parameter, read_text(text))
-        except ReticleError as error:
-            raise ReticleError(f"{text}: {error}") from None
-    return checked(parameter, text)
+    if not _is_file(parameter, text):
+        return checked(parameter, text)
+    if not (content := read_text(text)).strip():  # it would pass for the default
+        raise ReticleError(f"{text} is empty. Put the numbers for {parameter.name} in it.")
+    try:
+        return checked(parameter, content)
+    except ReticleError as error:
+        raise ReticleError(f"{text}: {error}") from None
 
 
 def _run(

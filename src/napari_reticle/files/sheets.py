@@ -17,6 +17,8 @@ from .formats import PathLike
 
 MOST_BYTES = 2**28
 _MOST_TITLE_LINES = 50
+_SUMMARIES = {"total", "sum", "average", "mean", "sd", "min", "max"}
+"""What spreadsheets and Fiji call the rows that they add below a table."""
 
 
 @dataclass(frozen=True)
@@ -89,4 +91,9 @@ def _checked(sheet: Sheet) -> Sheet:
                 f"Line {number} of {sheet.path} has more cells than the header. "
                 "Write decimals with a point."
             )
+        for cell in row[:2]:
+            if cell.strip(" :").lower() in _SUMMARIES:
+                raise ReticleError(
+                    f"Line {number} of {sheet.path} is a summary ({cell.strip()}). Remove it."
+                )
     return sheet

@@ -1,12 +1,14 @@
 """Text files, in the encodings that editors and spreadsheets save."""
 
 import codecs
+import re
 
 from ..errors import ReticleError
 from .formats import PathLike
 from .paths import expanded
 
 MOST_BYTES = 2**25
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # copied along with an example
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -32,7 +34,7 @@ def read_text(path: PathLike, most_bytes: int = MOST_BYTES, keeps_spaces: bool =
         if "\0" not in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
             text = text if keeps_spaces else text.replace("\xa0", " ")
-            return text.replace("\ufeff", "").removesuffix("\x1a")
+            return _FENCE.sub("", text.replace("\ufeff", "").removesuffix("\x1a"))
     raise ReticleError(f"{path} is not text, or is damaged. Save it as UTF-8.")
 
 

@@ -1,6 +1,7 @@
 """Read a recipe, and refuse a faulty one before any work."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -102,9 +103,14 @@ def _fields(stated: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]
     return fields
 
 
+def _plain_name(name: str) -> str:
+    """macOS may store an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name).replace("\xa0", " ").strip()
+
+
 def _new_name(name: Any, taken: Collection[str]) -> str:
     """It becomes part of a file's name, so it must be harmless as one."""
-    if not (isinstance(name, str) and _NAME.fullmatch(name := name.replace("\xa0", " ").strip())):
+    if not (isinstance(name, str) and _NAME.fullmatch(name := _plain_name(name))):
         raise ReticleError(
             f"The name {name!r:.80} must be up to 64 letters, digits, _, - or spaces."
         )
@@ -160,7 +166,7 @@ def _input(value: Any, known: Mapping[str, str | int]) -> Any:
         return replace(_input(name, known), corrections=source.corrections)
     if not isinstance(value, str):
         return unpacked(value)
-    name = find_word(value.strip().removeprefix("$"), known)
+    name = find_word(_plain_name(value).removeprefix("$"), known)
     if name is None or not value.strip().startswith("$"):
         names = [f"${each}" for each in known]
         raise ReticleError(
