@@ -16,7 +16,8 @@ import numpy as np
 from dask.task_spec import Task, TaskRef
 
 from ..algorithms.toolkit import Array
-from .rereading import Tasks, array_of, private_copy, tasks_of
+from .rereading import array_of, private_copy
+from .tasks import Tasks, tasks_of
 
 BOX_BYTES = 2**29
 Index = tuple[int, ...]

@@ -8,20 +8,15 @@ from typing import Any
 from uuid import uuid4
 
 import dask.array as da
-from dask._task_spec import convert_legacy_graph
 from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Alias, DataNode, Task, TaskRef
 
+from .tasks import Tasks, tasks_of
+
 SUMMARY = "reticle-summary"
 _MERGED = f"{SUMMARY}-aggregate"
 """How the last layer of a summary is named. It is small and dear, so copies share it."""
-
-Tasks = dict[Any, Any]
-
-
-def tasks_of(array: da.Array) -> Tasks:
-    return convert_legacy_graph(dict(array.dask))
 
 
 def summaries_in(arrays: Iterable[da.Array]) -> list[Any]:
