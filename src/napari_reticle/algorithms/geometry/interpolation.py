@@ -33,6 +33,15 @@ def ceiling(dtype: np.dtype) -> int:
     return 0 if dtype.kind == "f" else int(np.iinfo(dtype).max)
 
 
+def linear_along(values: Array, places: Array, axis: int) -> Array:
+    """Floats at fractional indices along one axis: linear inside, constant beyond."""
+    places = np.clip(places, 0, values.shape[axis] - 1)
+    below, after = places.astype(np.intp), values.ndim - 1 - axis % values.ndim
+    share = (places - below).astype(values.dtype).reshape(-1, *(1,) * after)
+    low = values.take(below, axis)
+    return low + share * (values.take(below + 1, axis, mode="clip") - low)
+
+
 @inlined
 def covers(length: int, position: float) -> bool:
     """An axis reaches half a pixel beyond its first and last centres."""

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from ..filters.rows import as_volume
 from ..toolkit import Array, Calibration, Frame, Pixels, Range, Show, Sizes, bands, per_axis, spread
 from .field import MotionField
-from .grid import as_volume, block_corners, fitted_block, halved, require_same_shape
+from .grid import block_corners, fitted_block, halved, require_same_shape
 from .patterns import Method, search_plan
 from .search import search_blocks
 

@@ -8,7 +8,7 @@ from ..filters.frames import blurred
 from ..toolkit import Array, cast, checkpoint, spread
 from .blocks import fractions, match_blocks
 from .grid import block_corners, resampled
-from .moments import CELL, Moments, cell_grid, cell_moments
+from .moments import CELL, CellMoments, cell_grid, cell_moments
 from .pyramid import halved_places, halving, level_scales, textures
 from .refining import despeckled, displaced, refined
 from .shift import whole_shift
@@ -85,7 +85,7 @@ class _Level:
         flow = resampled(coarse, cell_places(halved_places(self.centres, factors)))
         return flow * _everywhere(factors)
 
-    def moments(self, flow: Array) -> Moments:
+    def moments(self, flow: Array) -> CellMoments:
         checkpoint()
         self.comparisons += 1
         return cell_moments(self.first, warped(self.second, flow, self.places, B_SPLINE, np.nan))

@@ -7,13 +7,13 @@ import numpy as np
 from ..geometry.matrices import homogeneous
 from ..geometry.warping import warp_affine
 from ..toolkit import Array
-from .shift import bands_of, frame_shift
+from .shift import detail_pyramid, frame_shift
 
 Reference = Literal["previous", "first"]
 
 
 class _Anchor(NamedTuple):
-    bands: list[Array]
+    pyramid: list[Array]
     drift: Array
 
 
@@ -34,17 +34,17 @@ def tracked(earlier: Track | None, frame: Array, reference: Reference) -> Track:
     A frame that matches nothing, such as a blank one, keeps the drift before it. The next is
     matched with the last good frame, or failing that with its predecessor.
     """
-    bands = bands_of(frame)
+    pyramid = detail_pyramid(frame)
     if earlier is None:
-        return Track(np.zeros(frame.ndim), 1.0, [_Anchor(bands, np.zeros(frame.ndim))])
+        return Track(np.zeros(frame.ndim), 1.0, [_Anchor(pyramid, np.zeros(frame.ndim))])
     drift, score = earlier.drift, 0.0
     for anchor in earlier.anchors:
-        shift, score = frame_shift(anchor.bands, bands)
+        shift, score = frame_shift(anchor.pyramid, pyramid)
         if score:
             drift = anchor.drift + shift
             break
     kept = [] if reference == "previous" and score else earlier.anchors[:1]
-    return Track(drift, score, [*kept, _Anchor(bands, drift)])
+    return Track(drift, score, [*kept, _Anchor(pyramid, drift)])
 
 
 def moved_back(frame: Array, drift: Array, is_labels: bool) -> Array:

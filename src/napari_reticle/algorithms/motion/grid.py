@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import ReticleError, size_text
+from ..geometry.interpolation import linear_along
 from ..toolkit import Array
 
 
@@ -43,10 +44,6 @@ def halved(image: Array, factors: Array) -> Array:
     return np.ascontiguousarray(image)
 
 
-def as_volume(image: Array) -> Array:
-    return image if image.ndim == 3 else image[np.newaxis]
-
-
 def over_blocks(
     combine: np.ufunc, image: Array, block: Sequence[int], step: Sequence[int]
 ) -> Array:
@@ -63,9 +60,5 @@ def over_blocks(
 def resampled(values: Array, places: Sequence[Array]) -> Array:
     """`values` at fractional indices along its last axes: linear inside, constant beyond."""
     for axis, at in enumerate(places, -len(places)):
-        at = np.clip(at, 0, values.shape[axis] - 1)
-        below = at.astype(np.intp)
-        share = (at - below).astype(values.dtype).reshape(-1, *(1,) * (-1 - axis))
-        low = values.take(below, axis)
-        values = low + share * (values.take(below + 1, axis, mode="clip") - low)
+        values = linear_along(values, at, axis)
     return values

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..filters.rows import as_volume
 from ..toolkit import Array, bands, hot_loop, spread
-from .grid import as_volume
 
 CELL = 4
 _PIXELS_PER_TASK = 2**16
@@ -13,7 +13,7 @@ _SUMS = 11
 _PRODUCTS = np.array([[0, 1, 2, 3], [1, 4, 5, 6], [2, 5, 7, 8], [3, 6, 8, 9]])
 
 
-class Moments(NamedTuple):
+class CellMoments(NamedTuple):
     """Sums over each cell's known pixels, of the frames' mean gradient g and difference r."""
 
     tensor: Array
@@ -29,7 +29,7 @@ def cell_grid(shape: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(-(-n // CELL) for n in shape)
 
 
-def cell_moments(first: Array, moved: Array) -> Moments:
+def cell_moments(first: Array, moved: Array) -> CellMoments:
     """The moments of two float32 frames, in which NaN is unknown."""
     a, b = as_volume(first), as_volume(moved)
     sums = np.empty((_SUMS, *cell_grid(a.shape)), np.float32)
@@ -42,7 +42,7 @@ def cell_moments(first: Array, moved: Array) -> Moments:
     height = _PIXELS_PER_TASK // (CELL ** (first.ndim - 1) * a.shape[2])
     spread(pool, [(z, rows) for z in range(sums.shape[1]) for rows in bands(sums.shape[2], height)])
     grids, axes = sums.reshape(_SUMS, *cell_grid(first.shape)), slice(3 - first.ndim, 3)
-    return Moments(grids[_PRODUCTS[axes, axes]], grids[_PRODUCTS[3, axes]], *grids[9:])
+    return CellMoments(grids[_PRODUCTS[axes, axes]], grids[_PRODUCTS[3, axes]], *grids[9:])
 
 
 @hot_loop

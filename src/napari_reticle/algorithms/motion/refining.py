@@ -12,7 +12,7 @@ import numpy as np
 
 from ..filters.frames import blurred
 from ..toolkit import Array, hot_loop
-from .moments import CELL, Moments
+from .moments import CELL, CellMoments
 
 _REWEIGHTINGS = 3
 _SWEEPS = 6
@@ -23,7 +23,7 @@ _EDGE_STRAIN = 0.02
 _STEEPEST_TREND = 0.2
 
 
-def refined(flow: Array, moments: Moments, stiffness: float) -> Array:
+def refined(flow: Array, moments: CellMoments, stiffness: float) -> Array:
     """One Gauss–Newton step, from the moments of the frames as `flow` aligns them."""
     ndim, grid = len(flow), flow.shape[1:]
     tensor, slope, squares, count = moments

@@ -42,7 +42,7 @@ def whole_shift(first: Array, second: Array, reach: Array) -> Array:
     return np.array([lag[i] for lag, i in zip(lags, np.unravel_index(score.argmax(), score.shape))])
 
 
-def bands_of(frame: Array) -> list[Array]:
+def detail_pyramid(frame: Array) -> list[Array]:
     """The frame without its background at each scale, the finest first."""
     image, levels = filled(standardized(frame)), []
     while True:
@@ -68,7 +68,7 @@ def _split(image: Array) -> tuple[Array, Array]:
 
 
 def frame_shift(first: list[Array], second: list[Array]) -> tuple[Array, float]:
-    """How far the content moved between two frames' `bands_of`, and their correlation there.
+    """How far the content moved between two `detail_pyramid`s, and their correlation there.
 
     The correlation is 0 where two unrelated frames might well reach it.
     """

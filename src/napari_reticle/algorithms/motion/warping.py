@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..filters.rows import as_volume
 from ..filters.separable import correlate_separable
 from ..toolkit import Array, bands, hot_loop, inlined, spread
-from .grid import as_volume, resampled
+from .grid import resampled
 
 # A row for each of four neighbours: its weight as a cubic in the fraction, highest power first.
 CATMULL_ROM = np.array([[-1, 2, -1, 0], [3, -5, 0, 2], [-3, 4, 1, 0], [1, -1, 0, 0]]) / 2

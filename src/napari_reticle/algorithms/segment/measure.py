@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..toolkit import Array, Calibration, Frame, Labels, Summary, Table, Tile, interior
-from .moments import Moments
+from .moments import GroupMoments
 from .outlines import OUTLINE_REACH, PARTS, STEPS, convex_pixels, left_hull, outline_steps
 from .runs import labelled_runs, run_corners
 
@@ -20,8 +20,8 @@ class ObjectSums(Summary):
     """Sums over the pixels of each object, in the order of their labels."""
 
     labels: Array
-    places: Moments
-    values: Moments | None
+    places: GroupMoments
+    values: GroupMoments | None
     steps: Array | None
     """Of each outline, by direction; only in a plane, like `hulls`."""
     hulls: list[Array]
@@ -42,14 +42,14 @@ class ObjectSums(Summary):
         first, last = run_corners(runs[order], tile.shape)
         values = steps = None
         if intensity is not None:
-            values = Moments.of_values(intensity, first + halo, last + halo)
+            values = GroupMoments.of_values(intensity, first + halo, last + halo)
         if labels.ndim == 2:
             steps = outline_steps(labels, first, last)
         start = np.array(tile.start)[:, None]
         first, last = first + start, last + start
         sides = [first, last * [[1], [-1]]] if labels.ndim == 2 else []
         hulls = [np.column_stack([owners, *side]) for side in sides]
-        return cls(owners, Moments.of_coordinates(first, last), values, steps, hulls)._pooled()
+        return cls(owners, GroupMoments.of_coordinates(first, last), values, steps, hulls)._pooled()
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:
@@ -60,8 +60,8 @@ class ObjectSums(Summary):
         hulls = [np.concatenate(sides) for sides in zip(*(part.hulls for part in parts))]
         return cls(
             labels[order],
-            Moments.joined([part.places for part in parts], order),
-            Moments.joined(values, order) if values else None,
+            GroupMoments.joined([part.places for part in parts], order),
+            GroupMoments.joined(values, order) if values else None,
             np.hstack(steps)[:, order] if steps else None,
             [side[np.lexsort((side[:, 1], side[:, 0]))] for side in hulls],
         )._pooled()
@@ -106,7 +106,7 @@ def measure(sums: ObjectSums, calibration: Calibration) -> Table:
     )
 
 
-def _size_and_place(places: Moments, calibration: Calibration) -> Columns:
+def _size_and_place(places: GroupMoments, calibration: Calibration) -> Columns:
     ndim, unit = len(places.low), calibration.unit
     axes = "zyx"[-ndim:]
     size = places.count * _pixel_size(calibration.matrix)
@@ -128,7 +128,7 @@ def _pixel_size(matrix: Array) -> float:
     return abs(matrix[0] @ np.cross(matrix[1], matrix[2]))
 
 
-def _ellipse(places: Moments, calibration: Calibration) -> Columns:
+def _ellipse(places: GroupMoments, calibration: Calibration) -> Columns:
     """Of the ellipse or ellipsoid with the object's second moments."""
     matrix = calibration.matrix
     covariance = matrix @ np.moveaxis(places.covariance, -1, 0) @ matrix.T
@@ -160,7 +160,7 @@ def _outline(sums: ObjectSums, calibration: Calibration) -> Columns:
     }
 
 
-def _brightness(values: Moments | None) -> Columns:
+def _brightness(values: GroupMoments | None) -> Columns:
     if values is None:
         return {}
     return {

@@ -7,7 +7,7 @@ import numpy as np
 from ..toolkit import Array, hot_loop
 
 
-class Moments(NamedTuple):
+class GroupMoments(NamedTuple):
     """The moments of some variables; the last axis of every array counts the groups.
 
     Sums are taken from the group's lowest value. So they do not cancel when the values are far

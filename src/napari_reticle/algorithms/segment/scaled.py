@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 
 from ..filters.frames import blurred
+from ..geometry.interpolation import linear_along
 from ..toolkit import Array, window_extremes
 
 
@@ -48,12 +49,7 @@ def shrink(image: Array, length: float, spacing: Array) -> tuple[Array, Array]:
 def enlarge(image: Array, factors: Array, shape: tuple[int, ...]) -> Array:
     """Undo `shrink`, by linear interpolation."""
     for axis in reversed(np.flatnonzero(factors > 1)):
-        last = image.shape[axis] - 1
-        places = np.clip((np.arange(shape[axis]) + 0.5) / factors[axis] - 0.5, 0, last)
-        before = places.astype(int)
-        share = (places - before).astype(np.float32).reshape(-1, *[1] * (image.ndim - 1 - axis))
-        low, high = image.take(before, axis), image.take(np.minimum(before + 1, last), axis)
-        image = low + share * (high - low)
+        image = linear_along(image, (np.arange(shape[axis]) + 0.5) / factors[axis] - 0.5, axis)
     return image
 
 

@@ -5,7 +5,7 @@ from math import gamma
 import numpy as np
 
 from ..toolkit import Array, checkpoint
-from .moments import Moments
+from .moments import GroupMoments
 from .runs import find_runs, number_runs, run_corners
 from .scaled import blur, enlarge, opened, sample, shrink
 from .survey import Survey, noise_gain
@@ -81,7 +81,7 @@ def _votes(flat: Array, pitch: Array, noise: float) -> Array:
     return np.bincount(bins, weights, 2 * len(_DIAMETERS)).reshape(2, -1)
 
 
-def _blobs(image: Array, levels: Array) -> tuple[Moments, Array]:
+def _blobs(image: Array, levels: Array) -> tuple[GroupMoments, Array]:
     """The coordinates of the connected objects above each level, and which level each is of."""
     runs = [find_runs(image > level) for level in levels.tolist()]
     owners = [number_runs(some, image.shape, 1).astype(np.int64) for some in runs]
@@ -89,4 +89,4 @@ def _blobs(image: Array, levels: Array) -> tuple[Moments, Array]:
     order = np.argsort(keys)
     starts = np.flatnonzero(np.diff(keys[order], prepend=0))
     corners = run_corners(np.concatenate(runs)[order], image.shape)
-    return Moments.of_coordinates(*corners).pooled(starts), keys[order[starts]] % len(levels)
+    return GroupMoments.of_coordinates(*corners).pooled(starts), keys[order[starts]] % len(levels)

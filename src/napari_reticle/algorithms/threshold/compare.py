@@ -7,7 +7,7 @@ import numpy as np
 from ..toolkit import Array, room
 
 
-def split(
+def binarized(
     image: Array, level: float, dark_objects: bool = False, out: Array | None = None
 ) -> Array:
     """`image > level`, or `image <= level` for dark objects. NaN is neither.

@@ -9,7 +9,7 @@ from ...errors import ReticleError
 from ..histogram.histogram import Histogram, is_whole, span
 from ..histogram.moments import require_squarable
 from ..toolkit import Array, Frame, Report, TileMap, checkpoint, no_report
-from .compare import split
+from .compare import binarized
 from .methods.clustering import BIN_VARIANCE, class_gaussians, otsu
 from .normal import Gaussian, checked, crossings
 from .sample import Sample
@@ -44,7 +44,7 @@ def threshold_gaussians(
     back, fore = given.values()
     if back is None or fore is None:
         if len(sample.heeded.counts) == 1:
-            return partial(split, level=math.inf)
+            return partial(binarized, level=math.inf)
         back, fore = _fit(sample.heeded, back, fore)
     for name, gaussian in zip(given, (back, fore)):
         report(**{f"{name}_{field}": value for field, value in gaussian._asdict().items()})
@@ -56,9 +56,9 @@ def threshold_gaussians(
 
 def _likelier(image: Frame, *, levels: tuple[float, ...], wins_at_top: bool) -> Array:
     """The winner changes at each crossing, counted down from the top."""
-    mask = split(image, math.inf, dark_objects=True) & wins_at_top
+    mask = binarized(image, math.inf, dark_objects=True) & wins_at_top
     for level in levels:
-        mask ^= split(image, level, dark_objects=True)
+        mask ^= binarized(image, level, dark_objects=True)
     return mask
 
 

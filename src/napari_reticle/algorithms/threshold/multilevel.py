@@ -8,7 +8,7 @@ import numpy as np
 
 from ..histogram.histogram import bin_top
 from ..toolkit import Array, Frame, Range, Report, TileMap, checkpoint, hot_loop, no_report
-from .compare import split
+from .compare import binarized
 from .methods.classes import mean_bin
 from .sample import Sample
 
@@ -61,7 +61,7 @@ def _class_means(sample: Sample, thresholds: list[float]) -> Array:
 def _classify(image: Frame, *, thresholds: list[float], means: Array | None) -> Array:
     labels = np.zeros(image.shape, np.uint8)
     for level in thresholds:
-        labels += split(image, level).view(np.uint8)
+        labels += binarized(image, level).view(np.uint8)
     return labels if means is None else np.where(np.isnan(image), np.nan, means.take(labels))
 
 

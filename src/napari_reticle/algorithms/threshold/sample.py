@@ -13,7 +13,7 @@ from ..histogram.histogram import Histogram, trimmed
 from ..histogram.pixels import Region, has_few_levels
 from ..toolkit import Frame, Show, Tile, ValueRange
 from ..toolkit.ranges import StatedRange
-from .compare import split
+from .compare import binarized
 from .specks import PlacedTails
 
 Switch = Annotated[bool, Show(advanced=True)]
@@ -87,10 +87,10 @@ class Sample(Counts):
             rest than twice the rest's span. Three or more that touch are an object, and count.
         """
         if ignore_black:
-            lit = split(image, limits.low)
+            lit = binarized(image, limits.low)
             mask = lit if mask is None else mask & lit
         if ignore_white:
-            below = split(image, np.nextafter(limits.high, -np.inf), dark_objects=True)
+            below = binarized(image, np.nextafter(limits.high, -np.inf), dark_objects=True)
             mask = below if mask is None else mask & below
         if has_few_levels(tile.dtype):
             counts = cls.by_level(image, mask, tile, bins)

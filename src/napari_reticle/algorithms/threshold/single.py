@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import ReticleError
 from ..histogram.histogram import Histogram, bin_top, span
 from ..toolkit import Intensity, Report, Show, Table, TileMap, checkpoint, no_report
-from .compare import split
+from .compare import binarized
 from .methods import BY_BIN, Method, NoThreshold
 from .methods.clustering import separability
 from .sample import Sample
@@ -38,7 +38,7 @@ def threshold(
         value = threshold_value(sample, method, report)
     else:
         report(threshold=value)
-    return partial(split, level=value, dark_objects=dark_objects)
+    return partial(binarized, level=value, dark_objects=dark_objects)
 
 
 def threshold_value(sample: Sample, method: Method = "otsu", report: Report = no_report) -> float:
@@ -83,7 +83,7 @@ def try_thresholds(sample: Sample, dark_objects: bool = False) -> Table:
         except NoThreshold as reason:
             rows.append((method, math.nan, math.nan, math.nan, f"does not converge: {reason}"))
             continue
-        fraction = sizes[split(highest, level, dark_objects)].sum() / max(sample.total, 1)
+        fraction = sizes[binarized(highest, level, dark_objects)].sum() / max(sample.total, 1)
         rows.append((method, level, separability_at(sample.heeded, level), fraction, ""))
     names = ("method", "threshold", "separability", "object_fraction", "problem")
     return Table(dict(zip(names, map(np.array, zip(*rows)))))
