@@ -2,6 +2,7 @@ import threading
 
 import numpy as np
 import pytest
+import tifffile
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
@@ -90,6 +91,39 @@ def test_a_recipe_runs_on_the_active_layer(viewer, panel, settle, tmp_path):
     assert (labels.name, labels.data.max(), *labels.scale) == ("cells spots", 4, 2, 2)
     assert len(recipe_of(points.metadata[PROVENANCE]).steps) == 3
     assert not (tmp_path / "out").exists()
+
+
+def test_a_series_and_a_further_image_can_be_given(viewer, panel, settle, tmp_path):
+    for path in (tmp_path / "in").iterdir():
+        with tifffile.TiffWriter(path) as file:
+            file.write(spots(1)[:8])
+            file.write(spots(4))
+    rt.write(tmp_path / "dark.tif", spots(3))
+    steps = "steps: [{op: calculate, other: $dark, operation: subtract}]"
+    (tmp_path / "dark.yaml").write_text("files: {dark: {path: null}}\n" + steps)
+    panel.recipe_file.value, panel.series.value = tmp_path / "dark.yaml", 1
+    settle(panel).run_button.click()
+    assert "Choose a file for $dark" in settle(panel).status.text()
+    panel.further.controls["dark"].value = tmp_path / "dark.tif"
+    panel.run_button.click()
+    assert settle(panel).status.text() == "2 done, 0 done before, 0 failed."
+    assert_array_equal(rt.read(tmp_path / "out" / "a_calculate.tif").data, spots(4) - spots(3))
+    viewer.add_image(spots(5))
+    panel.try_button.click()
+    settle(panel)
+    assert_array_equal(viewer.layers[-1].data, spots(5) - spots(3))
+    panel.recipe_file.value = tmp_path / "recipe.yaml"
+    assert not settle(panel).further.isVisible()
+
+
+def test_points_that_stay_fixed_are_named_before_a_run(viewer, panel, open_widget, apply, settle):
+    image = viewer.add_image(spots(2))
+    panel.try_button.click()
+    settle(panel)
+    growing = open_widget("grow_region")
+    growing["image"].value, growing["seeds"].value = image, viewer.layers["Image measure"]
+    panel.steps_of.value, panel.origin.value = apply(growing)[0], "layer"
+    assert "Image measure is stored as it is here" in settle(panel).caveats.text()
 
 
 @pytest.mark.parametrize(

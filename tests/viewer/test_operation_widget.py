@@ -176,12 +176,29 @@ def test_a_lazy_layer_previews_one_plane_and_stays_lazy(viewer, open_widget, app
     assert_array_equal(result.data, rt.gaussian(MOVIE))
 
 
-def test_a_multiscale_layer_gives_a_pyramid_from_its_full_resolution(viewer, open_widget, apply):
-    plane = da.from_array(MOVIE[0], 20)
-    source = viewer.add_image([plane, plane[::2, ::2]], multiscale=True)
-    (result,) = apply(open_widget("gaussian"))
-    assert_array_equal(result.level_shapes, source.level_shapes)
-    assert_array_equal(result.data[0], rt.gaussian(MOVIE[0]))
-    assert_array_equal(result.data[1], rt.gaussian(MOVIE[0, ::2, ::2], 0.5))
-    (mask,) = apply(open_widget("threshold"))
-    assert_array_equal(mask.data[1], rt.threshold(rt.gaussian(MOVIE[0]))[::2, ::2])
+def test_the_form_follows_the_layers_axes_and_scale(viewer, open_widget, apply, settle):
+    layer = viewer.add_image(MOVIE)
+    widget = open_widget("gaussian")
+    layer.axis_labels = [*"zyx"]
+    assert (widget["axes"].value, widget["dims"].visible) == ("ZYX", True)
+    layer.scale, layer.translate = (2, 0.5, 0.5), (0, 3, 4)
+    assert settle(widget)["sigma"].value == (0.25, 1, 1)
+    assert_allclose(previews(viewer)[0].translate[1:], (3, 4))
+    layer.units = ("µm", "mm", "mm")
+    assert widget["sigma"].value == (250, 1, 1)
+    layer.axis_labels = [*"tyx"]
+    assert_array_equal(apply(widget)[0].data, rt.gaussian(MOVIE, 1))
+
+
+def test_typed_axes_last_while_the_layer_keeps_its_own(viewer, open_widget, apply):
+    layer = viewer.add_image(MOVIE)
+    widget = open_widget("gaussian")
+    widget["axes"].value = "ZYX"
+    layer.data = MOVIE // 2
+    layer.scale = (2, 2, 2)
+    assert_array_equal(apply(widget)[0].data, rt.gaussian(MOVIE // 2, 1, axes="ZYX"))
+    layer.data = np.stack([MOVIE] * 2)
+    assert widget["axes"].value == "QQYX"
+    widget["axes"].value = "TZYX"
+    viewer.add_image(layer.data)
+    assert widget["axes"].value == "QQYX"

@@ -27,3 +27,13 @@ def test_look_at_crosses_units(viewer):
         look_at(viewer, each, np.array([4, 6.5, 21]), 10)
         centre = (viewer.dims.point[0], *viewer.scene.camera.center[1:])
         assert_allclose(data_position(viewer, layer, centre), (4, 6.5, 21))
+
+
+def test_drawings_in_another_unit_count_where_they_show(viewer, open_widget):
+    viewer.add_image(np.zeros((20, 30)), scale=(0.5, 0.5), units="µm")
+    seeds = viewer.add_points([[3000, 5000]], units="nm")
+    viewer.add_shapes([[(750, 1750), (2250, 4250)]], units="nm")
+    growing, crop = open_widget("grow_region"), open_widget("crop")
+    growing["seeds"].value = seeds
+    assert_allclose(growing.request().arguments["seeds"], [[6, 10]])
+    assert (crop["start"].value, crop["stop"].value) == ((2, 4), (5, 9))

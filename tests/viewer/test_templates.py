@@ -7,7 +7,7 @@ SCENE = np.tile(texture((32, 40), 1), (2, 1))
 
 
 def draw(widget, settle, corners):
-    widget.draw_button.native.click()
+    widget.draw_button.click()
     shapes = widget["template"].value
     assert shapes.mode == "add_rectangle"
     shapes.add_rectangles(np.array(corners))

@@ -1,7 +1,6 @@
 """The Batch dock: a recipe on many files, or on the active layer."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -14,24 +13,27 @@ from ..algorithms.toolkit.threads import thread_count
 from ..engine.stack import Stack
 from ..errors import ReticleError
 from ..files import read_table
-from ..recipes.batch import Report, on_threads, run_batch
+from ..recipes.batch import Report, on_threads, run_batch, summary_of
 from ..recipes.batch_plan import IMAGE_SUFFIXES, Batch, plan_batch
-from ..recipes.exporting import recipe_of
 from ..recipes.loading import load_recipe
-from ..recipes.recipe import Recipe
+from ..recipes.recipe import INPUT, Recipe
 from ..recipes.saving import table_of
 from .batch_layer import run_on_layer
-from .batch_paths import PathControl, PathList
+from .batch_paths import FurtherFiles, PathControl, PathList
 from .lists import TextList, in_a_row
 from .operation_widget import Shown
 from .panel import Panel
 from .preview import is_preview
+from .status import StatusLine
 from .table import TableView
 from .vectors import add_result
 from .workbench.history import has_steps, history_of
+from .workbench.portable import caveats, portable_recipe
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ANY_SERIES = -1
 
 
 @dataclass
@@ -43,8 +45,7 @@ class _Run:
 
     @property
     def summary(self) -> str:
-        counts = Counter(report.state for report in self.reports)
-        return f"{counts['done']} done, {counts['skipped']} done before, {counts['failed']} failed."
+        return summary_of(self.reports)
 
 
 def _combined_table(batch: Batch, reports: list[Report]) -> "pd.DataFrame | None":
@@ -53,6 +54,14 @@ def _combined_table(batch: Batch, reports: list[Report]) -> "pd.DataFrame | None
         return None
     table = read_table(batch.folder / list(batch.tables.values())[-1])
     return table.replace({"file": {f"'{each.task.label}": each.task.label for each in reports}})
+
+
+def _needed(recipe: Recipe, given: Mapping[str, str]) -> dict[str, str]:
+    """The paths that were given for the recipe's further images."""
+    for name, source in recipe.sources.items():
+        if name != INPUT and not (source.path or name in given):
+            raise ReticleError(f"The recipe also needs an image. Choose a file for ${name}.")
+    return {name: path for name, path in given.items() if name in recipe.sources}
 
 
 def _failure_line(report: Report) -> str:
@@ -66,6 +75,7 @@ class BatchPanel(Panel):
         self._run = _Run()
         self._batch = self.make_background(self._on_batch_done)
         self._trial = self.make_background(self._on_tried)
+        self._reading = self.make_background(self._on_read)
         self._add_recipe_controls()
         self._add_file_controls()
         self._add_footer()
@@ -73,6 +83,10 @@ class BatchPanel(Panel):
 
     @property
     def is_busy(self) -> bool:
+        return self._is_running or self._reading.is_busy
+
+    @property
+    def _is_running(self) -> bool:
         return self._batch.is_busy or self._trial.is_busy
 
     def run(self) -> None:
@@ -85,13 +99,15 @@ class BatchPanel(Panel):
         except ReticleError as error:
             self.status.complain(error)
             return
-        axes, workers = self.axes.value.strip(), self.workers.value
+        stated = {"axes": self.axes.value.strip(), "series": self.series.value}
+        stated = {name: value for name, value in stated.items() if value not in ("", _ANY_SERIES)}
+        workers, further = self.workers.value, self.further.paths
         options = {"image_format": self.format.value, "overwrite": self.overwrite.value}
         self._run = run = _Run()
 
         def work() -> "pd.DataFrame | None":
-            stated = recipe().with_corrections({"axes": axes} if axes else {})
-            batch, tasks = plan_batch(stated, paths, folder, **options)
+            steps = recipe().with_corrections(stated)
+            batch, tasks = plan_batch(steps, paths, folder, _needed(steps, further), **options)
             run.total = len(tasks)
             reports = run_batch(batch, tasks, on_threads(workers), run.reports.append)
             return _combined_table(batch, reports)
@@ -108,8 +124,8 @@ class BatchPanel(Panel):
         except ReticleError as error:
             self.status.complain(error)
             return
-        self._run = _Run()
-        self._trial.start(lambda: run_on_layer(recipe(), layer))
+        self._run, further = _Run(), self.further.paths
+        self._trial.start(lambda: run_on_layer(steps := recipe(), layer, _needed(steps, further)))
         self._on_started()
 
     def cancel(self) -> None:
@@ -128,7 +144,31 @@ class BatchPanel(Panel):
             return partial(load_recipe, self.recipe_file.value)
         if (layer := self.steps_of.value) is None:
             raise ReticleError("Choose a layer that Reticle made, to take its steps.")
-        return lambda: recipe_of(history_of(layer))
+        return lambda: portable_recipe(history_of(layer))
+
+    def _read_recipe(self) -> None:
+        """Find what it needs. What is wrong with it is said once it is run."""
+        layer = self.steps_of.value if self.origin.value == "layer" else None
+        try:
+            recipe = self._recipe()
+        except ReticleError:
+            self._reading.cancel()
+            self._on_read((None, []))
+            return
+
+        def work() -> tuple[Recipe | None, list[str]]:
+            try:
+                return recipe(), [] if layer is None else caveats(history_of(layer))
+            except ReticleError:
+                return None, []
+
+        self._reading.start(work)
+
+    def _on_read(self, found: tuple[Recipe | None, list[str]]) -> None:
+        recipe, notes = found
+        self.further.show_for(recipe)
+        self.caveats.say("\n".join(notes))
+        self.caveats.setVisible(bool(notes))
 
     def _add_recipe_controls(self) -> None:
         self.origin = ComboBox(
@@ -144,7 +184,10 @@ class BatchPanel(Panel):
             self.origin.value, self.steps_of.value = "layer", active
         self.try_button = QPushButton("Run on the active layer")
         self.try_button.setToolTip("Add the recipe's results as layers. No file is written.")
+        self.further, self.caveats = FurtherFiles(), StatusLine()
         self.extend([self.origin, self.recipe_file, self.steps_of])
+        for control in (self.recipe_file, self.steps_of):
+            control.changed.connect(lambda: self._read_recipe())
         self.origin.changed.connect(lambda: self._on_origin())
         self.try_button.clicked.connect(lambda: self.run_on_active_layer())
 
@@ -153,6 +196,9 @@ class BatchPanel(Panel):
         self.output = PathControl(label="Results in", tooltip="The folder for the results.")
         self.axes = LineEdit(label="Axes", tooltip="Such as ZYX, where the files do not say.")
         self.axes.native.setPlaceholderText("as the files say")
+        self.series = SpinBox(value=_ANY_SERIES, min=_ANY_SERIES, max=999_999, label="Series")
+        self.series.tooltip = "Which image to take from files that hold several, counted from 0."
+        self.series.native.setSpecialValueText("as the recipe says")
         self.format = ComboBox(
             choices=[("like the input", None), *((name, name) for name in IMAGE_SUFFIXES)],
             label="Save as",
@@ -163,9 +209,11 @@ class BatchPanel(Panel):
         )
         self.overwrite = CheckBox(text="Overwrite older results")
         self.overwrite.tooltip = "Replace those of another recipe or input. Inputs never are."
-        self.extend([self.output, self.axes, self.format, self.workers, self.overwrite])
+        self.extend(
+            [self.output, self.axes, self.series, self.format, self.workers, self.overwrite]
+        )
         layout = self.native.layout()
-        for widget in (self.inputs, self.try_button):
+        for widget in (self.inputs, self.try_button, self.caveats, self.further):
             layout.insertWidget(self.index(self.steps_of) + 1, widget)
 
     def _add_footer(self) -> None:
@@ -190,8 +238,10 @@ class BatchPanel(Panel):
     def _on_origin(self) -> None:
         self.recipe_file.visible = self.origin.value == "file"
         self.steps_of.visible = self.origin.value == "layer"
+        self._read_recipe()
 
     def _on_started(self) -> None:
+        self._read_recipe()  # its file may have been edited
         self.status.say("Working…")
         self.table.show_table(None)
         self._show_progress()
@@ -203,12 +253,12 @@ class BatchPanel(Panel):
         failed = [report for report in reports if report.error]
         if len(failed) != self.failures.count():
             self.failures.show_lines([_failure_line(report) for report in failed])
-        self._working.setVisible(self.is_busy)
-        self.run_button.setVisible(not self.is_busy)
-        self.try_button.setEnabled(not self.is_busy)
+        self._working.setVisible(self._is_running)
+        self.run_button.setVisible(not self._is_running)
+        self.try_button.setEnabled(not self._is_running)
 
     def _on_failure_picked(self, line: str) -> None:
-        if line and not self.is_busy:
+        if line and not self._is_running:
             self.status.say(f"{self._run.summary}\n{line}", is_error=True)
 
     def _on_batch_done(self, table: "pd.DataFrame | None") -> None:

@@ -7,10 +7,20 @@ from typing import Any
 from magicgui.widgets import LineEdit, PushButton
 from magicgui.widgets.bases import ValuedContainerWidget
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QAbstractItemView, QFileDialog, QPushButton, QVBoxLayout, QWidget
+from qtpy.QtWidgets import (
+    QAbstractItemView,
+    QFileDialog,
+    QFormLayout,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..files.formats import READABLE
+from ..recipes.recipe import INPUT, Recipe
 from .lists import TextList, in_a_row
+
+_IMAGE_PATTERNS = f"Images ({' '.join(f'*{suffix}' for suffix in READABLE)})"
 
 
 class PathControl(ValuedContainerWidget):
@@ -25,6 +35,7 @@ class PathControl(ValuedContainerWidget):
         )
         self.margins = (0, 0, 0, 0)
         self.button.changed.connect(lambda: self._browse())
+        self.box.changed.connect(lambda: self.changed.emit(self.get_value()))
 
     def get_value(self) -> str:
         return self.box.value.strip().strip('"')  # Windows copies a path in quotes
@@ -39,6 +50,36 @@ class PathControl(ValuedContainerWidget):
         else:
             path = QFileDialog.getExistingDirectory(*dialog)
         self.set_value(path or self.get_value())
+
+
+class FurtherFiles(QWidget):
+    """A box for each further image that a recipe needs, such as a flat field."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.controls: dict[str, PathControl] = {}
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self.hide()
+
+    @property
+    def paths(self) -> dict[str, str]:
+        """Those that have been given, by the image's name in the recipe."""
+        return {name: control.value for name, control in self.controls.items() if control.value}
+
+    def show_for(self, recipe: Recipe | None) -> None:
+        """What was given for an image stays while recipes name it."""
+        given, self.controls = self.paths, {}
+        while self._form.rowCount():
+            self._form.removeRow(0)
+        for name, source in recipe.sources.items() if recipe else ():
+            if name != INPUT:
+                tip = f"The recipe's further image {name}. It is the same for all files."
+                self.controls[name] = control = PathControl(_IMAGE_PATTERNS, tooltip=tip)
+                control.value = given.get(name, "")
+                control.box.native.setPlaceholderText(Path(source.path).name or "choose a file")
+                self._form.addRow(f"${name}", control.native)
+        self.setVisible(bool(self.controls))
 
 
 class PathList(QWidget):
@@ -72,8 +113,7 @@ class PathList(QWidget):
         self.add(url.toLocalFile() for url in event.mimeData().urls())
 
     def _ask_for_files(self) -> None:
-        patterns = " ".join(f"*{suffix}" for suffix in READABLE)
-        self.add(QFileDialog.getOpenFileNames(self, "Add files", "", f"Images ({patterns})")[0])
+        self.add(QFileDialog.getOpenFileNames(self, "Add files", "", _IMAGE_PATTERNS)[0])
 
     def _ask_for_folder(self) -> None:
         self.add([QFileDialog.getExistingDirectory(self, "Add a folder")])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from magicgui.widgets import PushButton, Widget
@@ -14,6 +15,7 @@ from ..engine.keywords import DESCRIBE_INPUT, is_keyword
 from ..engine.operation import Operation
 from ..engine.parameters import Parameter
 from ..engine.stack import Stack
+from ..engine.units import convert_lengths
 from ..errors import ReticleError
 from .controls import Facts, TypedControl
 from .layers import stack_of
@@ -41,6 +43,7 @@ class Form:
         self.fold.changed.connect(self._on_folded)
         self.facts = Facts()
         self._stack: Stack | None = None
+        self._axes_of: tuple[UUID, str] | None = None
         self._extremes = (0.0, 255.0)
         self._touched: set[str] = set()
         self._is_open = self._is_adapting = False
@@ -67,11 +70,16 @@ class Form:
         return str(typed or (stack.axes if stack else "YX")).strip().upper()
 
     def adapt(self, layer: Layer | None) -> None:
-        """Take over a new input, and keep what the user has set."""
+        """Take over a new or changed input, and keep what the user has set.
+
+        Typed axes correct those of one layer, and last while it keeps them.
+        """
         self._stack = None if layer is None else stack_of(layer)
-        if self._stack is not None:
+        if layer is not None and self._stack is not None:
             self._extremes = _extremes(layer, self._stack)
-            self._set("axes", self._stack.axes)
+            if self._axes_of != (layer.unique_id, self._stack.axes):
+                self._axes_of = layer.unique_id, self._stack.axes
+                self._set("axes", self._stack.axes)
         self._refit()
 
     def _set(self, name: str, value: Any) -> None:
@@ -120,7 +128,7 @@ class Form:
             is_whole=stack.data.dtype.kind != "f",
             shape=tuple(stack.data.shape[i] for i in spatial),
             channels=3 if "S" in axes else channels,
-            spacing=tuple(stack.scale[i] for i in spatial),
+            spacing=_spacing(stack, spatial),
             unit=stack.units[spatial[-1]],
         )
 
@@ -177,6 +185,15 @@ def _extremes(layer: Layer, stack: Stack) -> tuple[float, float]:
         stack.cut_along(Y=slice(None, None, step), X=slice(None, None, step)).data
     )
     return extremes.low, extremes.high
+
+
+def _spacing(stack: Stack, spatial: list[int]) -> tuple[float, ...]:
+    """In the unit of X. Units that cannot be compared are for the operation to refuse."""
+    try:
+        factors, _ = convert_lengths([stack.units[i] for i in spatial])
+    except ReticleError:
+        factors = [1.0] * len(spatial)
+    return tuple(stack.scale[i] * factor for i, factor in zip(spatial, factors))
 
 
 def _rounded(value: Any, facts: Facts) -> Any:

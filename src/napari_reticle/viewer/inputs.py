@@ -19,6 +19,8 @@ from .panel import Panel
 
 _KIND_WORDS = {"image": "an image", "mask": "a mask", "vectors": "a motion field"}
 _UNFINISHED = ("adding", "changing", "removing")
+_DESCRIBING = ("axis_labels", "scale", "units")
+_PLACING = ("translate", "rotate", "shear", "affine")
 
 
 def is_edit_of(layer: Layer | None, event: Any) -> bool:
@@ -27,12 +29,18 @@ def is_edit_of(layer: Layer | None, event: Any) -> bool:
     return is_edit and layer in event.sources
 
 
+def is_change_of(layer: Layer | None, event: Any) -> bool:
+    """Whether it gave the layer new data, axes, calibration or position."""
+    is_described = event.type in (*_DESCRIBING, *_PLACING) and layer in event.sources
+    return is_described or is_edit_of(layer, event)
+
+
 class Inputs:
     """The first follows the selection. Further ones start with a likely layer."""
 
     first_changed = Signal()
     changed = Signal()
-    """Another layer was chosen, or one's data has changed."""
+    """Another layer was chosen, or one has changed."""
 
     def __init__(self, panel: Panel, operation: Operation) -> None:
         self._viewer, self._operation = panel.viewer, operation
@@ -135,7 +143,7 @@ class Inputs:
             self.changed.emit()
 
     def _on_edited(self, event: Any) -> None:
-        if any(is_edit_of(chooser.value, event) for chooser in self.choosers.values()):
-            if event.type == "data" and self.first in event.sources:
+        if any(is_change_of(chooser.value, event) for chooser in self.choosers.values()):
+            if event.type in ("data", *_DESCRIBING) and self.first in event.sources:
                 self.first_changed.emit()
             self.changed.emit()

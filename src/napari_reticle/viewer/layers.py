@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,32 +28,44 @@ _FACTS = "reticle_image"
 _LETTERS = {"time": "T", "frame": "T", "depth": "Z", "slice": "Z", "channel": "C", "ch": "C"}
 
 
-def stack_of(layer: Layer, level: int = 0) -> Stack:
-    """An image or labels layer, at full resolution unless `level` says otherwise."""
-    data = layer.data[level] if layer.multiscale else layer.data
-    data = in_memory_or_dask(data)
-    facts = layer.metadata.get(_FACTS, {})
+@dataclass(frozen=True, eq=False)
+class Multiscale(Stack):
+    levels: Sequence[Any] = ()
+    """Its pixels at each resolution, finest first."""
+
+
+def coarser_levels(value: Any) -> Sequence[Any]:
+    """None once the image has been given other pixels, which its levels do not show."""
+    is_multiscale = isinstance(value, Multiscale) and value.levels[0] is value.data
+    return value.levels[1:] if is_multiscale else ()
+
+
+def stack_of(layer: Layer) -> Stack:
+    """An image or labels layer, at full resolution."""
+    levels = list(map(in_memory_or_dask, layer.data if layer.multiscale else [layer.data]))
+    data, facts = levels[0], layer.metadata.get(_FACTS, {})
     # A labels layer holds a mask as uint8, and it may have been painted on since.
     is_mask = facts.get("is_mask") and data.dtype == np.uint8
     is_mask = is_mask and (not isinstance(data, np.ndarray) or data.max(initial=0) <= 1)
+    levels = [level.view(bool) for level in levels] if is_mask else levels
     samples = int(getattr(layer, "rgb", False))
-    factors = layer.downsample_factors[level] if level else 1
     stack = Stack(
-        data.view(bool) if is_mask else data,
+        levels[0],
         layer_axes(layer) + "S" * samples,
-        scale=[*layer.scale * factors, *[1] * samples],
+        scale=[*layer.scale, *[1] * samples],
         units=[*(unit_symbol(f"{unit:~}") for unit in layer.units), *[""] * samples],
-        origin=[*layer.translate + layer.scale * (factors - 1) / 2, *[0] * samples],
+        origin=[*layer.translate, *[0] * samples],
         value_range=facts.get("value_range"),
         is_labels=isinstance(layer, Labels) and not is_mask,
         transform=_transform(layer, samples),
         provenance=layer.metadata.get(PROVENANCE),
     )
-    spanned = [i for i in spanned_axes(layer) if data.shape[i] == 1]
-    if not spanned:
-        return stack
-    pixels = stack.data[tuple(0 if i in spanned else slice(None) for i in range(data.ndim))]
-    return stack.with_axes(pixels, "".join(a for i, a in enumerate(stack.axes) if i not in spanned))
+    if spanned := [i for i in spanned_axes(layer) if data.shape[i] == 1]:
+        kept = tuple(0 if i in spanned else slice(None) for i in range(data.ndim))
+        levels = [level[kept] for level in levels]
+        axes = "".join(a for i, a in enumerate(stack.axes) if i not in spanned)
+        stack = stack.with_axes(levels[0], axes)
+    return Multiscale(**vars(stack), levels=levels) if layer.multiscale else stack
 
 
 def plane_of(stack: Stack) -> Stack:
@@ -70,7 +82,7 @@ def as_first_described(layer: Layer, stack: Stack) -> Stack:
     with suppress(ReticleError):  # the layer has been given data of another shape
         if described:
             return replace(stack, **described)
-    return Stack(stack.data, value_range=stack.value_range)
+    return replace(stack, **description(Stack(stack.data)))
 
 
 def is_described_alike(layer: Layer, metadata: Mapping[str, Any]) -> bool:

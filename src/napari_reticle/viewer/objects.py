@@ -64,9 +64,21 @@ def measured_record(layer: Labels) -> Provenance | None:
     return layer.metadata.get(_MEASURED_BY) if is_intact else None
 
 
+def has_own_features(layer: Labels) -> bool:
+    """Whether the user has added or changed any."""
+    return bool(layer.features.size) and not layer.features.equals(layer.metadata.get(_MEASURED))
+
+
+def drop_features(layer: Labels) -> None:
+    """Take our table off labels that it no longer describes."""
+    if measured_record(layer):
+        layer.features = {}
+        del layer.metadata[_MEASURED], layer.metadata[_MEASURED_BY]
+
+
 def give_features(layer: Labels, table: "pd.DataFrame", record: Provenance | None) -> None:
     """Make the table the layer's features, unless it has some of the user's own."""
-    if layer.features.size and not layer.features.equals(layer.metadata.get(_MEASURED)):
+    if has_own_features(layer):
         return
     numbers = table["label"].to_numpy()
     if numbers.min(initial=0) >= 0 and numbers.max(initial=0) < len(numbers) + _MOST_GAPS:

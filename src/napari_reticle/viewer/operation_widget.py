@@ -84,7 +84,7 @@ class OperationWidget(Panel):
         """Add widgets below the parameters, with `add_native`."""
 
     def source_changed(self) -> None:
-        """Called at the start, and whenever the first input is another layer or none."""
+        """Called at the start, and whenever the first input is another, or has changed."""
 
     def preview_started(self, request: Request) -> None:
         """Called as the work on a preview begins."""

@@ -9,7 +9,7 @@ from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QPushButton
 
 from .choosers import LayerChooser
-from .layers import placement, spanned_axes, stack_of
+from .layers import placement, plane_of, spanned_axes, stack_of
 from .view import data_position
 
 _DRAG_PIXELS = 4
@@ -53,7 +53,8 @@ class PickButton(QPushButton):
 class DrawButton(QPushButton):
     """Hands the user a drawing tool, on a chooser's layer or else on a new one over the image.
 
-    `tool` is "add" for points, or a mode of the Shapes layer, such as "add_rectangle".
+    `tool` is "add" for points, or a mode of the Shapes layer, such as "add_rectangle". A drawing
+    that `is_flat` shows in every frame and slice.
     """
 
     def __init__(
@@ -65,9 +66,10 @@ class DrawButton(QPushButton):
         text: str,
         tip: str,
         color: str = "yellow",
+        is_flat: bool = False,
     ) -> None:
         super().__init__(text, toolTip=tip)
-        self._color = color
+        self._color, self._is_flat = color, is_flat
         self._viewer, self._layer, self._chooser, self._tool = viewer, layer, chooser, tool
         self.clicked.connect(self._start)
 
@@ -76,7 +78,7 @@ class DrawButton(QPushButton):
             return
         kind = Points if self._tool == "add" else Shapes
         if not isinstance(self._chooser.value, kind):
-            stack = stack_of(image)
+            stack = plane_of(stack_of(image)) if self._is_flat else stack_of(image)
             place = placement(stack, image)
             width = max(stack.length("Y"), stack.length("X"))
             look = (

@@ -105,11 +105,11 @@ class Plot(QWidget):
             self._paint(painter)
         return image
 
-    def save(self, path: str | Path) -> None:
+    def save(self, path: str | Path, overwrite: bool = False) -> None:
         """As a PNG file, whole or not at all."""
         encoded = QBuffer()
         self.to_image().save(encoded, "PNG")
-        with atomic_output(path, overwrite=True) as draft:
+        with atomic_output(path, overwrite) as draft:
             draft.write_bytes(encoded.data().data())
 
     def sizeHint(self) -> QSize:

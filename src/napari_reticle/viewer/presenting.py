@@ -18,9 +18,10 @@ _MASK_COLORS = {0: "transparent", 1: "cyan", None: "orange"}
 def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) -> LayerData:
     """The layer for a `Stack` of the outcome. It looks like its source where that still suits."""
     source = outcome.request.source
-    is_multiscale = source is not None and source.multiscale and not outcome.is_preview
-    levels = pyramid(outcome, stack, source) if is_multiscale else [stack]
-    data, attributes, kind = layer_data(levels, outcome.name, source, outcome.result.source)
+    levels, understood = [stack], outcome.result.source
+    if source is not None and source.multiscale and understood and not outcome.is_preview:
+        levels = pyramid(stack, source, understood.axes)
+    data, attributes, kind = layer_data(levels, outcome.name, source, understood)
     if kind != "image":
         look = {"colormap": dict(_MASK_COLORS), "opacity": 0.6} if stack.data.dtype == bool else {}
         return data, attributes | look, kind

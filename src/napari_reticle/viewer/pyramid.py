@@ -9,28 +9,35 @@ from napari.layers import Layer
 
 from ..algorithms.toolkit import Pixels
 from ..engine.axes import SPATIAL
+from ..engine.operation import Operation
 from ..engine.parameters import Parameter
-from ..engine.run import run
-from ..engine.scheduling import compute
+from ..engine.run import Result, run
+from ..engine.scheduling import compute, settling
 from ..engine.stack import Stack
-from .layers import layer_axes, stack_of
-from .request import Outcome
+from .layers import Multiscale, coarser_levels
 
 _HELD_BYTES = 2**26
 
 
-def pyramid(outcome: Outcome, stack: Stack, source: Layer) -> list[Stack]:
-    """The result at each of the source's resolutions, finest first."""
-    axes = outcome.result.source.axes if outcome.result.source else layer_axes(source)
-    steps = [
-        {letter: factor for letter, factor in zip(axes, factors) if letter in SPATIAL}
-        for factors in source.downsample_factors[1:]
-    ]
-    if _works_on_any_level(outcome, stack):
-        return [stack, *(_rerun(outcome, source, i, step) for i, step in enumerate(steps, 1))]
+def with_levels(operation: Operation, arguments: Mapping[str, Any], result: Result) -> Result:
+    """With the same step taken on its input's coarser levels, where that gives the same picture."""
+    inputs = [arguments.get(parameter.name) for parameter in operation.inputs]
+    inputs = [value for value in inputs if value is not None]
+    levels = coarser_levels(inputs[0]) if len(inputs) == 1 else []
+    if not (levels and all(_works_on(level, operation, result) for level in levels)):
+        return result
+    made = [result.value.data, *(_rerun(level, operation, result) for level in levels)]
+    return replace(result, value=Multiscale(**vars(result.value) | {"levels": made}))
+
+
+def pyramid(stack: Stack, source: Layer, axes: str) -> list[Stack]:
+    """The result at the resolutions of its source, which has these axes, finest first."""
+    if made := coarser_levels(stack):
+        return [stack, *(replace(stack, data=data) for data in made)]
     levels = [stack]
-    for step in steps:
-        level = stack.cut_along(**{a: slice(None, None, round(f)) for a, f in step.items()})
+    for factors in source.downsample_factors[1:]:
+        steps = {a: slice(None, None, round(f)) for a, f in zip(axes, factors) if a in SPATIAL}
+        level = stack.cut_along(**steps)
         if level.data.size < levels[-1].data.size:
             levels.append(level)
     # Or else each look at the whole image would compute all of it, on the Qt thread.
@@ -40,25 +47,37 @@ def pyramid(outcome: Outcome, stack: Stack, source: Layer) -> list[Stack]:
     return levels
 
 
-def _works_on_any_level(outcome: Outcome, stack: Stack) -> bool:
-    """Whether the operation gives much the same picture from a coarser source."""
-    request, result = outcome.request, outcome.result
-    operation = request.operation
-    if operation.kind not in ("point", "local") or stack is not result.value or not result.source:
+def _works_on(level: Any, operation: Operation, result: Result) -> bool:
+    value, source = result.value, result.source
+    if not (source and isinstance(value, Stack) and value.is_lazy):
         return False
-    has_fixed_range = operation.kind == "point" and result.source.data.dtype.itemsize <= 2
-    is_alone = len(request.layers) == 1 and result.parameters.get("border") != "crop"
-    return is_alone and (has_fixed_range or not operation.summaries)
+    if operation.kind not in ("point", "local", "fitted"):
+        return False
+    lengths = zip(source.axes, source.data.shape, level.shape)
+    has_all_frames = all(full == n for letter, full, n in lengths if letter not in result.spatial)
+    return (
+        result.parameters.get("border") != "crop"
+        and all(summary.poolable for summary in result.summaries)  # the others go by position
+        and (has_all_frames or not (result.summaries or operation.across))
+    )
 
 
-def _rerun(outcome: Outcome, source: Layer, level: int, steps: Mapping[str, float]) -> Stack:
-    operation, result = outcome.request.operation, outcome.result
-    factors = np.array([steps.get(letter, 1) for letter in result.spatial])
-    parameters = {
-        name: _shrunk(operation.parameters[name], value, factors)
+def _rerun(level: Any, operation: Operation, result: Result) -> Any:
+    """With the summaries of the full resolution, so that one threshold holds on all levels."""
+    import dask.array as da
+
+    source = result.source
+    assert source
+    factors = np.divide(source.data.shape, level.shape)
+    spatial = factors[[source.axes.index(letter) for letter in result.spatial]]
+    arguments = {
+        name: _shrunk(operation.parameters[name], value, spatial)
         for name, value in result.parameters.items()
     }
-    return run(operation, {operation.inputs[0].name: stack_of(source, level), **parameters}).value
+    data = da.from_array(level, name=False) if isinstance(level, np.ndarray) else level
+    arguments[operation.inputs[0].name] = replace(source, data=data, scale=source.scale * factors)
+    with settling():
+        return run(operation, arguments, summaries=result.summaries).value.data
 
 
 def _shrunk(parameter: Parameter, value: Any, factors: np.ndarray) -> Any:

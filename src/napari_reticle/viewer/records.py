@@ -4,6 +4,7 @@ Edits show in a digest of the layer's data, since undo and writing to the array 
 """
 
 import hashlib
+import pickle
 import warnings
 import zlib
 from collections.abc import Mapping
@@ -28,6 +29,10 @@ _SEAL = "reticle_digest"
 """The key in a layer's metadata of the digest of its data, as it was made or opened."""
 _OPENED = "reticle_opened"
 """The key of its file's `path`, and of the `corrections` that read the layer's image from it."""
+FOUND_IN = "found_in"
+"""The key in a drawing's node of its layer's name, where a step had made that layer."""
+UNCALIBRATED = "uncalibrated"
+"""The key in a correction's node of a layer's name, where its reader dropped the calibration."""
 _BAND_BYTES = 2**24
 
 
@@ -96,7 +101,7 @@ def may_hold(layer: Layer, record: Provenance) -> bool:
 
 def digest_of(layer: Layer) -> str:
     kind = "image" if isinstance(layer, Image | Labels) else type(layer).__name__.lower()
-    return _digest(layer.data[0] if layer.multiscale else layer.data, kind)
+    return _digest(layer.data[0] if layer.multiscale else layer.data, kind) + _strokes(layer)
 
 
 def value_of(layer: Layer) -> Any:
@@ -109,18 +114,26 @@ def record_of(layer: Layer, value: Any) -> Provenance:
     before = uncorrected(layer, value)
     if not isinstance(value, Stack):
         return before.record
-    return provenance.of_corrected(before.record, corrections_between(before.value, value))
+    record = provenance.of_corrected(before.record, corrections_between(before.value, value))
+    is_dropped = _lacks_calibration(layer, value, before.value)
+    return _noted(record, UNCALIBRATED, layer) if is_dropped else record
+
+
+def record_of_drawing(layer: Layer | None, value: Any) -> Provenance:
+    record = provenance.of_drawn(value)
+    return _noted(record, FOUND_IN, layer) if layer is not None and made_by(layer) else record
 
 
 def uncorrected(layer: Layer, value: Any) -> Traced:
     """The layer's present data, with the axes and calibration that it first had."""
     digest = digest_of(layer)
-    seal, opened = layer.metadata.get(_SEAL, digest), layer.metadata.get(_OPENED, {})
+    seal = layer.metadata.get(_SEAL, digest.removesuffix(_strokes(layer)))
+    opened = layer.metadata.get(_OPENED, {})
     if isinstance(value, Stack):
         value = as_first_described(layer, value)
     if (record := made_by(layer)) is None:
         if not opened and isinstance(value, Stack) and (file := _file_behind(layer)):
-            opened, seal = {"path": file.path}, digest if value.is_lazy else file.digest or digest
+            opened, seal = {"path": file.path}, seal if value.is_lazy else file.digest or seal
             value = replace(value, **file.described)
         path, own = opened.get("path"), layer.unique_id.hex
         known = {"digest": seal, "layer": own} | ({"path": path} if path else {})
@@ -129,6 +142,29 @@ def uncorrected(layer: Layer, value: Any) -> Traced:
     return Traced(
         value, record if digest == seal else provenance.of_edited(record, layer.name, digest)
     )
+
+
+def _noted(record: Provenance, key: str, layer: Layer) -> Provenance:
+    *earlier, last = record["nodes"]
+    return {**record, "nodes": [*earlier, {**last, key: layer.name}]}
+
+
+def _lacks_calibration(layer: Layer, value: Stack, stated: Stack) -> bool:
+    """Whether another reader left out what the file states, and the user has set nothing."""
+    is_foreign = layer.source.path and _OPENED not in layer.metadata
+    if not is_foreign or made_by(layer) or value.transform is not None:
+        return False
+    blank = Stack(value.data, value.axes)
+    lost = [f for f in ("scale", "origin", "units") if getattr(value, f) != getattr(stated, f)]
+    return bool(lost) and all(getattr(value, f) == getattr(blank, f) for f in lost)
+
+
+def _strokes(layer: Layer) -> str:
+    """What has been painted on lazy labels, whose pixels are too many to read for a digest."""
+    if not (isinstance(layer, Labels) and is_lazy(layer)):
+        return ""
+    strokes = [atom for item in [*layer._undo_history, layer._staged_history] for atom in item]
+    return f" painted {zlib.crc32(pickle.dumps(strokes)):08x}" if strokes else ""
 
 
 def _digest(data: Any, kind: str) -> str:

@@ -16,7 +16,8 @@ from ..errors import ReticleError
 from ..recipes import provenance
 from .drawn import drawn_cutout, drawn_labels, drawn_points
 from .layers import VALUE, stack_of
-from .records import digest_of, is_hand_painted, record_of
+from .pyramid import with_levels
+from .records import digest_of, is_hand_painted, record_of, record_of_drawing
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,11 @@ def make_request(
         if isinstance(layer, Image | Labels):
             inputs[name] = stack_of(layer)
         elif isinstance(layer, Points):
-            inputs[name] = drawn_points(layer, layers[first])
+            inputs[name] = drawn_points(viewer, layer, layers[first])
         elif isinstance(layer, Shapes) and mark and mark.whole:
             inputs[name] = drawn_cutout(viewer, layer, layers[first], inputs[first])
         elif isinstance(layer, Shapes):
-            inputs[name] = drawn_labels(layer, layers[first], inputs[first])
+            inputs[name] = drawn_labels(viewer, layer, layers[first], inputs[first])
         else:
             inputs[name] = layer.metadata[VALUE]
     return Request(operation, {**parameters, **inputs}, layers)
@@ -94,6 +95,7 @@ def fulfil(request: Request) -> Outcome:
             raise ReticleError(f"{layer.name} was painted on while it was in use. Apply again.")
     if request.records is None and result.parameters.get("axes"):
         result = replace(result, parameters=result.parameters | {"axes": None})
+    result = with_levels(request.operation, request.arguments, result)
     return Outcome(request, *provenance.recorded(request.operation, result, records))
 
 
@@ -111,7 +113,7 @@ def _records(request: Request) -> dict[str, provenance.Provenance]:
 
 def _record(layer: Layer | None, value: Any, is_first: bool) -> provenance.Provenance:
     if layer is None or isinstance(layer, Points | Shapes) or is_hand_painted(layer, is_first):
-        return provenance.of_drawn(value)
+        return record_of_drawing(layer, value)
     return record_of(layer, value)
 
 

@@ -8,6 +8,7 @@ from qtpy.QtWidgets import QFileDialog, QPushButton, QTableView, QVBoxLayout, QW
 
 from ..errors import ReticleError
 from ..files import write_table
+from .save_paths import chosen_file
 from .status import number_text
 
 if TYPE_CHECKING:
@@ -85,8 +86,9 @@ class TableView(QWidget):
             self.view.selectionModel().currentRowChanged.connect(self._on_row)
 
     def save(self, path: str | Path) -> None:
+        file, overwrite = chosen_file(path, [".csv"])
         try:
-            write_table(path, self.table, overwrite=True)
+            write_table(file, self.table, overwrite)
         except ReticleError as error:
             self.failed.emit(error)
 

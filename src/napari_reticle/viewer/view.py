@@ -1,6 +1,7 @@
 """Which part of a layer the viewer shows."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,21 +14,32 @@ MOST_VISIBLE_PIXELS = 2**24
 """Beyond this, a preview covers only the middle of what is on screen."""
 
 
-def data_position(viewer: Any, layer: Layer, world: Sequence[float]) -> Array:
+def data_position(viewer: Any, layer: Layer, world: Sequence[float] | Array) -> Array:
     """A point of the viewer's world in the layer's pixel coordinates."""
     point = np.array(world, float)[-layer.ndim :]
-    if units := viewer.layers.units:
-        point *= [(1 * a).m_as(b) for a, b in zip(units[-layer.ndim :], layer.units)]
-    return np.asarray(layer.world_to_data(point))
+    return np.asarray(layer.world_to_data(point / _to_world_units(viewer, layer)))
+
+
+def world_position(viewer: Any, layer: Layer, position: Array) -> Array:
+    """The reverse of `data_position`."""
+    return layer.data_to_world(position) * _to_world_units(viewer, layer)
+
+
+def _to_world_units(viewer: Any, layer: Layer) -> Array:
+    """napari converts no layer's units unless those of all layers can be compared."""
+    units = viewer.layers.units or layer.units
+    return np.array(_factors(tuple(layer.units), tuple(units[-layer.ndim :])))
+
+
+@cache
+def _factors(units: tuple[Any, ...], targets: tuple[Any, ...]) -> list[float]:
+    return [(1 * unit).m_as(target) for unit, target in zip(units, targets)]
 
 
 def look_at(viewer: Any, layer: Layer, position: Array, width: float) -> None:
     """Move the sliders and the camera to a pixel of the layer, with `width` pixels in view."""
     beside = position + np.eye(layer.ndim)[-1] * width
-    here, there = np.array([layer.data_to_world(point) for point in (position, beside)])
-    if units := viewer.layers.units:
-        factors = [(1 * b).m_as(a) for a, b in zip(units[-layer.ndim :], layer.units)]
-        here, there = here * factors, there * factors
+    here, there = (world_position(viewer, layer, point) for point in (position, beside))
     viewer.dims.point = (*viewer.dims.point[: -layer.ndim], *here)
     world = np.append(viewer.dims.point[: -layer.ndim], here)
     viewer.scene.camera.center = tuple(world[list(viewer.dims.displayed)])

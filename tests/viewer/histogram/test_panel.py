@@ -108,3 +108,21 @@ def test_a_lazy_plane_is_read_alone_and_off_the_qt_thread(viewer, open_widget):
     reads.clear()
     assert shown(open_widget("Histogram"), "mean") == pytest.approx(MOVIE[1].mean())
     assert set(reads) == {(1, False)}
+
+
+def test_it_follows_the_layers_axes(viewer, open_widget, settle):
+    layer = viewer.add_image(MOVIE)
+    panel = open_widget("Histogram")
+    layer.axis_labels = [*"cyx"]
+    assert (panel["axes"].value, len(settle(panel).view.shown)) == ("CYX", 3)
+
+
+@pytest.mark.parametrize(("what", "suffix"), [("counts", ".csv"), ("plot", ".png")])
+def test_an_added_suffix_replaces_no_file(viewer, open_widget, tmp_path, what, suffix):
+    viewer.add_image(MOVIE)
+    panel = open_widget("Histogram")
+    panel.view.save(what, tmp_path / "a")
+    panel.view.save(what, tmp_path / f"a{suffix}")
+    assert not panel.status.is_error
+    panel.view.save(what, tmp_path / "a")
+    assert f"a{suffix} already exists" in panel.status.text()

@@ -83,3 +83,18 @@ def replays(export, bench, monkeypatch, tmp_path):
         return by_recipe, runpy.run_path(str(script), run_name="__main__")["result"]
 
     return replays
+
+
+@pytest.fixture
+def change(viewer, bench, settle):
+    """Pick one of a layer's steps by its number, and set its controls."""
+
+    def change(layer, number, wait=True, **settings):
+        viewer.layers.selection.active = layer
+        steps = settle(bench).steps.list
+        steps.setCurrentRow([line.startswith(f"{number}.") for line in steps.lines].index(True))
+        for name, value in settings.items():
+            bench.shown[name].value = value
+        return settle(bench) if wait else bench
+
+    return change

@@ -1,15 +1,19 @@
 import copy
+import warnings
 from dataclasses import replace
 
 import dask.array as da
 import numpy as np
 import pytest
 import yaml
+import zarr
 from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import napari_reticle as rt
+from napari_reticle.files.formats import arrays
 from napari_reticle.viewer.layers import PROVENANCE, VALUE
+from napari_reticle.viewer.records import record_of, value_of
 
 PLUGIN = "napari-reticle"
 AWKWARD = '=1+1 <b>x "\'\'\'"""\nimport os\n'
@@ -98,10 +102,68 @@ def test_a_file_with_its_channels_last(opened, take, replays, pixels):
     assert_pixels(replays(smooth, path), smooth)
 
 
-def test_a_file_from_naparis_own_reader(opened, take, replays, pixels):
+def test_naparis_own_reader_leaves_the_calibration_to_the_files(
+    viewer, bench, opened, take, change, export, pixels
+):
     image, path = opened(rt.Stack(pixels, scale=(0.5, 0.5), units=("µm", "µm")), plugin="napari")
     points = take("measure", take("label", take("threshold", image)), intensity=image)
+    change(points, 1, method="mean")
+    points = viewer.layers[-1]
+    assert tuple(points.scale) == (1, 1)
+    recipe = export(points)
+    assert "input" not in document(recipe)
+    assert "cells was opened without its file's calibration" in bench.status.text()
+    assert_array_equal(rt.run_recipe(recipe, path)["measure"]["area"], points.features["area"] / 4)
+
+
+def test_a_scale_given_after_naparis_own_reader_is_kept(bench, opened, take, replays, pixels):
+    image, path = opened(rt.Stack(pixels, scale=(0.5, 0.5), units=("µm", "µm")), plugin="napari")
+    image.scale = (2, 2)
+    points = take("measure", take("label", take("threshold", image)), intensity=image)
     assert_tables(replays(points, path), points)
+    assert "calibration" not in bench.status.text()
+
+
+def test_reading_a_layers_file_leaves_the_warning_filters_alone(
+    viewer, pixels, tmp_path, monkeypatch, recwarn
+):
+    np.save(path := tmp_path / "unnamed_axes.npy", np.stack([pixels] * 2))
+    (image,) = viewer.open(path, plugin="napari")
+    filters, seen, opened = warnings.filters, [], arrays.open_image
+    monkeypatch.setattr(
+        arrays, "open_image", lambda *args: seen.append(warnings.filters) or opened(*args)
+    )
+    assert record_of(image, value_of(image))["nodes"][0]["path"] == str(path)
+    assert seen and all(each is filters for each in seen)
+    assert not recwarn.list
+
+
+def test_points_that_a_step_found_are_reported_as_fixed(viewer, bench, take, export, pixels):
+    image = viewer.add_image(pixels)
+    centres = take("measure", take("label", take("threshold", image)))
+    grown = take("grow_region", image, seeds=centres)
+    warning = f"{centres.name} is stored as it is here, and is not found anew"
+    assert warning in bench.steps.heading.text()
+    for name in ("recipe.yaml", "script.py"):
+        assert "not found anew" in export(grown, name).read_text("utf-8")
+        assert warning in bench.status.text()
+    clicked = take("grow_region", image, seeds=viewer.add_points([[12, 12]]))
+    assert "anew" not in export(clicked).read_text("utf-8") + bench.status.text()
+
+
+@pytest.mark.parametrize("source", ["array", "file"])
+def test_painting_on_lazy_labels_is_reported(viewer, bench, take, export, pixels, tmp_path, source):
+    stored = zarr.create_array(tmp_path / "a.zarr", data=rt.label(pixels > 900), chunks=(32, 32))
+    if source == "array":
+        labels = viewer.add_labels(stored)
+    else:
+        (labels,) = viewer.open(tmp_path / "a.zarr", plugin="napari", layer_type="labels")
+    assert export(take("measure", labels), "before.yaml").exists()
+    labels.paint((25, 10), 7)
+    assert not export(take("measure", labels)).exists()
+    assert f"{labels.name} was painted on" in bench.status.text()
+    labels.undo()
+    assert export(take("measure", labels)).exists()
 
 
 def test_a_further_file_is_found_by_its_path_and_series(

@@ -2,7 +2,6 @@ import threading
 
 import dask.array as da
 import numpy as np
-import pytest
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
@@ -12,21 +11,6 @@ from napari_reticle.viewer.workbench import recomputing
 
 def labelled(image, sigma):
     return rt.label(rt.threshold(rt.gaussian(image, sigma)))
-
-
-@pytest.fixture
-def change(viewer, bench, settle):
-    """Pick one of a layer's steps by its number, and set its controls."""
-
-    def change(layer, number, wait=True, **settings):
-        viewer.layers.selection.active = layer
-        steps = settle(bench).steps.list
-        steps.setCurrentRow([line.startswith(f"{number}.") for line in steps.lines].index(True))
-        for name, value in settings.items():
-            bench.shown[name].value = value
-        return settle(bench) if wait else bench
-
-    return change
 
 
 def test_the_steps_of_the_active_layer_are_listed(viewer, bench, chain, settle):
@@ -139,3 +123,55 @@ def test_vectors_follow(viewer, take, change, pixels):
     expected = rt.block_matching(rt.gaussian(movie, 3), axes="TYX")
     assert_array_equal(viewer.layers[-1].metadata[VALUE].costs, expected.costs)
     assert [layer.name for layer in viewer.layers[2:]] == [arrows.name]
+
+
+def test_labels_stay_if_their_table_cannot_follow(viewer, chain, take, change, pixels):
+    _, smooth, _, labels = chain
+    marker = viewer.add_image(pixels // 2, name="marker")
+    take("measure", labels, intensity=marker)
+    viewer.layers.remove(marker)
+    table = labels.features.copy()
+    assert f"{labels.name} stays as it was" in change(smooth, 1, sigma=4).status.text()
+    assert_array_equal(labels.data, labelled(pixels, 1))
+    assert labels.features.equals(table)
+
+
+def test_labels_stay_with_features_of_the_users_own(viewer, chain, take, change, pixels):
+    _, smooth, _, labels = chain
+    take("measure", labels)
+    labels.features = labels.features.assign(kind="round")
+    assert "features" in change(smooth, 1, sigma=4).status.text()
+    assert_array_equal(labels.data, labelled(pixels, 1))
+    assert "Added a new layer" in change(labels, 1, sigma=4).status.text()
+    assert_array_equal(viewer.layers[-1].data, labelled(pixels, 4))
+    assert_array_equal(labels.data, labelled(pixels, 1))
+
+
+def test_a_table_for_each_slice_takes_the_volumes_off_the_labels(viewer, take, change, pixels):
+    image = viewer.add_image(np.stack([pixels] * 2), axis_labels=[*"zyx"])
+    labels = take("label", take("threshold", image))
+    points = take("measure", labels)
+    assert not change(points, 3, dims=2).status.is_error
+    assert len(viewer.layers[-1].features) == 10
+    assert not labels.features.size
+
+
+def test_an_open_widget_drops_the_table_of_replaced_labels(
+    viewer, chain, change, open_widget, apply
+):
+    widget = open_widget("measure")
+    widget.preview_box.value = False
+    widget["labels"].pin.native.click()
+    apply(widget)
+    assert len(widget.table.table) == 5
+    change(chain[1], 1, sigma=4)
+    assert widget.table.table is None
+
+
+def test_coarse_levels_follow_without_the_layer_before(viewer, take, change, pixels):
+    levels = [da.from_array(pixels, 32), da.from_array(pixels[::2, ::2], 32)]
+    inverted = take("invert", viewer.add_image(levels, multiscale=True))
+    smooth = take("gaussian", inverted)
+    viewer.layers.remove(inverted)
+    change(smooth, 2, sigma=4)
+    assert_array_equal(viewer.layers[-1].data[1], rt.gaussian(rt.invert(pixels[::2, ::2]), 2))

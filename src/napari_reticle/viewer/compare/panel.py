@@ -9,6 +9,7 @@ from qtpy.QtCore import QTimer
 
 from ...algorithms.toolkit import Table
 from ...errors import ReticleError
+from ..inputs import is_change_of
 from ..layers import LayerData, is_lazy, stack_of
 from ..panel import Panel
 from ..preview import PreviewLayer, selection_is_ours
@@ -21,7 +22,7 @@ from .scores import scores, upright
 from .side_by_side import SideBySide
 
 VIEWS = ("curtain", "side by side", "flicker", "difference", "checkerboard", "metrics only")
-_REDRAWN_BY = ("data", "paint", "contrast_limits", "colormap", "gamma", "scale", "translate")
+_REDRAWN_BY = ("contrast_limits", "colormap", "gamma")
 _SETTING_OF = {"curtain": "curtain", "tile_size": "checkerboard", "rate": "flicker"}
 
 
@@ -165,7 +166,10 @@ class ComparePanel(Panel):
             # By the user, or by another widget's preview: either way it should stay away.
             self.preview.layer = self._curtain.picture = None
             self["view"].value = "metrics only"
-        elif event.type in _REDRAWN_BY and any(each in event.sources for each in self._layers()):
+        elif any(
+            is_change_of(each, event) or (event.type in _REDRAWN_BY and each in event.sources)
+            for each in self._layers()
+        ):
             self._soon.start()
 
     def _on_view(self) -> None:

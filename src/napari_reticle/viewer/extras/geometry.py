@@ -84,7 +84,7 @@ class CropWidget(OperationWidget):
         if image is None or drawing is None or not drawing.nshapes:
             return
         try:
-            box = drawn_box(drawing, image, stack_of(image))
+            box = drawn_box(self.viewer, drawing, image, stack_of(image))
         except ReticleError as error:
             self.previewing.cancel()
             self.status.complain(error)

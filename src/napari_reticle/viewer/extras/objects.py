@@ -73,9 +73,13 @@ class ObjectsWidget(OperationWidget):
             self.find(*points.selected_data)
 
     def _on_layer_event(self, event: Any) -> None:
-        if event.type != "selected_label" or self._measured is None or self._labels is None:
+        if self._measured is None or self._labels is None or self._labels not in event.sources:
             return
-        if self._labels in event.sources and self._labels.mode == "pan_zoom":
+        if event.type == "data":
+            self._measured = None
+            self.table.show_table(None)
+            self.status.say("")
+        elif event.type == "selected_label" and self._labels.mode == "pan_zoom":
             numbers = self._measured.result.value.columns["label"]
             if len(rows := np.flatnonzero(numbers == self._labels.selected_label)) == 1:
                 self.find(rows[0])

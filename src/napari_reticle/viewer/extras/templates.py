@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from magicgui.widgets import PushButton
 from napari.layers import Layer, Shapes
 
 from ...algorithms.toolkit import Array
 from ...engine.stack import Stack
 from ..layers import PROVENANCE, LayerData, placement
 from ..operation_widget import OperationWidget
+from ..picking import DrawButton
 from ..request import Outcome, Request
 from ..vectors import stack_coordinates
 from ..view import visible_window
@@ -24,13 +24,17 @@ _COLOR = "#ffd23f"
 @widget_for("match_template")
 class TemplateWidget(OperationWidget):
     def add_extras(self) -> None:
-        self.draw_button = PushButton(
-            name="draw",
-            text="Draw the template",
-            tooltip="Drag a rectangle around an example, in the frame on display.",
+        self.draw_button = DrawButton(
+            self.viewer,
+            lambda: self.source_layer,
+            self["template"],
+            "add_rectangle",
+            "Draw the template",
+            "Drag a rectangle around an example, in the frame on display.",
+            color="cyan",
+            is_flat=True,
         )
-        self.draw_button.changed.connect(self._start_drawing)
-        self.insert(self.index(self["template"]) + 1, self.draw_button)
+        self.add_native(self.draw_button)
 
     def request(self) -> Request:
         request = super().request()
@@ -47,17 +51,6 @@ class TemplateWidget(OperationWidget):
             reach = min(_half_depth(image, template), middle, image.length("Z") - 1 - middle)
             template = template.cut_along(Z=slice(middle - reach, middle + reach + 1))
         return replace(request, arguments={**request.arguments, "template": template})
-
-    def _start_drawing(self) -> None:
-        layer, image = self["template"].value, self.source_layer
-        if not isinstance(layer, Shapes):
-            plane = {name: getattr(image, name)[-2:] for name in ("scale", "units") if image}
-            layer = self.viewer.add_shapes(
-                name="Template", ndim=2, face_color="transparent", edge_color="cyan", **plane
-            )
-            self["template"].value = layer
-        self.viewer.layers.selection.active = layer
-        layer.mode = "add_rectangle"
 
 
 @widget_for("find_template")

@@ -12,7 +12,7 @@ from ...engine.stack import Stack
 from ...errors import ReticleError
 from ..controls import make_control, tooltip
 from ..drawn import drawn_labels
-from ..inputs import is_edit_of
+from ..inputs import is_change_of
 from ..layers import is_lazy, stack_of
 from ..panel import Panel
 from ..view import visible_window
@@ -50,6 +50,7 @@ class HistogramPanel(Panel):
         self._image: Stack | None = None
         self._window: dict[str, slice] = {}
         self._note = ""
+        self._layers_axes: str | None = None
         self.extend([self.image, self.over, self.region, self.bins, self.axes])
         for widget in (self.view, self.status):
             self.add_native(widget)
@@ -78,7 +79,7 @@ class HistogramPanel(Panel):
 
     def _work(self) -> Callable[[], list[Channel]]:
         layer, region, bins = self.image.value, self.region.value, self.bins.value
-        self._image = None
+        viewer, self._image = self.viewer, None
         if layer is None:
             gone = f"{self.image.deleted} was deleted. " if self.image.deleted else ""
             raise ReticleError(f"{gone}Choose an image.")
@@ -87,7 +88,7 @@ class HistogramPanel(Panel):
         self._window = window = self._wanted()
         is_cut = any(1 < s.stop - s.start < image.length(k) for k, s in window.items())
         self._note = " The plane is very large, so only the part in view is counted." * is_cut
-        return lambda: survey(image, _mask(region, layer, image), bins, window)
+        return lambda: survey(image, _mask(viewer, region, layer, image), bins, window)
 
     def _wanted(self) -> dict[str, slice]:
         """The part to count, with all its channels."""
@@ -107,7 +108,7 @@ class HistogramPanel(Panel):
         stack = None if self.image.value is None else stack_of(self.image.value)
         self.over.visible = self.axes.visible = stack is not None and stack.data.ndim > 2
         with self.axes.changed.blocked():
-            self.axes.value = stack and stack.axes
+            self.axes.value = self._layers_axes = stack.axes if stack else None
         self.view.show_channels([])
         self.refresh()
 
@@ -117,8 +118,10 @@ class HistogramPanel(Panel):
             self.refresh()
 
     def _on_edited(self, event: Any) -> None:
-        if is_edit_of(self.image.value, event) or is_edit_of(self.region.value, event):
-            self.refresh()
+        layer = self.image.value
+        if is_change_of(layer, event) or is_change_of(self.region.value, event):
+            has_new_axes = layer is not None and stack_of(layer).axes != self._layers_axes
+            self._on_image() if has_new_axes else self.refresh()
 
     def _connect(self) -> None:
         self.image.changed.connect(lambda: self._on_image())
@@ -137,7 +140,7 @@ class HistogramPanel(Panel):
             self.status.say(f"Counting… {done / total:.0%}")
 
 
-def _mask(region: Layer | None, layer: Image, image: Stack) -> Stack | None:
+def _mask(viewer: Any, region: Layer | None, layer: Image, image: Stack) -> Stack | None:
     if isinstance(region, Shapes):
-        return drawn_labels(region, layer, image)
+        return drawn_labels(viewer, region, layer, image)
     return None if region is None else stack_of(region)

@@ -17,6 +17,7 @@ from qtpy.QtWidgets import (
 from ...errors import ReticleError
 from ...files import write_table
 from ..plot import Plot, Series
+from ..save_paths import chosen_file
 from ..table import TableView
 from .bars import bar_edges, bar_heights, shares_below
 from .count_plots import CountPlots
@@ -77,12 +78,13 @@ class SurveyView(QWidget):
 
     def save(self, what: str, path: str | Path) -> None:
         """The counts, statistics or plot of the channels on show."""
+        file, overwrite = chosen_file(path, [f".{_EXPORTS[what][1]}"])
         try:
             if what == "plot":
-                self.plot.save(path)
+                self.plot.save(file, overwrite)
             else:
                 table = counts_table if what == "counts" else statistics_table
-                write_table(path, table(self.shown), overwrite=True)
+                write_table(file, table(self.shown), overwrite)
         except ReticleError as error:
             self.failed.emit(error)
 

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 from napari.layers import Layer
 
 from ...files import atomic_output
-from ...recipes.exporting import recipe_of, recipe_text
+from ...recipes.exporting import recipe_text
 from ...recipes.provenance import Provenance
 from ...recipes.recipe import INPUT, Recipe
 from ...recipes.script import script_text
+from ..save_paths import chosen_file
 from .history import history_of
+from .portable import caveats, fixed_layers, portable_recipe
+
+_FIXED = "\n# Points or shapes above were found in one image. They are not found anew in others.\n"
 
 
 @dataclass(frozen=True)
@@ -28,13 +31,11 @@ SCRIPT = Format("script", (".py",), script_text)
 def export(layer: Layer, path: str, form: Format, without_edits: bool = False) -> str:
     """Write the file, and return what the user should know of it."""
     record = history_of(layer)
-    recipe = recipe_of(record, without_edits)
-    # The dialog has asked before replacing the name that was typed, but about no other.
-    is_as_typed = Path(path).suffix.lower() in form.suffixes
-    file = Path(path if is_as_typed else path + form.suffixes[0])
-    with atomic_output(file, overwrite=is_as_typed) as draft:
-        draft.write_text(form.text(recipe), encoding="utf-8")
-    return " ".join([f"Saved {file.name}.", *_needs(recipe, record)])
+    recipe = portable_recipe(record, without_edits)
+    file, overwrite = chosen_file(path, form.suffixes)
+    with atomic_output(file, overwrite) as draft:
+        draft.write_text(form.text(recipe) + _FIXED * bool(fixed_layers(record)), encoding="utf-8")
+    return " ".join([f"Saved {file.name}.", *_needs(recipe, record), *caveats(record)])
 
 
 def _needs(recipe: Recipe, record: Provenance) -> list[str]:

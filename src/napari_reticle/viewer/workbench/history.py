@@ -14,7 +14,7 @@ from ...recipes.recipe import Step
 from ..controls import value_text
 from ..layers import PROVENANCE
 from ..objects import measured_record
-from ..records import made_by, uncorrected, value_of
+from ..records import FOUND_IN, UNCALIBRATED, made_by, uncorrected, value_of
 
 
 def has_steps(layer: Layer) -> bool:
@@ -68,10 +68,12 @@ def history_lines(record: Provenance) -> list[str]:
             line = f"{numbers[node['id']]}. {step.operation.title}{links}{_settings(step)}"
         elif "edited" in node:
             name, line = inputs[0], f"✎ Edited by hand: {node['edited']}"
+        elif "corrected" in node and UNCALIBRATED in node:
+            name, line = inputs[0], "Without the file's calibration"
         elif "corrected" in node:
             name, line = inputs[0], f"Set the {', '.join(node['corrected'])} of {inputs[0]}"
         else:
-            name = node.get("source", "a drawing")
+            name = node.get("source") or str(node.get(FOUND_IN, "a drawing"))
             line = f"From {name}"
         names[node["id"]] = above = name
         lines.append(line)

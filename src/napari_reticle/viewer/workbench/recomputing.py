@@ -14,6 +14,7 @@ from ...recipes.exporting import checked_record
 from ...recipes.provenance import Provenance, has_node, last_id
 from ...recipes.sources import checked_corrections, corrected
 from ..layers import LayerData
+from ..objects import has_own_features
 from ..operation_widget import Shown
 from ..records import Traced, is_from_outside, made_by, may_hold, uncorrected, value_of
 from ..request import Outcome, Request, fulfil
@@ -67,17 +68,24 @@ def _follow(layer: Layer, remaker: "_Remaker", done: Recomputed) -> None:
     # A duplicate is how a user keeps a result to compare with.
     if not is_own and (layer.source.parent or (record and is_from_outside(layer))):
         return
+    # Labels and their table change together, so the table is made before either is noted.
+    new, is_kept = None, is_from_outside(layer)
     if record and has_node(record, step):
-        is_intact = last_id(remaker.present(layer).record) == last_id(record)
-        if not (is_intact or is_own):
+        is_edited = last_id(remaker.present(layer).record) != last_id(record)
+        if is_edited and not is_own:
             raise ReticleError("It was painted on or edited.")
         new = remaker.layer_data(record, like=layer)
-        if is_intact and not is_from_outside(layer):
-            done.replaced.append((layer, new))
-        else:
-            done.added = new
+        keeps_features = isinstance(layer, Labels) and "features" not in new[1]
+        is_annotated = keeps_features and has_own_features(layer)
+        if is_annotated and not is_own:
+            raise ReticleError("It has features of your own, which would not fit new labels.")
+        is_kept = is_kept or is_edited or is_annotated
     if measured and has_node(measured, step):
         done.measured.append((layer, remaker.shown(measured)[0]))
+    if new and is_kept:
+        done.added = new
+    elif new:
+        done.replaced.append((layer, new))
 
 
 def _last_step(record: Provenance) -> str:
@@ -133,7 +141,8 @@ class _Remaker:
             return Traced(unpacked(node["drawn"]), record)
         if "corrected" in node:
             corrections, before = checked_corrections(node["corrected"]), inputs["image"]
-            after = provenance.of_corrected(before.record, corrections)
+            is_same = last_id(before.record) == node["inputs"]["image"]
+            after = record if is_same else provenance.of_corrected(before.record, corrections)
             return Traced(corrected(before.value, corrections), after)
         if "source" in node:
             raise ReticleError(

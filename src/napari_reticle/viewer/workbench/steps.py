@@ -17,6 +17,7 @@ from ..preview import is_preview, selection_is_ours
 from ..status import StatusLine
 from .export import RECIPE, SCRIPT, Format, export
 from .history import has_steps, history_lines, history_of, step_at, step_numbers
+from .portable import caveats
 from .recomputing import Change, Recomputed, nearest_image, recompute
 from .step_editor import StepEditor
 from .updating import update_layers
@@ -146,7 +147,8 @@ class Steps(QWidget):
         self.record = record
         edits = edits_text(record) if record else ""
         title = f"Steps of {self.layer.name}" if record and self.layer is not None else _NO_STEPS
-        self.heading.say(f"{title}\n{edits}".strip(), is_error=bool(edits))
+        notes = [title, edits, *(caveats(record) if record else ())]
+        self.heading.say("\n".join(filter(None, notes)), is_error=bool(edits))
         ids = [node["id"] for node in record["nodes"]] if record else []
         self.list.blockSignals(True)
         self.list.show_lines(lines)

@@ -6,7 +6,7 @@ import numpy as np
 from napari.layers import Image, Labels, Layer
 
 from ..layers import VALUE, LayerData, is_described_alike
-from ..objects import give_features
+from ..objects import drop_features, give_features, has_row_per_label
 from ..vectors import add_result
 from .recomputing import Recomputed
 
@@ -23,7 +23,9 @@ def update_layers(viewer: Any, done: Recomputed) -> Layer:
         successors[done.change.layer] = add_result(viewer, done.added)
     for old, outcome in done.measured:
         if isinstance(labels := successors.get(old, old), Labels):
-            give_features(labels, outcome.result.value.to_pandas(), outcome.provenance)
+            drop_features(labels)
+            if has_row_per_label(table := outcome.result.value.to_pandas()):
+                give_features(labels, table, outcome.provenance)
     return successors.get(done.change.layer, done.change.layer)
 
 
@@ -38,6 +40,8 @@ def _renewed(viewer: Any, old: Layer, new: LayerData) -> Layer:
         viewer.layers.remove(old)
         return add_result(viewer, (data, attributes | kept, kind), index)
     moved = () if is_described_alike(old, attributes["metadata"]) else _PLACE
+    if isinstance(old, Labels):
+        drop_features(old)
     old.metadata.update(attributes["metadata"])
     old.data = data
     for name in (*moved, *_OF_VALUES[kind]):
