@@ -1,23 +1,24 @@
 """An operation: an algorithm, and what the engine must know to run it on any image."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+import inspect
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import product
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 from ..algorithms.toolkit import Grid, Summary
 from ..errors import ReticleError, suggest
-from .calling import names_of, resolve, summaries_behind, summary_methods
+from .calling import names_of, resolve, summaries_behind, summaries_wanted, summary_methods
 from .keywords import common_keywords, keyword_parameters
-from .parameters import Description, Parameter, describe, parameters_of
+from .parameters import REQUIRED, Description, Parameter, describe, parameters_of
 from .spelling import find_word
 
 Value = TypeVar("Value")
 Rule: TypeAlias = Value | Callable[..., Value]
 """A value, or a function of the parameters that it names. It may also name `shape` (the frame's),
 `ndim`, `input_dtype`, `calibration`, `<input>_dtype` for any input that was given, and
-`<input>_shape` for one that is passed whole."""
+`<input>_shape` for one that is passed whole. Those for `_EARLY_RULES` name parameters only."""
 
 Kind = Literal["point", "local", "fitted", "whole", "on_stack"]
 Output = Literal[
@@ -33,6 +34,15 @@ Output = Literal[
     "object",  # see `gather`
 ]
 ARRAY_OUTPUTS = ("image", "float", "mask", "labels", "arrows")
+WorksIn = Literal["native", "exact", "float", "any"]
+Pairs = Literal["never", "optional", "always"]
+Color = Literal["apart", "all", "luma", "intensity"]
+
+_CHOICES = {"output": Output, "works_in": WorksIn, "pairs": Pairs, "color": Color}
+_EARLY_RULES = ("output", "dims_from", "across", "guesses_labels")
+"""They are needed before the frame is known."""
+_NOT_RULES = ("function", "in_chunks", "gather")
+_PREFILL_FACTS = ("low", "high", "shape", "ndim", "channels")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +70,7 @@ class Operation:
     degree: Rule[Literal[0, 1] | None] = None
     """Doubling the pixels doubles the result (1), or leaves it (0). What overflows on huge floats
     is then worked out again at a smaller scale. A linear filter need not say so."""
-    works_in: Rule[Literal["native", "exact", "float", "any"]] = "native"
+    works_in: Rule[WorksIn] = "native"
     """The types that the function takes. "native": uint8, uint16, float32, and float64 for the
     rest. "exact": those, and 64-bit integers as they are. "float": float32 and float64, the
     latter for all integers. "any": the input's own, in native byte order."""
@@ -80,10 +90,10 @@ class Operation:
     With S first, a bare array is RGB if it can be, however small."""
     adds: Rule[tuple[str, int] | None] = None
     """The letter and length of an axis that leads each result."""
-    pairs: Literal["never", "optional", "always"] = "never"
+    pairs: Pairs = "never"
     """Whether `first` and `second` are consecutive frames of one movie: where `second` is left
     out, or always, and then the operation takes `movie` in their place."""
-    color: Rule[Literal["apart", "all", "luma", "intensity"] | None] = None
+    color: Rule[Color | None] = None
     """What becomes of RGB. "apart": each colour alone, with alpha untouched; the default for
     images. "all": alpha too. "luma": one grey image; the default for other outputs. "intensity":
     the HSI intensity is mapped and the hue kept, unless the caller asks for channels."""
@@ -113,6 +123,12 @@ class Operation:
     def __post_init__(self) -> None:
         if not self.title:
             object.__setattr__(self, "title", self.name.replace("_", " ").capitalize())
+        for option, choices in _CHOICES.items():
+            if isinstance(value := getattr(self, option), str):
+                self._require_among(option, [value], get_args(choices))
+        for option in ("synonyms", "skips", "order"):
+            if isinstance(value := getattr(self, option), str):
+                raise TypeError(f"{self.name}: {option} takes a tuple. Write ({value!r},).")
 
     def __repr__(self) -> str:
         return f"<Operation {self.name}>"
@@ -150,11 +166,13 @@ class Operation:
             for name, p in joined.items()
         }
         lead = first or list(own)[:1]
+        self._require_among("order", self.order, named)
         ordered = {name: named[name] for name in (*lead, *self.order, *own, *inputs, *joined)}
         common = common_keywords(self, ordered)
         if self.kind == "on_stack":  # it takes `dtype` by naming it
             ordered = {name: p for name, p in ordered.items() if name not in common}
         every = ordered | {name: common[name] for name in common if name not in ordered}
+        self._require_known_names(every)
         return dict(sorted(every.items(), key=lambda item: item[1].keyword_only))
 
     @cached_property
@@ -184,8 +202,8 @@ class Operation:
     def is_calibrated(self) -> bool:
         """Whether the algorithm works in physical units."""
         methods = [method for summary in self.summaries for method in summary_methods(summary)]
-        askers = [self.function, self.grid, self.reach, *methods]
-        return any(callable(asker) and "calibration" in names_of(asker) for asker in askers)
+        askers = [self.function, *self._rules().values(), *methods]
+        return any("calibration" in names_of(asker) for asker in askers)
 
     @property
     def description(self) -> Description:
@@ -203,6 +221,36 @@ class Operation:
         """The starting values for an image with these facts: see `prefill`."""
         return {name: resolve(rule, facts) for name, rule in self.prefill.items()}
 
+    def _rules(self) -> dict[str, Callable[..., Any]]:
+        """The options that were given as functions."""
+        options = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in _NOT_RULES}
+        return {option: value for option, value in options.items() if _is_rule(value)}
+
+    def _require_known_names(self, parameters: Mapping[str, Parameter]) -> None:
+        """A misspelt name would else be ignored, or fail far from the declaration."""
+        inputs = [name for name, parameter in parameters.items() if parameter.input]
+        if not inputs and (self.output in ARRAY_OUTPUTS or "image" in parameters):
+            raise TypeError(
+                f"{self.name} takes no pixels. Annotate its image with Frame, Mask or Labels."
+            )
+        inputs += ["first", "second"] * (self.pairs != "never")
+        facts = ["shape", "ndim", "input_dtype", "calibration"]
+        facts += [f"{name}_{fact}" for name in inputs for fact in ("dtype", "shape")]
+        for option, rule in self._rules().items():
+            known = [*parameters, *(() if option in _EARLY_RULES else facts)]
+            self._require_among(f"the rule for {option}", _needs(rule), known)
+        self._require_among("prefill", self.prefill, parameters)
+        for name, rule in self.prefill.items():
+            self._require_among(f"the prefill of {name}", _needs(rule), _PREFILL_FACTS)
+        if not callable(self.skips):
+            self._require_among("skips", self.skips, summaries_wanted(self.function))
+
+    def _require_among(self, option: str, names: Iterable[str], known: Collection[str]) -> None:
+        for name in names:
+            if name not in known:
+                hint = suggest(name, known) if known else "Leave it out."
+                raise TypeError(f"{self.name}: {option} cannot name {name!r}. {hint}")
+
     def _led(self, own: Mapping[str, Parameter]) -> bool:
         """Whether the function's own first parameter is the image."""
         first = next(iter(own.values()), None)
@@ -215,3 +263,13 @@ class Operation:
             rest = {name: p for name, p in own.items() if name not in ("first", "second")}
             return {"movie": own["first"].changed(name="movie")} | rest
         return own
+
+
+def _is_rule(value: Any) -> bool:
+    return callable(value) and not isinstance(value, type)
+
+
+def _needs(rule: Any) -> list[str]:
+    """The names that a rule cannot do without."""
+    entries = inspect.signature(rule).parameters.values() if _is_rule(rule) else ()
+    return [entry.name for entry in entries if entry.default is REQUIRED]

@@ -14,6 +14,7 @@ from .calling import SUPPLIED, summaries_wanted
 
 REQUIRED = inspect.Parameter.empty
 _SCALARS = (bool, int, float, str)
+_STARRED = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,8 @@ def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
         for name, entry in inspect.signature(function).parameters.items()
         if name not in SUPPLIED and name not in summaries_wanted(function)
     }
+    if starred := [name for name, entry in given.items() if entry.kind in _STARRED]:
+        raise TypeError(f"{function.__name__} must name each parameter, in place of *{starred[0]}.")
     if bare := [name for name in given if name not in hints]:
         raise TypeError(f"{function.__name__} needs an annotation on {', '.join(bare)}.")
     return {
@@ -107,6 +110,9 @@ def _forms(hint: Any) -> dict[str, Any]:
     """The fields of a `Parameter` that an annotation sets."""
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is Annotated:
+        for mark in arguments[1:]:
+            if isinstance(mark, type) and issubclass(mark, (Input, Range, Show)):
+                raise TypeError(f"An annotation needs {mark.__name__}(), with the parentheses.")
         kinds = {"input": Input, "range": Range, "show": Show}
         marks = {k: mark for mark in arguments[1:] for k in kinds if isinstance(mark, kinds[k])}
         return _forms(arguments[0]) | marks
