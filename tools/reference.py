@@ -55,12 +55,11 @@ def _operation(operation: Operation) -> str:
             f"[Common keywords](index.md#common-keywords): {', '.join(map(_code, keywords))}.",
         ]
     rows = [_row(p, operation.help(p.name)) for p in own if operation.help(p.name)]
-    picture = f"![{operation.title}, before and after](pictures/{operation.name}.webp)"
     parts = [
         f"## {operation.name}",
         operation.description.summary,
         f"```\nrt.{operation.name}{call}\n```",
-        picture if (PICTURES / f"{operation.name}.webp").exists() else "",
+        f"![{operation.title}, before and after](pictures/{operation.name}.webp)",
         operation.description.details,
         "\n".join([_HEADER, *rows]) if rows else "",
         " ".join(facts),
