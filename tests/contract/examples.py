@@ -14,9 +14,6 @@ SHAPE = {"T": 3, "Z": 18, "C": 4, "Y": 36, "X": 40, "S": 3, "Q": 2}
 HIGH = 120
 """The pixels are whole numbers up to this, which every type can hold."""
 
-# Arguments that the examples cannot derive, or whose defaults are too large for so small an image.
-ARGUMENTS = {}
-
 
 def each_operation(where=lambda operation: True):
     chosen = [op for op in OPERATIONS.values() if op.inputs and where(op)]
@@ -45,8 +42,7 @@ def example(operation, dtype="uint16", axes=None, **lengths):
     axes = axes or own_axes(operation)
     arguments = {}
     for order, parameter in enumerate(operation.inputs):
-        is_needed = parameter.required or parameter.name in ("second", "intensity")
-        if is_needed and parameter.name not in ARGUMENTS.get(operation.name, {}):
+        if parameter.required or parameter.name in ("second", "intensity"):
             arguments[parameter.name] = _input(parameter.input, order, dtype, axes, lengths)
     sizes = SHAPE | lengths
     spatial = "ZYX" if "Z" in axes and operation.volumes else "YX"
@@ -57,7 +53,7 @@ def example(operation, dtype="uint16", axes=None, **lengths):
         ndim=len(spatial),
         channels=3 if "S" in axes else sizes["C"] if "C" in axes else 1,
     )
-    return arguments | prefilled | ARGUMENTS.get(operation.name, {})
+    return arguments | prefilled
 
 
 def _input(mark, order, dtype, axes, lengths):
