@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import dask
+import numpy as np
 import pytest
 
 import napari_reticle as rt
@@ -55,6 +56,23 @@ def test_dask_equals_numpy_and_stays_lazy(operation):
     for dtype in ("uint16", "float32"):
         for variant in variants(operation) if dtype == "uint16" else [{}]:
             assert_dask_equals_numpy(operation, example(operation, dtype) | variant, f"{variant}")
+
+
+@each_operation(lambda operation: own_axes(operation) == "YX")
+def test_bare_planes_equal_stacks_on_every_call(operation):
+    function, arguments = getattr(rt, operation.name), example(operation)
+    borders = [{"border": "crop"}] if "border" in operation.parameters else []
+    for variant in (*variants(operation), *borders):
+        for images in (arguments, with_images(arguments, upside_down)):
+            expected = outcome(operation, images | variant)
+            if isinstance(expected, rt.Stack | float):
+                bare = function(**with_images(images, lambda stack: stack.data) | variant)
+                pixels = expected.data if isinstance(expected, rt.Stack) else expected
+                np.testing.assert_array_equal(bare, pixels, f"{variant}", strict=True)
+
+
+def upside_down(stack):
+    return replace(stack, data=stack.data[::-1])
 
 
 @each_operation(lambda operation: "border" in operation.parameters)

@@ -168,7 +168,17 @@ class FrameWork:
 
 def _centre(result: Array, shape: tuple[int, ...]) -> Array:
     """Without whatever is left of the halo."""
+    if not isinstance(result, np.ndarray):
+        raise TypeError(
+            f"The algorithm must return an array, got {type(result).__name__}. One that returns a "
+            "function of the pixels is declared with `fitted`."
+        )
     if result.shape == shape:
         return result
-    margins = [(have - want) // 2 for have, want in zip(result.shape[-len(shape) :], shape)]
-    return boxed(result, (slice(m, m + n) for m, n in zip(margins, shape)))
+    excess = [have - want for have, want in zip(result.shape[-len(shape) :], shape)]
+    if len(excess) < len(shape) or any(n < 0 or n % 2 for n in excess):
+        raise TypeError(
+            f"The algorithm returned the shape {result.shape} for a tile of {shape}. "
+            "Keep as much of the halo on each side, or none."
+        )
+    return boxed(result, (slice(e // 2, e // 2 + n) for e, n in zip(excess, shape)))

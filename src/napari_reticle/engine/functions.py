@@ -9,6 +9,7 @@ from ..algorithms.toolkit import Table
 from ..errors import ReticleError
 from .checking import form_text
 from .operation import Operation
+from .planes import on_planes
 from .run import run
 from .stack import Stack
 
@@ -23,6 +24,8 @@ def as_function(operation: Operation) -> Callable[..., Any]:
         if len(args) > len(positional) or arguments.keys() & keywords.keys():
             raise ReticleError(f"These arguments do not fit {operation.name}{signature}.")
         arguments |= keywords
+        if (value := on_planes(operation, arguments)) is not None:
+            return value
         value = run(operation, arguments).value
         if isinstance(value, Stack) and not isinstance(arguments.get(positional[0]), Stack):
             return value.data
