@@ -52,7 +52,9 @@ def _planned(operation: Operation, forms: tuple, settings: tuple, _spelling: str
     """The spelling tells apart what compares equal: 1 and True, or 0.0 and −0.0."""
     marks = {parameter.name: parameter.input for parameter in operation.inputs}
     if operation.kind == "on_stack" or not all(
-        (mark := marks.get(name)) and mark.kind in ("image", "mask", "labels") and not mark.or_points
+        (mark := marks.get(name))
+        and mark.kind in ("image", "mask", "labels")
+        and not mark.or_points
         for name, _, _ in forms
     ):
         return None

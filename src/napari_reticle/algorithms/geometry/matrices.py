@@ -30,6 +30,8 @@ def mirror(degrees: float) -> Array:
 
 def on_screen(linear: Array, calibration: Calibration) -> Array:
     """What a map of the world does to pixel coordinates."""
+    if (calibration.matrix == calibration.matrix[0, 0] * np.eye(len(linear))).all():
+        return linear
     to_world = homogeneous(calibration.matrix / calibration.spacing.max(), 0)
     to_pixels = inverse(to_world, "The layer's own transform", "Reset it first.")
     return to_pixels[:-1, :-1] @ linear @ to_world[:-1, :-1]
@@ -42,7 +44,7 @@ def about(linear: Array, center: Sequence[float] | None, shape: Sequence[int]) -
 
 
 def is_whole(matrix: Array) -> bool:
-    return bool(np.allclose(matrix, np.rint(matrix), rtol=0, atol=1e-12))
+    return bool(np.abs(matrix - np.rint(matrix)).max() <= 1e-12)
 
 
 def inverse(matrix: Array, name: str, remedy: str) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..toolkit import Array, bands, hot_loop, spread
 
-_BAND_PIXELS = 1 << 18
+_BAND_BYTES = 1 << 20
 _STRIP = 16
 
 
@@ -20,7 +20,7 @@ def pick(image: Array, indices: Sequence[Array], sources: Sequence[int] = (0, 1,
     # One compilation serves all types of a size.
     flat = image.reshape(-1).view(f"u{image.itemsize}")
     out = np.empty((len(starts), len(columns)), flat.dtype)
-    parts = bands(len(out), max(64, _BAND_PIXELS // len(columns)))
+    parts = bands(len(out), max(64, _BAND_BYTES // out[0].nbytes))
     if sources[image.ndim - 1] == image.ndim - 1:
         step = 1 if columns[0] <= columns[-1] else -1
         runs = *stretch_of(columns[np.newaxis], step), step

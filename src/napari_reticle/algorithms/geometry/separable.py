@@ -10,7 +10,7 @@ from ..toolkit import Array, bands, hot_loop, inlined, plain, spread
 from .interpolation import SLACK, blendable, ceiling, covers, cubic_weights, fill_value
 from .picking import pick, stretch_of
 
-_BAND_PIXELS = 1 << 16
+_BAND_PIXELS = 1 << 17
 
 
 class Taps(NamedTuple):
@@ -126,30 +126,37 @@ def _blend_columns(
     # Rows that lie a multiple of 4 kB apart would stall one another's loads.
     sums = np.empty((4, out.shape[1] + 48), weight.dtype)
     for top in range(0, len(out), 4):
-        sums[:] = 0
         group = rows[top : top + 4]
         for tap in range(0, len(index), 2):
             for y in range(len(group) if stop else 0):
                 left, right = group[y, index[tap, start] :], group[y, index[tap + 1, start] :]
                 a, b, run = weight[tap, start:], weight[tap + 1, start:], sums[y, start:stop]
                 for x in range(len(run)):
-                    run[x] += a[x] * left[x] + b[x] * right[x]
+                    run[x] = _joined(run[x], a[x] * left[x] + b[x] * right[x], tap)
             for first, end in ((0, start), (stop, out.shape[1])):
-                _gather_pair(group, index[tap:], weight[tap:], first, end, sums)
+                _gather_pair(group, index[tap:], weight[tap:], first, end, tap, sums)
         for y in range(len(group)):
             store(sums[y], high, out[top + y])
 
 
-@inlined
+@hot_loop
 def _gather_pair(
-    rows: Array, index: Array, weight: Array, start: int, stop: int, sums: Array
+    rows: Array, index: Array, weight: Array, start: int, stop: int, tap: int, sums: Array
 ) -> None:
     """Four rows share each look at the table. The last one stands in for any that are missing."""
     last = len(rows) - 1
     p, q, r, s = rows[0], rows[min(1, last)], rows[min(2, last)], rows[last]
+    ps, qs, rs, ss = sums[0], sums[1], sums[2], sums[3]
+    lefts, rights, firsts, seconds = index[0], index[1], weight[0], weight[1]
     for x in range(np.uint64(start), np.uint64(stop)):
-        left, right, a, b = index[0, x], index[1, x], weight[0, x], weight[1, x]
-        sums[0, x] += a * p[left] + b * p[right]
-        sums[1, x] += a * q[left] + b * q[right]
-        sums[2, x] += a * r[left] + b * r[right]
-        sums[3, x] += a * s[left] + b * s[right]
+        left, right, a, b = lefts[x], rights[x], firsts[x], seconds[x]
+        ps[x] = _joined(ps[x], a * p[left] + b * p[right], tap)
+        qs[x] = _joined(qs[x], a * q[left] + b * q[right], tap)
+        rs[x] = _joined(rs[x], a * r[left] + b * r[right], tap)
+        ss[x] = _joined(ss[x], a * s[left] + b * s[right], tap)
+
+
+@inlined
+def _joined(total: float, pair: float, tap: int) -> float:
+    """The first pair starts the sum, which saves clearing it."""
+    return total + pair if tap else pair

@@ -6,22 +6,12 @@ import numpy as np
 
 from ..filters.rows import store
 from ..toolkit import Array, bands, hot_loop, inlined, spread
-from .interpolation import (
-    blendable,
-    ceiling,
-    covers,
-    cubic_weights,
-    fill_value,
-    split,
-)
+from .interpolation import blendable, ceiling, cubic_weights, fill_value
 from .picking import pick
 from .separable import resample_axes
+from .tracing import BLOCK, CROSSING, HEIGHT, INSIDE, LOW_BITS, OUTSIDE, WIDTH, trace
 
-# A block's sources lie close together at any angle, and its tables fit in the first cache.
-_HEIGHT, _WIDTH = 8, 64
-_BLOCK = _HEIGHT * _WIDTH
-_COLUMNS = np.arange(_WIDTH, dtype=np.float64)
-_BAND = 8 * _HEIGHT
+_BAND = 8 * HEIGHT
 
 
 def warp_affine(image: Array, back: Array, shape: Sequence[int], taps: int, fill: float) -> Array:
@@ -68,60 +58,23 @@ def _with_margin(image: Array, margin: int) -> Array:
 
 
 @hot_loop
-def _trace(
-    paths: Array,
-    left: int,
-    lengths: Array,
-    strides: Array,
-    bias: float,
-    found: Array,
-    offsets: Array,
-) -> int:
-    """Locate a block's sources, and count those inside. A `bias` of 0.5 finds the nearest pixels.
-
-    `found` gets a row of fractions for each axis. Its last row is negative for sources outside.
-    """
-    places = found[-1]
-    # Without a bias, a margin holds the tap that lies before the first pixel.
-    start = 0.0 if bias else np.float64(strides.sum())
-    for i in range(_BLOCK):
-        places[i] = start
-    for axis in range(len(lengths)):
-        length, stride, fractions = lengths[axis], np.float64(strides[axis]), found[axis]
-        for row in range(_HEIGHT):
-            path = min(row, len(paths) - 1)
-            a, b = paths[path, axis, 0], paths[path, axis, 1]
-            c, d = paths[path, axis, 2], paths[path, axis, 3]
-            for column in range(_WIDTH):
-                k, x = np.uint64(row * _WIDTH + column), left + _COLUMNS[column]
-                position = a + x * (b + x * (c + x * d))
-                pixel, fractions[k] = split(position + bias)
-                places[k] += (pixel if covers(length, position) else -np.inf) * stride
-    # A whole number plus 2**52 has that number as its low bits, which vectorises as no cast does.
-    count, shifted = 0, offsets.view(np.float64)
-    for i in range(_BLOCK):
-        shifted[i] = (places[i] if places[i] > 0.0 else 0.0) + 2.0**52
-        count += 1 if places[i] >= 0.0 else 0
-    for i in range(_BLOCK):
-        offsets[i] &= np.uint64(2**52 - 1)
-    return count
-
-
-@hot_loop
 def _pick_band(
     flat: Array, lengths: Array, strides: Array, paths: Array, fill: np.generic, out: Array
 ) -> None:
-    offsets, found = np.empty(_BLOCK, np.uint64), np.empty((4, _BLOCK))
-    for left in range(0, out.shape[1], _WIDTH):
-        for top in range(0, len(out), _HEIGHT):
-            block = paths[top : top + _HEIGHT]
-            count = _trace(block, left, lengths, strides, 0.5, found, offsets)
+    found = np.empty(5 * BLOCK)
+    offsets, places = found[3 * BLOCK :].view(np.uint64), found[4 * BLOCK :]
+    for left in range(0, out.shape[1], WIDTH):
+        for top in range(0, len(out), HEIGHT):
+            block = paths[top : top + HEIGHT]
+            course = trace(block, left, lengths, strides, 0.5, found)
             for row in range(len(block)):
-                run, first = out[top + row, left : left + _WIDTH], row * _WIDTH
-                for x in range(len(run)):
-                    run[x] = flat[offsets[np.uint64(first + x)]]
-                for x in range(len(run) if count < _BLOCK else 0):
-                    run[x] = run[x] if found[3, np.uint64(first + x)] >= 0.0 else fill
+                run, first = out[top + row, left : left + WIDTH], row * WIDTH
+                for x in range(len(run) if course == OUTSIDE else 0):
+                    run[x] = fill
+                for x in range(len(run) if course != OUTSIDE else 0):
+                    run[x] = flat[offsets[np.uint64(first + x)] & LOW_BITS]
+                for x in range(len(run) if course == CROSSING else 0):
+                    run[x] = run[x] if places[np.uint64(first + x)] >= 0.0 else fill
 
 
 @hot_loop
@@ -136,58 +89,92 @@ def _blend_band(
     out: Array,
 ) -> None:
     """Fetching pixels cannot be vectorised, so it has a loop of its own and the rest can."""
-    offsets, pixels = np.empty(_BLOCK, np.uint64), np.empty(taps * _BLOCK, flat.dtype)
-    found, stages = np.empty((4, _BLOCK)), np.empty((3, taps, _BLOCK))
-    samples, lines, planes = stages[0], stages[1], stages[2]
-    ndim = len(lengths)
-    values = samples[0] if ndim == 3 else planes[0]
-    for left in range(0, out.shape[1], _WIDTH):
-        for top in range(0, len(out), _HEIGHT):
-            block = paths[top : top + _HEIGHT]
-            count = _trace(block, left, lengths, strides, 0.0, found, offsets)
-            if count:
-                for z in range(taps if ndim == 3 else 1):
+    found, pixels = np.empty(5 * BLOCK), np.empty(4 * BLOCK, flat.dtype)
+    stages, ndim, stride = np.empty((2, taps, BLOCK)), len(lengths), np.uint64(strides[-2])
+    offsets, places = found[3 * BLOCK :].view(np.uint64), found[4 * BLOCK :]
+    down, across = found[(ndim - 2) * BLOCK :], found[(ndim - 1) * BLOCK :]
+    lines, planes, weights = stages[0], stages[1], np.empty(4 * BLOCK)
+    values = lines[0] if ndim == 3 else planes[0]
+    for left in range(0, out.shape[1], WIDTH):
+        for top in range(0, len(out), HEIGHT):
+            block = paths[top : top + HEIGHT]
+            course = trace(block, left, lengths, strides, 0.0, found)
+            if taps == 4 and course != OUTSIDE:
+                _weigh(across, weights)
+            for z in range(0 if course == OUTSIDE else taps if ndim == 3 else 1):
+                plane = flat[z * strides[0] :]
+                if taps == 2:
+                    _bilinear(plane, stride, offsets, down, across, pixels, planes[z])
+                else:
                     for y in range(taps):
-                        _fetch(flat[z * strides[0] + y * strides[-2] :], offsets, pixels, samples)
-                        _mix(samples, found[ndim - 1], lines[y])
-                    _mix(lines, found[ndim - 2], planes[z])
-                if ndim == 3:
-                    _mix(planes, found[0], values)
-            for i in range(_BLOCK if count < _BLOCK else 0):
-                values[i] = values[i] if found[3, i] >= 0.0 else fill
+                        _cubic(plane[y * strides[-2] :], offsets, weights, pixels, lines[y])
+                    _mix(lines, down, planes[z])
+            if ndim == 3 and course != OUTSIDE:
+                _mix(planes, found, values)
+            for i in range(BLOCK if course != INSIDE else 0):
+                values[i] = values[i] if (course == CROSSING) & (places[i] >= 0.0) else fill
+            store(values, high, pixels[:BLOCK])
             for row in range(len(block)):
-                store(values[row * _WIDTH :], high, out[top + row, left : left + _WIDTH])
+                run, first = out[top + row, left : left + WIDTH], row * WIDTH
+                for x in range(len(run)):
+                    run[x] = pixels[np.uint64(first + x)]
 
 
-@inlined
-def _fetch(flat: Array, offsets: Array, pixels: Array, samples: Array) -> None:
-    """Neighbours move as one word into `pixels`, and from there many at a time into `samples`."""
+@hot_loop
+def _bilinear(
+    flat: Array, stride: int, offsets: Array, down: Array, across: Array, pixels: Array, out: Array
+) -> None:
+    """Neighbours move as one word into `pixels`, and from there many at a time."""
+    one, upper, lower = np.uint64(1), pixels, pixels[2 * BLOCK :]
+    for i in range(BLOCK):
+        at = offsets[i] & LOW_BITS
+        a, b, c, d = flat[at], flat[at + one], flat[at + stride], flat[at + stride + one]
+        upper[2 * i], upper[2 * i + 1], lower[2 * i], lower[2 * i + 1] = a, b, c, d
+    for i in range(BLOCK):
+        above = _between(across[i], np.float64(upper[2 * i]), np.float64(upper[2 * i + 1]))
+        below = _between(across[i], np.float64(lower[2 * i]), np.float64(lower[2 * i + 1]))
+        out[i] = _between(down[i], above, below)
+
+
+@hot_loop
+def _weigh(fractions: Array, weights: Array) -> None:
+    for i in range(BLOCK):
+        a, b, c, d = cubic_weights(fractions[i])
+        weights[i], weights[BLOCK + i] = a, b
+        weights[2 * BLOCK + i], weights[3 * BLOCK + i] = c, d
+
+
+@hot_loop
+def _cubic(flat: Array, offsets: Array, weights: Array, pixels: Array, out: Array) -> None:
+    """Along one row. Only at a pixel's very centre has the first tap no weight."""
     one = np.uint64(1)
-    if len(samples) == 2:
-        for i in range(_BLOCK):
-            pixels[2 * i], pixels[2 * i + 1] = flat[offsets[i]], flat[offsets[i] + one]
-        for i in range(_BLOCK):
-            samples[0, i], samples[1, i] = pixels[2 * i], pixels[2 * i + 1]
-    else:
-        for i in range(_BLOCK):
-            at = offsets[i]
-            a, b, c, d = flat[at], flat[at + one], flat[at + one + one], flat[at + one + one + one]
-            pixels[4 * i], pixels[4 * i + 1], pixels[4 * i + 2], pixels[4 * i + 3] = a, b, c, d
-        for tap in range(4):
-            for i in range(_BLOCK):
-                samples[tap, i] = pixels[4 * i + tap]
+    for i in range(BLOCK):
+        at = offsets[i] & LOW_BITS
+        a, b, c, d = flat[at], flat[at + one], flat[at + one + one], flat[at + one + one + one]
+        pixels[4 * i], pixels[4 * i + 1], pixels[4 * i + 2], pixels[4 * i + 3] = a, b, c, d
+    for i in range(BLOCK):
+        p, q = np.float64(pixels[4 * i]), np.float64(pixels[4 * i + 1])
+        r, s = np.float64(pixels[4 * i + 2]), np.float64(pixels[4 * i + 3])
+        near = weights[i] * p + weights[BLOCK + i] * q
+        total = near + weights[2 * BLOCK + i] * r + weights[3 * BLOCK + i] * s
+        out[i] = total if weights[i] else q
 
 
 @hot_loop
 def _mix(samples: Array, fractions: Array, out: Array) -> None:
-    """Interpolate along one axis. At a pixel's very centre, a neighbour's NaN does not count."""
+    """Interpolate along one axis."""
     if len(samples) == 2:
-        for i in range(_BLOCK):
-            t, a, b = fractions[i], samples[0, i], samples[1, i]
-            out[i] = (1.0 - t) * a + t * b if t else a
+        for i in range(BLOCK):
+            out[i] = _between(fractions[i], samples[0, i], samples[1, i])
     else:
-        for i in range(_BLOCK):
+        for i in range(BLOCK):
             t, a, b = fractions[i], samples[0, i], samples[1, i]
             c, d = samples[2, i], samples[3, i]
             wa, wb, wc, wd = cubic_weights(t)
             out[i] = wa * a + wb * b + wc * c + wd * d if t else b
+
+
+@inlined
+def _between(t: float, a: float, b: float) -> float:
+    """At a pixel's very centre, a neighbour's NaN does not count."""
+    return (1.0 - t) * a + t * b if t else a
