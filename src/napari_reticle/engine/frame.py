@@ -70,7 +70,15 @@ class FrameWork:
             self._write_tile(compute, tile, part)
 
         budget = tile_bytes(prod(region.shape) * depth * job.dtype.itemsize)
-        spread(write_tile, region.tiles(job.reach, max(1, budget // (itemsize * depth))))
+        most_pixels = max(1, budget // (itemsize * depth))
+        streams = (table is not None or job.rule("streams")) and self._is_in_place(out)
+        spread(write_tile, region.tiles(job.reach, None if streams else most_pixels))
+
+    def _is_in_place(self, out: Array) -> bool:
+        """Whether tiles are read and written where they lie, in one type, with no copies."""
+        job, arrays = self.job, self.region.arrays.values()
+        is_alike = all(array.dtype == job.dtype for array in arrays)
+        return is_alike and all(len(array) == 1 and array.flags.carray for array in (out, *arrays))
 
     def _tile_function(self) -> Callable[..., Array]:
         """A function of a tile and, optionally, of pixels to use in place of the first input's."""

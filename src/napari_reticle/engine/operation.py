@@ -78,6 +78,8 @@ class Operation:
     """Roughly how many steps a pixel takes, where parameters can make that absurdly many."""
     pixel_bytes: int = 0
     """Cut tiles as if a pixel took this many, for a function with wide temporary arrays."""
+    streams: Rule[bool] = False
+    """Whether it fills `out` with no temporary arrays, so that its tiles may be large."""
     tabulate: Rule[bool] = False
     """Whether a pixel's value alone decides its result, so that 8- and 16-bit images can go
     through a look-up table."""

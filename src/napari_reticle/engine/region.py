@@ -12,9 +12,8 @@ from .calling import call, names_of
 from .dtypes import as_labels, as_mask, native, working_dtype
 from .job import Job, Summaries
 from .points import painted, points_in_frame
-from .tiling import plan_tiles
+from .tiling import LIGHT_PIXELS, plan_tiles
 
-_SUMMARY_PIXELS = 2**21
 _PARTS_AT_ONCE = 32
 """So many summaries of tiles are held before they are merged."""
 
@@ -38,12 +37,14 @@ class Region:
     def whole(self) -> Tile:
         return self.job.tile(self.index, self.start, self.shape)
 
-    def tiles(self, reach: tuple[int, ...], most_pixels: int) -> list[Tile]:
+    def tiles(self, reach: tuple[int, ...], most_pixels: int | None = None) -> list[Tile]:
+        """Without a limit they are few and large, which suits light work."""
         if self.job.in_chunks:
             return [self.whole()]
+        limits = (most_pixels, 4) if most_pixels else (LIGHT_PIXELS, 2)
         return [
             self.job.tile(self.index, [a + b for a, b in zip(self.start, start)], shape)
-            for start, shape in plan_tiles(self.shape, reach, most_pixels)
+            for start, shape in plan_tiles(self.shape, reach, *limits)
         ]
 
     def view(self, name: str, tile: Tile) -> Array:
@@ -103,7 +104,7 @@ def digest(summary: type[Summary], regions: Sequence[Region], earlier: Summaries
             inputs = region.inputs(names, tile, reach, "native")
             return call(summary.of, {**common, **inputs, "tile": tile})
 
-    tasks = [(region, tile) for region in regions for tile in region.tiles(reach, _SUMMARY_PIXELS)]
+    tasks = [(region, tile) for region in regions for tile in region.tiles(reach)]
     merged: list[Summary] = []
     for first in range(0, len(tasks), _PARTS_AT_ONCE):
         merged.append(merge(spread(of_tile, tasks[first : first + _PARTS_AT_ONCE])))

@@ -11,7 +11,8 @@ Box = tuple[tuple[int, ...], tuple[int, ...]]
 
 _LEAST_PIXELS = 2**17
 """Below this, handing out a tile costs more than sharing the work gains."""
-_LEAST_TILES = 4
+LIGHT_PIXELS = 2**21
+"""A tile for work that only streams through its pixels, where the Python around it counts most."""
 _LEAST_ROW = 1024
 """Inner loops run along x, so rows are cut last."""
 _SIDE_IN_REACHES = 8
@@ -25,9 +26,11 @@ def tile_bytes(frame_bytes: int) -> int:
 
 
 @lru_cache(maxsize=64)
-def plan_tiles(shape: tuple[int, ...], reach: tuple[int, ...], most_pixels: int) -> list[Box]:
+def plan_tiles(
+    shape: tuple[int, ...], reach: tuple[int, ...], most_pixels: int, least_tiles: int
+) -> list[Box]:
     """Halve the tile, where that adds the least halo, until it is small enough."""
-    target = min(most_pixels, max(_LEAST_PIXELS, prod(shape) // _LEAST_TILES))
+    target = min(most_pixels, max(_LEAST_PIXELS, prod(shape) // least_tiles))
     least = [max(1, _SIDE_IN_REACHES * r) for r in reach]
     least[-1] = max(least[-1], _LEAST_ROW)
     sides = list(shape)

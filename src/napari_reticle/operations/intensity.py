@@ -30,23 +30,32 @@ def _converts_by_table(rescale: bool, input_dtype: np.dtype, dtype: Any) -> bool
     return rescale and not lines.rescales_quickly(input_dtype, np.dtype(dtype))
 
 
+def _stays_native(input_dtype: np.dtype, dtype: Any) -> bool:
+    """Whether the loops take the image's type, and write it too."""
+    return dtype is None and input_dtype in (np.uint8, np.uint16, np.float32, np.float64)
+
+
 group.point(
     contrast.linear,
     title="Brightness and contrast",
     synonyms=("gain", "offset", "multiply", "add", "scale"),
-    tabulate=True,
+    works_in="native",
+    tabulate=lambda input_dtype, dtype: dtype is not None or input_dtype.kind == "i",
+    streams=_stays_native,
 )
 group.point(
     contrast.invert,
     synonyms=("negative", "complement"),
     works_in="native",
     tabulate=lambda input_dtype: input_dtype.kind == "i",
+    streams=_stays_native,
 )
 group.fitted(
     contrast.stretch,
     synonyms=("enhance contrast", "normalise", "rescale intensity", "levels", "shrink"),
     works_in="float",
     tabulate=True,
+    streams=_stays_native,
     skips=_stretch_skips,
     keeps_range=_stays_in_range,
     prefill={"saturate": 0.2},
@@ -106,6 +115,9 @@ group.point(
     # Floats are float64 for integers, so a wider result type gets all its digits.
     works_in=lambda dtype: "any" if dtype is None else "float",
     output_dtype=arithmetic.result_type,
+    streams=lambda operation, input_dtype, dtype: (
+        operation != "mask" and _stays_native(input_dtype, dtype)
+    ),
 )
 group.on_stack(
     cutting.select,

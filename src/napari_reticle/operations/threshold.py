@@ -11,6 +11,7 @@ group.fitted(
     single.threshold,
     output="mask",
     works_in="any",
+    streams=True,
     skips=lambda value: () if value is None else ("sample",),
     synonyms=("binarize", "binarization", "make binary", "auto threshold", "otsu"),
 )

@@ -1,13 +1,14 @@
 """Convolution with any kernel, by whichever of three routes is quickest."""
 
 from functools import reduce
+from itertools import product
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import ReticleError
-from ..toolkit import Array, Frame, Show, checkpoint, hot_loop
+from ..toolkit import Array, Frame, Show, bands, checkpoint, hot_loop
 from .rows import (
     as_volume,
     flat_offsets,
@@ -20,6 +21,8 @@ from .rows import (
 from .separable import correlate_separable
 
 _MOST_DIRECT_TAPS = 400
+_FOURIER_SIDE = 290
+"""Larger blocks leave the cache, and each would need the kernel's spectrum at that size."""
 _MOST_FOURIER_CONTRAST = 1e7
 """The FFT's rounding errors go with the tile's largest value, and reach every pixel."""
 
@@ -121,8 +124,8 @@ def _factors(kernel: Array) -> list[Array] | None:
     else:
         lines = [line / kernel[peak] for line in lines]
     lines[0] = lines[0] * (kernel[peak] / np.prod([line[i] for line, i in zip(lines, peak)]))
-    product = reduce(np.multiply.outer, lines)
-    return lines if np.allclose(product, kernel, rtol=1e-13, atol=0) else None
+    gaps = np.abs(reduce(np.multiply.outer, lines) - kernel)
+    return lines if (gaps <= 1e-13 * np.abs(kernel)).all() else None
 
 
 def _directly(padded: Array, kernel: Array, out: Array | None) -> Array:
@@ -150,18 +153,8 @@ def _correlate_plane(volume: Array, offsets: Array, weights: Array, high: int, o
 
 def _by_fourier(padded: Array, kernel: Array) -> Array | None:
     """None where a few huge values would drown the rest."""
-    from scipy import fft
-
-    lengths = [fft.next_fast_len(n, real=True) for n in padded.shape]
-    unwrapped = tuple(slice(side - 1, n) for side, n in zip(kernel.shape, padded.shape))
-
-    def slide(values: Array, weights: Array) -> Array:
-        spectrum = fft.rfftn(values.astype(float), lengths)
-        spectrum *= fft.rfftn(np.flip(weights).astype(float), lengths)
-        return fft.irfftn(spectrum, lengths, overwrite_x=True)[unwrapped]
-
     if padded.dtype.kind != "f":
-        result = slide(padded, kernel)
+        result = _slide(padded, kernel)
         return np.rint(result) if np.array_equal(kernel, np.rint(kernel)) else result
     finite = np.isfinite(padded)
     values = padded if finite.all() else np.where(finite, padded, 0)
@@ -170,11 +163,32 @@ def _by_fourier(padded: Array, kernel: Array) -> Array | None:
     safe = np.count_nonzero(sizes > peak / _MOST_FOURIER_CONTRAST)
     if peak > 1e200 or 2 * safe < np.count_nonzero(sizes > 0):
         return None
-    result = slide(values, kernel)
+    result = _slide(values, kernel)
     if not finite.all():
         # An infinity counts towards one of these sums, and a NaN towards both.
         high, low = ~finite & ~(padded < 0), ~finite & ~(padded > 0)
-        rises = slide(high, kernel > 0) + slide(low, kernel < 0) > 0.5
-        falls = slide(low, kernel > 0) + slide(high, kernel < 0) > 0.5
+        rises = _slide(high, kernel > 0) + _slide(low, kernel < 0) > 0.5
+        falls = _slide(low, kernel > 0) + _slide(high, kernel < 0) > 0.5
         result[rises], result[falls], result[rises & falls] = np.inf, -np.inf, np.nan
     return result
+
+
+def _slide(values: Array, weights: Array) -> Array:
+    """The correlation in float64, block by block."""
+    from scipy import fft
+
+    out = np.empty(valid_shape(values, weights.shape))
+    cuts = [bands(n, max(_FOURIER_SIDE, 4 * side)) for n, side in zip(out.shape, weights.shape)]
+    lengths = [
+        fft.next_fast_len(max(part.stop - part.start for part in parts) + side - 1, real=True)
+        for parts, side in zip(cuts, weights.shape)
+    ]
+    response = fft.rfftn(weights.astype(float), lengths).conj()
+    for block in product(*cuts):
+        checkpoint()
+        reach = (slice(s.start, s.stop + side - 1) for s, side in zip(block, weights.shape))
+        spectrum = fft.rfftn(values[*reach].astype(float), lengths)
+        spectrum *= response
+        result = fft.irfftn(spectrum, lengths, overwrite_x=True)
+        out[block] = result[tuple(map(slice, out[block].shape))]
+    return out

@@ -4,9 +4,22 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Lengths, Range, Show, Sizes, Window, interior, per_axis
+from ..toolkit import (
+    Array,
+    Frame,
+    Lengths,
+    Range,
+    Show,
+    Sizes,
+    Window,
+    hot_loop,
+    interior,
+    per_axis,
+    unfused,
+)
 from .convolution import correlate
 from .linear import Sigma, gaussian, gaussian_reach, mean
+from .rows import as_volume, result_rows, store
 
 _MASKS = {
     "cross": [[0, -1, 0], [-1, 5, -1], [0, -1, 0]],
@@ -44,6 +57,7 @@ def unsharp(
     weight: Annotated[float, Range(above=0.5, max=1, slider=(0.55, 1))] = 0.7,
     size: Annotated[Window, Show(when={"sigma": (None,)})] = 3,
     sigma: Annotated[Sigma | None, Show(empty="none")] = None,
+    out: Array | None = None,
 ) -> Array:
     """Sharpen by taking away part of a blurred copy.
 
@@ -60,10 +74,30 @@ def unsharp(
     """
     blurred = mean(image, size) if sigma is None else gaussian(image, sigma)
     sharp = interior(image, unsharp_reach(size, sigma, image.ndim))
-    blurred -= sharp
-    blurred *= (weight - 1) / (2 * weight - 1)
-    blurred += sharp
-    return blurred
+    return _moved(sharp, blurred, (weight - 1) / (2 * weight - 1), out)
+
+
+def _moved(sharp: Array, blurred: Array, share: float, out: Array | None) -> Array:
+    """sharp + share · (blurred − sharp), typed as `correlate_separable`'s result."""
+    out, high = result_rows(sharp, sharp.shape, out)
+    planes = sharp if sharp.ndim == 3 else sharp[np.newaxis]
+    for own, other, result in zip(planes, as_volume(blurred), as_volume(out)):
+        _move_rows(own, other, blurred.dtype.type(share), high, result)
+    return out
+
+
+@hot_loop
+def _move_rows(sharp: Array, blurred: Array, share: float, high: int, out: Array) -> None:
+    for y in range(len(out)):
+        own, row = np.ascontiguousarray(sharp[y]), blurred[y]
+        for x in range(len(row)):
+            row[x] = _towards(row.dtype.type(own[x]), row[x], share)
+        store(row, high, out[y])
+
+
+@unfused
+def _towards(start: float, end: float, share: float) -> float:
+    return (end - start) * share + start
 
 
 def high_pass(image: Frame, sigma: Sigma = 2.0) -> Array:

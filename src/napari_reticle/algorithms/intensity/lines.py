@@ -1,7 +1,7 @@
 """Straight-line maps in one pass, computed in float64 whatever the pixels' type.
 
 Both multiply before they divide, so a result that lies exactly between two levels is rounded as
-such. The division also stops the compiler from fusing a multiply and an add, which would move it.
+such. Fusing a multiply and an add would move it.
 """
 
 import math
@@ -10,17 +10,25 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..toolkit import Array, hot_loop, inlined, room
+from ..toolkit import Array, hot_loop, inlined, room, unfused
 
 
 def line(
     image: Array, origin: float, rise: float, run: float, offset: float, out: Array | None = None
 ) -> Array:
     """(x − origin) · rise / run + offset, saturated at the largest finite number."""
-    out = room(image.shape, float_type(image), out)
     terms = float(origin), float(rise), float(run), float(offset)
+    if out is not None and out.dtype == image.dtype and has_levels(image.dtype):
+        _rounded_line(image.ravel(), terms, float(np.iinfo(out.dtype).max), out.ravel())
+        return out
+    out = room(image.shape, float_type(image), out)
     _line(image.ravel(), terms, float(np.finfo(out.dtype).max), out.ravel())
     return out
+
+
+def has_levels(dtype: np.dtype) -> bool:
+    """Whether the loops round to this type themselves."""
+    return dtype in (np.uint8, np.uint16)
 
 
 def ramp(
@@ -81,12 +89,25 @@ def float_type(image: Array) -> type[np.floating]:
     return np.float32 if image.dtype == np.float32 else np.float64
 
 
+@unfused
+def _on_line(x: float, terms: tuple[float, ...]) -> float:
+    origin, rise, run, offset = terms
+    return (x - origin) * rise + offset if run == 1 else (x - origin) * rise / run + offset
+
+
+@hot_loop
+def _rounded_line(levels: Array, terms: tuple[float, ...], top: float, out: Array) -> None:
+    for i in range(len(levels)):
+        y = _on_line(np.float64(levels[i]), terms)
+        y = y if y > 0 else 0.0
+        out[i] = np.int32(np.rint(y if y < top else top))
+
+
 @hot_loop
 def _line(values: Array, terms: tuple[float, ...], limit: float, out: Array) -> None:
-    origin, rise, run, offset = terms
     for i in range(len(values)):
         x: float = np.float64(values[i])
-        y = (x - origin) * rise / run + offset
+        y = _on_line(x, terms)
         most = abs(x) if abs(x) > limit else limit
         y = most if y > most else y
         out[i] = -most if y < -most else y

@@ -2,7 +2,16 @@
 
 from .arrays import cast, half_window, interior, look_up, per_axis, room, window_extremes
 from .colors import hsi_intensity, luma
-from .compiled import BYTE_RUN, byte_gaps, count_bits, hot_loop, inlined, inlined_sum, plain
+from .compiled import (
+    BYTE_RUN,
+    byte_gaps,
+    count_bits,
+    hot_loop,
+    inlined,
+    inlined_sum,
+    plain,
+    unfused,
+)
 from .context import Calibration, Grid, Report, Summary, Tile, TileMap, no_report
 from .hints import (
     Array,
@@ -67,5 +76,6 @@ __all__ = [
     "plain",
     "room",
     "spread",
+    "unfused",
     "window_extremes",
 ]

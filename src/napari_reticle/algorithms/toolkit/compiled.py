@@ -37,6 +37,11 @@ def inlined_sum(function: Function) -> Function:
     return numba.njit(forceinline=True, **options)(function)
 
 
+def unfused(function: Function) -> Function:
+    """Like `inlined`, but each product is rounded before it is added, as NumPy does."""
+    return numba.njit(forceinline=True, **_OPTIONS | {"fastmath": False})(function)
+
+
 def plain(function: Callable[..., Any]) -> Callable[..., Any]:
     """A marked formula as it was written, to apply to whole arrays without compiling it."""
     return getattr(function, "py_func", function)
