@@ -16,3 +16,20 @@ def test_a_parameter_without_an_annotation_is_named():
 
     with pytest.raises(TypeError, match="scaled needs an annotation on gain"):
         _ = Operation(scaled, "point").parameters
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda image: image[1:, 1:], "as much of the halo on each side"),
+        (lambda image: image[2:-2, 2:-2], "as much of the halo on each side"),
+        (lambda image: None, "must return an array"),
+        (lambda image: np.sqrt, "declared with `fitted`"),
+    ],
+)
+def test_a_result_that_does_not_fit_its_tile_is_refused(make, cause):
+    def faulty(image: Frame):
+        return make(image)
+
+    with pytest.raises(TypeError, match=cause):
+        run(Operation(faulty, "local", reach=1), {"image": np.ones((8, 8))})
