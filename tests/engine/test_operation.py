@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
 from napari_reticle.algorithms.toolkit import Extremes, Frame
 from napari_reticle.engine.operation import Operation
+from napari_reticle.engine.run import run
 
 
 def test_a_fitted_function_that_asks_for_pixels_is_told_why_not():
