@@ -5,7 +5,6 @@ Edits show in a digest of the layer's data, since undo and writing to the array 
 
 import hashlib
 import pickle
-import warnings
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -19,7 +18,8 @@ from napari.layers import Image, Labels, Layer
 from .. import files
 from ..algorithms.toolkit.threads import bands, checkpoint
 from ..engine.stack import Stack
-from ..errors import ReticleError, ReticleWarning
+from ..errors import ReticleError
+from ..files.formats import READABLE, decoding, format_of
 from ..recipes import provenance
 from ..recipes.differences import corrections_between, description
 from ..recipes.provenance import Provenance
@@ -204,7 +204,9 @@ def _file_behind(layer: Layer) -> _File | None:
 
 @lru_cache(maxsize=64)
 def _read(path: Path, _changed: int) -> _File:
-    with warnings.catch_warnings(action="ignore", category=ReticleWarning):
-        stack = files.read(path)
+    # Stating the file's own axes spares a warning. A filter on warnings would hold for all threads.
+    with decoding(path):
+        stored = format_of(path, READABLE).open_image(path, 0)
+    stack = files.read(path, None if stored.notes else stored.levels[0].axes, series=0)
     digest = "" if stack.is_lazy else _digest(stack.data, "image")
     return _File(str(path), stack.data.shape, description(stack), digest)

@@ -72,11 +72,11 @@ class SearchesWidget(MotionWidget):
         if outcome.is_preview:
             return []
         layers: list[LayerData] = []
+        matching = OPERATIONS["block_matching"]
+        shared = {k: v for k, v in outcome.request.arguments.items() if k in matching.parameters}
         for method in get_args(Method):
-            arguments = {**outcome.request.arguments, "method": method}
-            search = replace(
-                outcome.request, operation=OPERATIONS["block_matching"], arguments=arguments
-            )
+            arguments = {**shared, "method": method}
+            search = replace(outcome.request, operation=matching, arguments=arguments)
             name = f"{outcome.request.layers['first'].name} {method.replace('_', ' ')} search"
             data, attributes, kind = _arrows(fulfil(search), name)
             alike = {"visible": False, "length": layers[0][1]["length"]} if layers else {}

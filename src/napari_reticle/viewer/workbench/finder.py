@@ -1,6 +1,7 @@
 """The search box, and the list of what it finds."""
 
-from qtpy.QtCore import QEvent, QObject, Qt, Signal
+from qtpy.QtCore import Qt, Signal
+from qtpy.QtGui import QKeyEvent, QMouseEvent
 from qtpy.QtWidgets import QApplication, QLineEdit, QListWidgetItem, QVBoxLayout, QWidget
 
 from ...engine.operation import Operation
@@ -12,6 +13,24 @@ from .search import search
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
+class _Box(QLineEdit):
+    """No event filter: PyQt can hand one a key press in the wrapper of an old mouse event."""
+
+    clicked = Signal()
+    steered = Signal(object)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Escape, *_LIST_KEYS):
+            self.steered.emit(event)
+            event.accept()  # or napari takes the key too
+        else:
+            super().keyPressEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit()
+        super().mousePressEvent(event)
+
+
 class Finder(QWidget):
     """The list shows from a click in the box, or typing, until something is chosen."""
 
@@ -20,7 +39,7 @@ class Finder(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.found: list[Operation] = []
-        self.box = QLineEdit(placeholderText="Search: blur, binarize, PIV…", maxLength=100)
+        self.box = _Box(placeholderText="Search: blur, binarize, PIV…", maxLength=100)
         self.box.setClearButtonEnabled(True)
         self.box.setToolTip("Find an operation by any of its names. Enter opens the first.")
         self.list = TextList(most_rows=10)
@@ -29,7 +48,8 @@ class Finder(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         for widget in (self.box, self.list, self.nothing):
             layout.addWidget(widget)
-        self.box.installEventFilter(self)
+        self.box.steered.connect(self._on_key)
+        self.box.clicked.connect(self._search)
         self.box.textChanged.connect(self._search)
         self.box.returnPressed.connect(self._choose)
         self.list.itemClicked.connect(self._choose)
@@ -40,15 +60,13 @@ class Finder(QWidget):
         self.list.hide()
         self.nothing.hide()
 
-    def eventFilter(self, _watched: QObject, event: QEvent) -> bool:
-        key = event.key() if event.type() == QEvent.Type.KeyPress else None
-        if key == Qt.Key.Key_Escape:
+    def _on_key(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
             self.fold()
-        elif key in _LIST_KEYS and not self.list.isHidden():
-            QApplication.sendEvent(self.list, event)
-        elif key in _LIST_KEYS or event.type() == QEvent.Type.MouseButtonPress:
+        elif self.list.isHidden():
             self._search()
-        return key in (Qt.Key.Key_Escape, *_LIST_KEYS)
+        else:
+            QApplication.sendEvent(self.list, event)
 
     def _search(self) -> None:
         self.found = search(self.box.text())
