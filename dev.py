@@ -2,6 +2,7 @@
 
 python dev.py demo [ARGS]    open napari on the demo; --headless writes files instead
 python dev.py test [ARGS]    lint, check types, test and build the manual; ARGS go to pytest
+python dev.py bounds         drive every operation with odd input, with Numba's bounds checks on
 python dev.py bench [ARGS]   time Reticle beside its peers
 python dev.py generate       rewrite the manifest, the stub and the reference
 """
@@ -97,6 +98,14 @@ def test(*arguments):
         run(SCRIPTS / "mkdocs", "build", "--strict", "--site-dir", site)
 
 
+def bounds(*arguments):
+    install("test")
+    # Numba's cache does not tell checked loops from unchecked ones.
+    os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(VENV / "checked-loops"))
+    tests = [f"tests/contract/test_{name}.py" for name in ("bad_input", "odd_images")]
+    run(SCRIPTS / "python", "-m", "pytest", "-n", "2", *tests, *arguments)
+
+
 def bench(*arguments):
     install("cluster", "bench")
     run(SCRIPTS / "python", "-m", "tests.benchmarks", *arguments)
@@ -108,7 +117,7 @@ def generate():
 
 
 if __name__ == "__main__":
-    commands = {command.__name__: command for command in (demo, test, bench, generate)}
+    commands = {command.__name__: command for command in (demo, test, bounds, bench, generate)}
     name, *rest = sys.argv[1:] or [""]
     if name not in commands or sys.version_info < (3, 11):
         print(__doc__)

@@ -1,6 +1,6 @@
 """Smooth, threshold, label and measure volumes larger than the memory that the run may take.
 
-python -m tests.benchmarks.large [GIB ...]
+python -m tests.benchmarks.large [GIB ...] [--write]
 
 Each volume is made as OME-Zarr in a temporary folder, and goes through `reticle run` in a process
 of its own, whose resident memory is sampled. The objects are counted against the known truth.
@@ -21,6 +21,9 @@ import psutil
 import napari_reticle as rt
 from napari_reticle.files.samples import SAMPLE_DATA
 
+from .report import replace_section, table
+
+MOST_MEMORY = 2e9
 CHUNK = (64, 256, 256)
 PITCH = 64
 """One ball lies in each cube of this side. Some are cut by chunks, and those at the far faces by
@@ -61,33 +64,36 @@ def watched_run(command):
     return time.perf_counter() - start, peak
 
 
+def measure(gib, through_python):
+    """A row of the table."""
+    with tempfile.TemporaryDirectory() as folder:
+        volume, results = Path(folder, "volume.ome.zarr"), Path(folder, "results")
+        expected, shape = make_volume(volume, gib)
+        recipe = ["-m", "napari_reticle", "run", SAMPLE_DATA / "count_objects.yaml", volume, "-o"]
+        command = ["-c", THROUGH_PYTHON, volume] if through_python else recipe
+        seconds, peak = watched_run([*command, results])
+        found = len(pd.read_csv(results / "measure.csv"))
+    if found != expected:
+        sys.exit(f"The count is wrong: {found} objects of {expected}.")
+    if peak > MOST_MEMORY:
+        sys.exit(f"{gib:g} GiB took {peak / 1e9:.2f} GB of memory.")
+    size = " × ".join(map(str, shape))
+    return [f"{gib:g}", size, found, f"{seconds:.0f}", f"{seconds / gib:.0f}", f"{peak / 1e9:.2f}"]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", type=float, default=[2, 4, 8], help="powers of two")
     parser.add_argument("--python", action="store_true", help="as one lazy expression, unsaved")
+    parser.add_argument("--write", action="store_true", help="rewrite docs/performance.md's table")
     options = parser.parse_args()
+    measure(1 / 2, options.python)  # compiles the loops
+    lines = [["GiB", "Voxels", "Objects", "Seconds", "Seconds per GiB", "Peak memory in GB"]]
     for gib in options.sizes:
-        with tempfile.TemporaryDirectory() as folder:
-            volume, results = Path(folder, "volume.ome.zarr"), Path(folder, "results")
-            expected, shape = make_volume(volume, gib)
-            recipe = [
-                "-m",
-                "napari_reticle",
-                "run",
-                SAMPLE_DATA / "count_objects.yaml",
-                volume,
-                "-o",
-            ]
-            command = ["-c", THROUGH_PYTHON, volume] if options.python else recipe
-            seconds, peak = watched_run([*command, results])
-            found = len(pd.read_csv(results / "measure.csv"))
-        print(
-            f"{gib:g} GiB {shape}: {seconds:.0f} s, {seconds / gib:.1f} s per GiB, "
-            f"peak {peak / 1e9:.2f} GB, {found} objects of {expected}",
-            flush=True,
-        )
-        if found != expected:
-            sys.exit("The count is wrong.")
+        lines.append(measure(gib, options.python))
+        print(dict(zip(lines[0], lines[-1])), flush=True)
+    if options.write:
+        replace_section("large", table(lines))
 
 
 if __name__ == "__main__":

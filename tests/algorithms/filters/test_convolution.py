@@ -57,6 +57,11 @@ def test_a_large_kernel_keeps_stray_values_in_their_windows(strays):
     assert_allclose(rt.convolve(image, kernel), ndi.convolve(image, kernel), atol=1e-11)
 
 
+def test_a_large_kernel_leaves_no_seams_in_a_large_image():
+    image, kernel = noise(310, 620), noise(20, 23)
+    assert_allclose(rt.convolve(image, kernel), ndi.convolve(image, kernel), atol=1e-10)
+
+
 def test_a_row_runs_along_x_and_a_grid_stays_in_its_plane():
     volume = noise(3, 6, 7)
     assert_allclose(rt.convolve(volume[0], [1, 0, -2]), ndi.convolve1d(volume[0], [1, 0, -2]))

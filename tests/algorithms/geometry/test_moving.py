@@ -36,6 +36,15 @@ def test_affine_equals_scipy(seed, shape, linear):
     assert_allclose(moved, scipy_affine(image, matrix, int(linear), fill=7), atol=1e-8)
 
 
+@given(st.integers(0, 999), st.sampled_from([(200, 330), (9, 40, 200)]), st.booleans())
+def test_wide_images_with_parts_well_inside_and_outside_equal_scipy(seed, shape, linear):
+    image, matrix = noise(*shape), random_matrix(np.random.default_rng(seed), len(shape))
+    matrix[:-1, :-1] = np.eye(len(shape)) * 0.8 + matrix[:-1, :-1] * 0.2 ** (len(shape) - 1)
+    interpolation = "linear" if linear else "nearest"
+    moved = rt.affine(image, matrix, interpolation=interpolation, fill=7, axes="ZYX"[-len(shape) :])
+    assert_allclose(moved, scipy_affine(image, matrix, int(linear), fill=7), atol=1e-8)
+
+
 @pytest.mark.parametrize("dtype", ["uint8", "uint16"])
 def test_integers_are_the_rounded_exact_result(dtype):
     image = (noise(90, 150) * np.iinfo(dtype).max).astype(dtype)
@@ -67,6 +76,14 @@ def test_cubic_reproduces_a_quadratic_volume(slant):
     moved = rt.affine(field(z, y, x), np.linalg.inv(back), interpolation="cubic", axes="ZYX")
     inner = (slice(3, -3),) * 3
     assert_allclose(moved[inner], field(z + slant * y + 0.3, y - 0.4, x + 0.7)[inner], atol=1e-9)
+
+
+def test_cubic_equals_scikit_image_well_inside_a_wide_image():
+    image = noise(100, 300)
+    matrix = np.array([[1.3, 0.05, -22.2], [-0.15, 1.5, -7.1], [0, 0, 1]])
+    in_xy = np.linalg.inv(matrix)[[1, 0, 2]][:, [1, 0, 2]]
+    expected = warp(image, in_xy, order=3, mode="edge", clip=False)
+    assert_allclose(rt.affine(image, matrix, interpolation="cubic"), expected, atol=1e-9)
 
 
 def test_cubic_overshoot_saturates():

@@ -25,6 +25,13 @@ def test_large_images_of_bytes_get_the_same_values(shape):
     assert_array_equal(rt.linear(image, 0.7, 9), np.rint(image * 0.7 + 9))
 
 
+@pytest.mark.parametrize(("gain", "offset"), [(1.3, -6), (0.1, -3000), (-0.7, 40000)])
+def test_linear_rounds_the_halves_of_every_16_bit_level_as_numpy_does(gain, offset):
+    levels = np.arange(2**16, dtype=np.uint16).reshape(256, 256)
+    expected = np.rint(levels * gain + offset).clip(0, 2**16 - 1)
+    assert_array_equal(rt.linear(levels, gain, offset), expected)
+
+
 def test_linear_saturates_floats_and_keeps_nan_and_infinity():
     image = np.float32([[3e38, -3e38, np.inf, np.nan]])
     most = np.finfo(np.float32).max

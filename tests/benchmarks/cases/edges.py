@@ -1,4 +1,4 @@
-from functools import partial
+from functools import partial, reduce
 
 import cv2
 import diplib as dip
@@ -25,6 +25,14 @@ def opencv_sobel(image):
 
 def diplib_sobel(image):
     return dip.Hypot(dip.SobelGradient(image, 0), dip.SobelGradient(image, 1))
+
+
+def scipy_kirsch(image):
+    ring = ([0, 0, 0, 1, 2, 2, 2, 1], [0, 1, 2, 2, 2, 1, 0, 0])
+    masks = np.zeros((8, 3, 3))
+    for turns, mask in enumerate(masks):
+        mask[ring] = np.roll([5, 5, 5, -3, -3, -3, -3, -3], turns)
+    return reduce(np.maximum, (ndimage.correlate(image, mask, np.float32) for mask in masks))
 
 
 def with_limits(image):
@@ -85,6 +93,7 @@ CASES = [
             "DIPlib": close(lambda image: dip.Convolution(image, CROSS), margin=1),
         },
     ),
+    Case("kirsch", rt.kirsch, {"SciPy": close(scipy_kirsch)}),
     laplacian_of_gaussian(volume=False),
     laplacian_of_gaussian(volume=True),
     Case(

@@ -15,6 +15,8 @@ FLAGS = {"nearest": cv2.INTER_NEAREST, "linear": cv2.INTER_LINEAR, "cubic": cv2.
 METHODS = {"nearest": "nearest", "linear": "linear", "cubic": "3-cubic"}
 MATRIX = np.array([[1.05, 0.2, -20.3], [-0.1, 0.95, 30.1], [0, 0, 1]])
 VOLUME_MATRIX = np.array([[1, 0.05, 0, -3], [0, 1, 0.2, -9], [0.1, -0.2, 1, 9], [0, 0, 0, 1]])
+SLANT = np.array([[1, 0, 0], [0.2, 1, 0], [0, 0, 1]])
+LANDMARKS = np.array([[50.0, 60], [400, 90], [380, 450], [70, 420]])
 CLOSE = 0.005
 """One level of 8 bits, for values that round the other way."""
 
@@ -71,6 +73,11 @@ def sk_rescale(image, factor):
     return transform.rescale(image, factor, mode="edge", preserve_range=True, **smoothing)
 
 
+def sk_align(image, source, target):
+    back = transform.AffineTransform.from_estimate(target[:, ::-1], source[:, ::-1])
+    return transform.warp(image, back, order=1, preserve_range=True)
+
+
 CASES = [
     *map(rotation, ORDERS),
     Case(
@@ -106,6 +113,22 @@ CASES = [
             ),
             "OpenCV": warped(lambda image: cv_warp(image, MATRIX)),
         },
+    ),
+    Case(
+        "shear",
+        lambda image: rt.shear(image, x=0.2),
+        {
+            "SciPy": warped(
+                lambda image: ndimage.affine_transform(image, np.linalg.inv(SLANT), order=1)
+            ),
+            "OpenCV": warped(lambda image: cv_warp(image, SLANT)),
+        },
+    ),
+    Case(
+        "align_to_points",
+        rt.align_to_points,
+        {"scikit-image": warped(sk_align)},
+        inputs=lambda image: (image, LANDMARKS, LANDMARKS @ MATRIX[:2, :2].T + MATRIX[:2, 2]),
     ),
     Case(
         "affine 3-D",

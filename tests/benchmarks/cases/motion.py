@@ -20,6 +20,11 @@ def with_template(image, side):
     return image, image[*(slice(n // 3, n // 3 + side) for n in image.shape)].copy()
 
 
+def scikit_best_match(image, template):
+    scores = feature.match_template(image, template)
+    return feature.peak_local_max(scores, threshold_abs=0.8, num_peaks=1)
+
+
 def with_next(image):
     return image, np.roll(image, SHIFT, (-2, -1))
 
@@ -84,6 +89,17 @@ CASES = [
                 ("uint8", "float32"),
                 tolerance=2e-3,
             ),
+        },
+        inputs=partial(with_template, side=64),
+    ),
+    Case(
+        "find_template 64×64",
+        partial(rt.find_template, max_matches=1),
+        {
+            "scikit-image": Peer(
+                scikit_best_match,
+                agrees=lambda table, corner: np.allclose(table[["y", "x"]], corner + 31.5),
+            )
         },
         inputs=partial(with_template, side=64),
     ),

@@ -89,7 +89,7 @@ class Agreement(Summary):
         return np.clip(joint / np.sqrt(spreads).prod(), -1, 1)
 
 
-def psnr(mse: np.float64, limits: Extremes) -> float:
+def psnr(mse: np.floating, limits: Extremes) -> float:
     """In decibels, for a peak of the range's width."""
     peak = float(limits.high) - float(limits.low) or np.nan
     return np.inf if mse == 0 else 20 * np.log10(peak) - 10 * np.log10(mse)

@@ -122,7 +122,13 @@ def _blend_band(
 
 @hot_loop
 def _bilinear(
-    flat: Array, stride: int, offsets: Array, down: Array, across: Array, pixels: Array, out: Array
+    flat: Array,
+    stride: np.uint64,
+    offsets: Array,
+    down: Array,
+    across: Array,
+    pixels: Array,
+    out: Array,
 ) -> None:
     """Neighbours move as one word into `pixels`, and from there many at a time."""
     one, upper, lower = np.uint64(1), pixels, pixels[2 * BLOCK :]
