@@ -2,9 +2,12 @@
 
 import numpy as np
 import pandas as pd
+from qtpy.QtCore import Qt
 from skimage import data
 
+import napari_reticle as rt
 from napari_reticle.viewer.table import TableView
+from napari_reticle.viewer.widgets import widget_class
 
 
 def test_a_starting_value_has_few_digits_and_a_long_one_fits(viewer, open_widget):
@@ -70,3 +73,63 @@ def test_long_layer_names_can_be_told_apart(viewer, open_widget):
         layer.name = "a long name " * 10 + ending
         looks.append(chooser.native.grab().toImage())
     assert looks[0] != looks[1]
+
+
+def test_a_short_table_shows_all_its_rows(viewer, open_widget, qtbot):
+    viewer.add_image(data.coins()[:64, :64])
+    view = open_widget("statistics").table.view
+    qtbot.waitUntil(lambda: view.viewport().height() >= view.verticalHeader().length() > 180)
+
+
+def test_a_long_number_is_shortened_and_whole_in_its_tooltip(qtbot):
+    view = TableView()
+    qtbot.addWidget(view)
+    view.show_table(pd.DataFrame({"a": [0.00790123456, 177.2541]}))
+    small, usual = (view.view.model().index(row, 0) for row in range(2))
+    assert (small.data(), usual.data()) == ("0.007901", "177.254")
+    assert small.data(Qt.ItemDataRole.ToolTipRole) == "0.00790123456"
+
+
+def test_a_kernel_that_keeps_the_brightness_keeps_the_contrast(viewer, open_widget, apply):
+    viewer.add_image(data.coins()[:64, :64], contrast_limits=(20, 200), colormap="green")
+    widget = open_widget("convolve")
+    (sharp,) = apply(widget)
+    assert (*sharp.contrast_limits, sharp.colormap.name) == (20, 200, "green")
+    widget["kernel"].value = [[-1, 0, 1]]
+    assert apply(widget)[0].contrast_limits[0] < 0
+
+
+def test_a_crop_says_where_it_is(viewer, open_widget, apply):
+    viewer.add_image(np.zeros((40, 80), np.uint8))
+    apply(widget := open_widget("crop"))
+    assert widget.status.text().startswith("Cut out 20 × 40. Hide")
+
+
+def test_apply_before_the_first_preview_leaves_no_blank_plot(viewer, qtbot, settle):
+    viewer.add_image(data.coins()[:64, :64])
+
+    def applied_at_once(name):
+        widget = widget_class(name)(viewer)
+        qtbot.addWidget(widget.native)
+        widget.apply()
+        settle(widget).shut_down()
+        return widget
+
+    assert applied_at_once("invert").before.message
+    assert applied_at_once("try_thresholds").gallery.isHidden()
+    viewer.layers.selection.active = viewer.layers[0]
+    assert applied_at_once("threshold").plot.marker == rt.threshold_value(viewer.layers[0].data)
+
+
+def test_the_batch_shows_no_series_until_one_is_typed(open_widget, qtbot):
+    box = open_widget("Batch").series.native
+    assert (box.text(), box.placeholderText()) == ("", "as the recipe says")
+    qtbot.keyClicks(box, "-1x2")
+    assert box.text() == "12"
+
+
+def test_the_masks_make_room_for_their_table(viewer, open_widget, apply, qtbot):
+    viewer.add_image(data.coins()[:64, :64])
+    apply(widget := open_widget("try_thresholds"))
+    view = widget.table.view
+    qtbot.waitUntil(lambda: view.viewport().height() > 6 * view.rowHeight(0))

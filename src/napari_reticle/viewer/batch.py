@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from magicgui.widgets import CheckBox, ComboBox, LineEdit, SpinBox
 from napari.layers import Image, Labels
-from qtpy.QtWidgets import QProgressBar, QPushButton
+from qtpy.QtCore import QRegularExpression
+from qtpy.QtGui import QRegularExpressionValidator
+from qtpy.QtWidgets import QLabel, QProgressBar, QPushButton
 
 from ..algorithms.toolkit.threads import thread_count
 from ..engine.stack import Stack
@@ -32,8 +34,6 @@ from .workbench.portable import caveats, portable_recipe
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_ANY_SERIES = -1
 
 
 @dataclass
@@ -99,8 +99,8 @@ class BatchPanel(Panel):
         except ReticleError as error:
             self.status.complain(error)
             return
-        stated = {"axes": self.axes.value.strip(), "series": self.series.value}
-        stated = {name: value for name, value in stated.items() if value not in ("", _ANY_SERIES)}
+        axes, series = self.axes.value.strip(), self.series.value
+        stated = ({"axes": axes} if axes else {}) | ({"series": int(series)} if series else {})
         workers, further = self.workers.value, self.further.paths
         options = {"image_format": self.format.value, "overwrite": self.overwrite.value}
         self._run = run = _Run()
@@ -136,6 +136,9 @@ class BatchPanel(Panel):
         more = f" {self._run.summary} Run it again to go on from there."
         self.status.say("Cancelled." + more * was_batch)
 
+    def row_labels(self) -> list[QLabel]:
+        return [*super().row_labels(), *self.further.findChildren(QLabel)]
+
     def _recipe(self) -> Callable[[], Recipe]:
         """What the worker calls to get it."""
         if self.origin.value == "file":
@@ -167,6 +170,7 @@ class BatchPanel(Panel):
     def _on_read(self, found: tuple[Recipe | None, list[str]]) -> None:
         recipe, notes = found
         self.further.show_for(recipe)
+        self.align_labels()
         self.caveats.say("\n".join(notes))
         self.caveats.setVisible(bool(notes))
 
@@ -196,9 +200,11 @@ class BatchPanel(Panel):
         self.output = PathControl(label="Results in", tooltip="The folder for the results.")
         self.axes = LineEdit(label="Axes", tooltip="Such as ZYX, where the files do not say.")
         self.axes.native.setPlaceholderText("as the files say")
-        self.series = SpinBox(value=_ANY_SERIES, min=_ANY_SERIES, max=999_999, label="Series")
+        self.series = LineEdit(label="Series")
         self.series.tooltip = "Which image to take from files that hold several, counted from 0."
-        self.series.native.setSpecialValueText("as the recipe says")
+        self.series.native.setPlaceholderText("as the recipe says")
+        digits = QRegularExpressionValidator(QRegularExpression("[0-9]{0,6}"), self.series.native)
+        self.series.native.setValidator(digits)
         self.format = ComboBox(
             choices=[("like the input", None), *((name, name) for name in IMAGE_SUFFIXES)],
             label="Save as",

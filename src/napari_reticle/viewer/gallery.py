@@ -37,10 +37,15 @@ class Gallery(QListWidget):
         self.setVerticalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.setStyleSheet("QListWidget { font-size: 11px; }")
         self.setMinimumHeight(4 * SIDE)
+        self._most_height = self.maximumHeight()
         self.itemClicked.connect(self._choose)
 
     def sizeHint(self) -> QSize:
         return QSize(3 * SIDE, 10 * SIDE)
+
+    def make_room(self, is_needed: bool) -> None:
+        """Keep to the least height, for what shows below."""
+        self.setMaximumHeight(self.minimumHeight() if is_needed else self._most_height)
 
     def show_thumbnails(self, thumbnails: Sequence[Thumbnail]) -> None:
         """Items are reused, so that the list keeps its place while the image changes."""

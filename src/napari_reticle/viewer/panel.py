@@ -55,11 +55,14 @@ class Panel(Container):
         self._on_close.append(background.cancel)
         return background
 
-    def align_labels(self) -> None:
-        """magicgui measures them before napari's style sheet has set their font."""
+    def row_labels(self) -> list[QLabel]:
         rows = [control.native.parentWidget() for control in self]
         firsts = [row.layout().itemAt(0).widget() for row in rows if row is not self.native]
-        labels = [first for first in firsts if isinstance(first, QLabel)]
+        return [first for first in firsts if isinstance(first, QLabel)]
+
+    def align_labels(self) -> None:
+        """magicgui measures them before napari's style sheet has set their font."""
+        labels = self.row_labels()
         widths = [label.fontMetrics().horizontalAdvance(label.text()) for label in labels]
         for label, width in zip(labels, widths):
             label.setWordWrap(width + _LABEL_MARGIN > _WIDEST_LABEL)

@@ -262,4 +262,9 @@ class Plot(QWidget):
         painter.setPen(self._color("text"))
         beside = x + (-_GAP if on_right else _GAP)
         top = area.top() + self.fontMetrics().height() / 2
+        size = self.fontMetrics().size(0, self.marker_text)
+        backing = self.palette().window().color()  # or tall bars would cross the text
+        backing.setAlphaF(0.8)
+        left = beside - on_right * size.width()
+        painter.fillRect(QRectF(left, area.top(), size.width(), size.height()), backing)
         self._write(painter, self.marker_text, beside, top, anchor=on_right)

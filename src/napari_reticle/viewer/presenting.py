@@ -10,7 +10,7 @@ from .pyramid import pyramid
 from .request import Outcome
 
 _SAMPLE_SIZE = 2**14
-_LOOK = ("colormap", "blending", "gamma")
+LOOK = ("colormap", "blending", "gamma")
 _MASK_COLORS = {0: "transparent", 1: "cyan", None: "orange"}
 """napari's first label is a brown that is lost on dark images and on stains."""
 
@@ -30,7 +30,7 @@ def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) ->
         attributes["contrast_limits"] = (_bulk if is_response else _limits)(stack.data)
     if isinstance(source, Image) and outcome.result.output == "image":
         if source.rgb == attributes["rgb"]:
-            attributes |= {name: getattr(source, name) for name in _LOOK}
+            attributes |= {name: getattr(source, name) for name in LOOK}
         if source.dtype == stack.data.dtype and (keeps_contrast or _is_alike(outcome, stack)):
             attributes["contrast_limits"] = tuple(source.contrast_limits)
     return data, attributes, kind

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qtpy.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
+from qtpy.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
 from qtpy.QtWidgets import QFileDialog, QPushButton, QTableView, QVBoxLayout, QWidget
 
 from ..errors import ReticleError
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ABREAST = 3
+_MOST_ROWS = 16
+_LONGEST_NUMBER = 9
 
 
 class _Model(QAbstractTableModel):
@@ -39,14 +41,28 @@ class _Model(QAbstractTableModel):
         return len(self._columns)
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role != Qt.ItemDataRole.DisplayRole:
+        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
         cell = self._columns[index.column()][index.row()]
-        return number_text(cell.item() if hasattr(cell, "item") else cell)
+        cell = cell.item() if hasattr(cell, "item") else cell
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return f"{cell:.12g}" if isinstance(cell, float) else None
+        text = number_text(cell)
+        return f"{cell:.4g}" if isinstance(cell, float) and len(text) > _LONGEST_NUMBER else text
 
     def headerData(self, section: int, orientation: Any, role: int = 0) -> Any:
         is_title = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
         return self._headers[section] if is_title else None
+
+
+class _Grid(QTableView):
+    def sizeHint(self) -> QSize:
+        """As high as its rows and a scroll bar, where the dock has the room."""
+        rows = min(self.verticalHeader().count(), _MOST_ROWS)
+        around = (self.horizontalHeader(), self.horizontalScrollBar())
+        rim = sum(each.sizeHint().height() for each in around) + 2 * self.frameWidth()
+        height = rows * self.verticalHeader().defaultSectionSize() + rim
+        return QSize(super().sizeHint().width(), height)
 
 
 class TableView(QWidget):
@@ -58,7 +74,7 @@ class TableView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.table: pd.DataFrame | None = None
-        self.view = QTableView(selectionBehavior=QTableView.SelectionBehavior.SelectRows)
+        self.view = _Grid(selectionBehavior=QTableView.SelectionBehavior.SelectRows)
         self.view.verticalHeader().hide()
         self.view.verticalHeader().setDefaultSectionSize(22)
         self.view.horizontalHeader().setResizeContentsPrecision(20)
@@ -83,6 +99,7 @@ class TableView(QWidget):
         self.save_button.setEnabled(can_save)
         if table is not None:
             self.view.resizeColumnsToContents()
+            self.view.updateGeometry()
             self.view.selectionModel().currentRowChanged.connect(self._on_row)
 
     def save(self, path: str | Path) -> None:

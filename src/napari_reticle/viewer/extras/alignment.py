@@ -88,10 +88,12 @@ class AlignWidget(OperationWidget):
             return
         residuals, unit = pairs.columns["residual"], pairs.units["residual"]
         self.table.show_table(pairs.to_pandas())
-        self.status.say(
+        unit = "px" if unit == "pixel" else unit
+        misfit = (
             f"The residuals' root mean square is {np.sqrt(np.mean(residuals**2)):.3g} {unit}. "
             f"Pair {residuals.argmax() + 1} is the farthest off, by {residuals.max():.3g} {unit}."
         )
+        self.status.say(misfit if residuals.any() else "Every pair fits exactly.")
 
     def _select_pair(self, row: int) -> None:
         for name in ("source", "target"):

@@ -33,6 +33,7 @@ class BeforeAndAfter(OperationWidget):
         self.add_native(self.plots)
         self._comparing = self.make_background(self._draw)
         self.previewing.failed.connect(lambda _: self.preview_stopped())
+        self.preview_stopped()  # Apply may come before the first preview has ended
 
     @property
     def is_busy(self) -> bool:

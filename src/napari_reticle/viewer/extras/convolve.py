@@ -1,11 +1,16 @@
 """The kernel of `convolve` as a grid."""
 
+import numpy as np
 from magicgui.widgets import Widget
+from napari.layers import Image
 
 from ...engine.parameters import Parameter
 from ..controls import tooltip
 from ..kernel_grid import KernelGrid
+from ..layers import LayerData
 from ..operation_widget import OperationWidget
+from ..presenting import LOOK
+from ..request import Outcome
 from . import widget_for
 
 
@@ -19,3 +24,13 @@ class ConvolveWidget(OperationWidget):
         )
         grid.refused.connect(self.status.complain)
         return grid
+
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        """Weights that sum to 1 keep the brightness, which a contrast of its own would hide."""
+        ((data, attributes, kind),) = super().layers_for(outcome)
+        source, used = outcome.request.source, outcome.result.parameters
+        keeps_brightness = used["normalize"] or np.isclose(np.sum(used["kernel"]), 1)
+        if keeps_brightness and kind == "image" and isinstance(source, Image):
+            attributes |= {name: getattr(source, name) for name in ("contrast_limits", *LOOK)}
+        return [(data, attributes, kind)]

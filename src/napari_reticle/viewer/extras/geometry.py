@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from napari.layers import Shapes
+from napari.layers import Layer, Shapes
 
-from ...errors import ReticleError
+from ...errors import ReticleError, size_text
 from ..drawn import drawn_box
 from ..layers import LayerData, placement, plane_of, stack_of
 from ..operation_widget import OperationWidget
@@ -65,6 +65,13 @@ class CropWidget(OperationWidget):
         corners = np.array([(0, 0), (plane.length("Y"), plane.length("X"))]) - 0.5
         look = {"face_color": "#0000", "edge_color": "cyan", "edge_width": corners.max() / 200}
         return [([corners], placement(plane, outcome.request.source) | look, "shapes")]
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        """Apply changes nothing on the canvas, so say what it did."""
+        super().show_outcome(outcome, layers)
+        if not outcome.is_preview:
+            size = size_text(outcome.result.value.data.shape)
+            self.status.say(f"Cut out {size}. Hide the source layer to see it alone.")
 
     def _on_drawn(self, event: Any) -> None:
         if event.type != "data" or getattr(event, "action", "") not in (

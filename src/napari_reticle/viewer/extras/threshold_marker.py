@@ -73,7 +73,7 @@ class ThresholdWithMarker(OperationWidget):
         super().show_outcome(outcome, layers)
         if self._waiting is not None:
             self._hand_over(self._waiting)
-        elif outcome.is_preview:
+        elif outcome.is_preview or len(outcome.result.found) == 1:
             self._mark(outcome.result.found[0]["threshold"])
 
     def apply(self) -> None:

@@ -52,6 +52,7 @@ class TryThresholdsWidget(OperationWidget):
 
     def apply(self) -> None:
         super().apply()
+        self.gallery.setVisible(bool(self.gallery.thumbnails))  # the first preview was cut short
         self._is_paused = False  # thumbnails hide no result, so they go on following the view
 
     def request(self) -> Request:
@@ -84,8 +85,11 @@ class TryThresholdsWidget(OperationWidget):
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         if not isinstance(outcome, Tried):
             super().show_outcome(outcome, layers)
+            self.gallery.make_room(self.table.table is not None)
             return
         self.gallery.show_thumbnails(outcome.thumbnails)
+        self.gallery.make_room(False)
+        self.gallery.show()
         self.table.show_table(None)
         self.status.say(f"Click a mask to apply its method. {outcome.note}".strip())
 

@@ -46,7 +46,6 @@ class SurveyView(QWidget):
         self.table = TableView()
         self.table.save_button.hide()
         self.table.view.horizontalHeader().setMinimumSectionSize(56)
-        self.table.view.setSizeAdjustPolicy(self.table.view.SizeAdjustPolicy.AdjustToContents)
         self.buttons = {}
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         for what, (text, _, tip) in _EXPORTS.items():
