@@ -143,7 +143,7 @@ def slice_intensity(
     units: str | None = None,
     interval: float | None = None,
 ) -> _Image:
-    """Light up a band of values: where low < x < high, the top of the value range."""
+    """Make the pixels between two values white."""
 
 def sawtooth(
     image: _Image,
@@ -283,7 +283,7 @@ def self_information(
     units: str | None = None,
     interval: float | None = None,
 ) -> _Image:
-    """Show how rare each pixel's value is: −log₂ p bits, for p its bin's share of the pixels."""
+    """Make rare values bright and common ones dark."""
 
 def equalize(
     image: _Image,

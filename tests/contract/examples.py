@@ -1,5 +1,7 @@
 """Small valid arguments for any operation, derived from its declaration."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -44,6 +46,8 @@ def example(operation, dtype="uint16", axes=None, **lengths):
     for order, parameter in enumerate(operation.inputs):
         if parameter.required or parameter.name in ("second", "intensity"):
             arguments[parameter.name] = _input(parameter.input, order, dtype, axes, lengths)
+    if operation.across == "T" and "T" in axes:
+        arguments = with_images(arguments, _drifting)
     sizes = SHAPE | lengths
     spatial = "ZYX" if "Z" in axes and operation.volumes else "YX"
     prefilled = operation.prefilled(
@@ -54,6 +58,13 @@ def example(operation, dtype="uint16", axes=None, **lengths):
         channels=3 if "S" in axes else sizes["C"] if "C" in axes else 1,
     )
     return arguments | prefilled
+
+
+def _drifting(movie):
+    """Its first frame, a pixel further along in each later one, so that there is drift to find."""
+    time, x = movie.axes.index("T"), movie.axes.index("X")
+    frames = [np.roll(movie.data.take([0], time), t, x) for t in range(movie.length("T"))]
+    return replace(movie, data=np.concatenate(frames, time))
 
 
 def _input(mark, order, dtype, axes, lengths):

@@ -120,10 +120,10 @@ def statistics(moments: Moments, counts: Counts, middle: Middle) -> Table:
 
 
 def self_information(counts: Counts) -> TileMap:
-    """Show how rare each pixel's value is: −log₂ p bits, for p its bin's share of the pixels.
+    """Make rare values bright and common ones dark.
 
-    The mean of the result is the entropy. A value that the mask never holds gets the information
-    of a single pixel.
+    A pixel gets −log₂ p bits, where p is its bin's share of the pixels. The mean of the result is
+    the entropy. A value that the mask never holds gets the information of a single pixel.
     """
     bits = np.log2(max(counts.total, 1) / np.maximum(counts.binned(), 1))
     return curve(counts, bits, bits)

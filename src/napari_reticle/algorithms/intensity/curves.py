@@ -86,7 +86,9 @@ def slice_intensity(
     high: Annotated[float, Intensity()],
     keep_rest: Annotated[bool, Show("Keep the rest")] = False,
 ) -> Array:
-    """Light up a band of values: where low < x < high, the top of the value range.
+    """Make the pixels between two values white.
+
+    White is the top of the value range, and a pixel must lie strictly between `low` and `high`.
 
     Parameters
     ----------

@@ -34,7 +34,7 @@ def threshold_local(
     method: LocalMethod = "sauvola",
     size: Window = 31,
     k: Annotated[
-        float | None, Range(slider=(-1, 1)), Show("k", when={"method": (*DEFAULT_K,)})
+        float | None, Range(slider=(-1, 1)), Show("Constant k", when={"method": (*DEFAULT_K,)})
     ] = None,
     offset: Annotated[float, Intensity()] = 0.0,
     dark_objects: bool = False,
@@ -56,8 +56,9 @@ def threshold_local(
     size
         The side of the window or tile, which should be larger than the objects.
     k
-        By default 0.2 for Niblack and Sauvola, 0.25 for Phansalkar, 15/255 for Bernsen and 0.8 for
-        tiles.
+        How far the threshold moves from the mean, or for Bernsen and tiles the least contrast that
+        counts. By default 0.2 for Niblack and Sauvola, 0.25 for Phansalkar, 15/255 for Bernsen and
+        0.8 for tiles.
     offset
         Is taken off the threshold.
     dark_objects
