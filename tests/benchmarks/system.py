@@ -4,6 +4,7 @@ The preview needs a display.
 """
 
 import argparse
+import compileall
 import os
 import statistics
 import subprocess
@@ -40,6 +41,13 @@ import napari_reticle as rt
 imported = time.perf_counter()
 rt.{}(image)
 print(imported - start, time.perf_counter() - imported)
+"""
+NUMBA_ALONE = """
+import time, numpy
+start = time.perf_counter()
+import numba
+numba.core.registry.cpu_target.target_context.refresh()
+print(time.perf_counter() - start)
 """
 
 
@@ -83,6 +91,7 @@ def extra_memory():
 
 
 def start_up():
+    compileall.compile_dir(rt.__path__[0], quiet=1)  # as an installer does
     imports, cold, cached = [], {}, {}
     for name in FIRST_CALLS:
         with tempfile.TemporaryDirectory() as cache:
@@ -96,6 +105,10 @@ def start_up():
     yield "`import napari_reticle`, after NumPy", f"{statistics.median(imports):.3f} s"
     yield "First call, compiling", _listed(cold, "{:.1f} s")
     yield "First call in a later process", _listed(cached, "{:.2f} s")
+    floor = min(
+        float(subprocess.check_output([sys.executable, "-c", NUMBA_ALONE])) for _ in range(3)
+    )
+    yield "Of that, Numba's own start", f"{floor:.2f} s"
 
 
 def preview():

@@ -40,6 +40,7 @@ group.local(
     local.equalize_local,
     title="Equalise locally",
     reach=half_window,
+    pixel_bytes=10,
     color="intensity",
     synonyms=("adaptive histogram equalization", "ahe", "rank equalize"),
 )
