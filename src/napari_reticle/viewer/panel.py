@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from magicgui.widgets import Container
+from qtpy import PYSIDE6
 from qtpy.QtCore import QEvent, QObject
 from qtpy.QtWidgets import QLabel, QWidget
 
@@ -21,13 +22,13 @@ class Panel(Container):
     """napari passes the viewer to a parameter named `napari_viewer`."""
 
     def __init__(self, napari_viewer: Any) -> None:
+        self.is_hidden = self.is_closed = False
         super().__init__()
         self.min_width = 280  # napari would shrink a new dock until its controls are unreadable
         # A proxy would wrap each layer anew, and no two would be identical.
         self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
         guard_removals(self.viewer)
         self.status = StatusLine()
-        self.is_hidden = self.is_closed = False
         self._on_close: list[Callable[[], Any]] = []
         self._life = _Life(self)
 
@@ -68,6 +69,11 @@ class Panel(Container):
             label.setWordWrap(width + _LABEL_MARGIN > _WIDEST_LABEL)
             label.setFixedWidth(min(max(widths) + _LABEL_MARGIN, _WIDEST_LABEL))
 
+    def reset_choices(self, *_: Any) -> None:
+        """napari calls this whenever its layers change, even after the dock was closed."""
+        if not self.is_closed:
+            super().reset_choices()
+
     def shown_changed(self) -> None:
         """Called after `is_hidden` has changed, as when another tab covers the dock."""
 
@@ -101,6 +107,9 @@ class _Life(QObject):
             kind == QEvent.Type.ParentChange and not watched.parent()
         ):
             self._end()
+            # PySide hides its slots from the garbage collector, and they hold the panel.
+            if PYSIDE6:
+                watched.deleteLater()
         return False
 
     def _end(self) -> None:
