@@ -103,6 +103,9 @@ group.point(
     synonyms=("bit depth", "8-bit", "16-bit", "32-bit", "dtype", "astype"),
     works_in=lambda rescale: "native" if rescale else "any",
     tabulate=_converts_by_table,
+    streams=lambda rescale, input_dtype, dtype: (
+        rescale and lines.rescales_quickly(input_dtype, np.dtype(dtype))
+    ),
     skips=lambda rescale: () if rescale else ("limits",),
     keeps_range=False,
     color="all",

@@ -12,7 +12,7 @@ from ..toolkit import Array, Frame, Range, Tile, ValueRange, bands, cast, hot_lo
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_FACTOR, _SECOND_FACTOR = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _HALF_BITS, _LOWER_HALF = np.uint64(32), np.uint64(0xFFFFFFFF)
-_BAND_PIXELS = 2**15
+_BAND_PIXELS = 2**16
 """Few enough for their random numbers to stay in cache."""
 _FEW_PHOTONS = 10
 _COUNTLESS_PHOTONS = 1e12
@@ -50,8 +50,11 @@ def add_noise(
         bits = np.empty((2, *rows[band].shape), np.uint32)
         _hash_rows(states[band], bits)
         noisy = _KINDS[kind](rows[band], bits, amount, limits.low, limits.high)
-        parts.append(noisy if out is None else cast(noisy, out.dtype))
-    return np.concatenate(parts).reshape(image.shape)
+        if out is None:
+            parts.append(noisy)
+        else:
+            cast(noisy, out.dtype, out.reshape(rows.shape)[band])
+    return np.concatenate(parts).reshape(image.shape) if out is None else out
 
 
 def _row_states(seed: int, tile: Tile) -> Array:
@@ -83,11 +86,17 @@ def _hash_rows(states: Array, bits: Array) -> None:
 
 
 def _salt_and_pepper(image: Array, bits: Array, amount: float, low: float, high: float) -> Array:
-    hit = np.flatnonzero(bits[0] < round(amount * 2**32))
-    hit = hit[~np.isnan(image.take(hit))]
-    noisy = image.copy()
-    noisy.put(hit, cast(np.array([low, high]), image.dtype).take(bits[1].take(hit) & 1))
+    noisy, ends = np.empty_like(image), cast(np.array([low, high]), image.dtype)
+    _sprinkle(image.ravel(), bits.reshape(2, -1), round(amount * 2**32), ends, noisy.ravel())
     return noisy
+
+
+@hot_loop
+def _sprinkle(values: Array, bits: Array, limit: int, ends: Array, out: Array) -> None:
+    chances, sides, pepper, salt = bits[0], bits[1], ends[0], ends[1]
+    for i in range(len(out)):
+        value, end = values[i], salt if sides[i] & 1 else pepper
+        out[i] = end if (np.int64(chances[i]) < limit) & (value == value) else value
 
 
 def _gaussian(image: Array, bits: Array, amount: float, low: float, high: float) -> Array:
