@@ -14,8 +14,12 @@ from numba.extending import intrinsic, overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Of the fast-math flags only fused multiply-add: the others would break NaN or reorder sums.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},  # fused multiply-add; the other flags would break NaN or reorder sums
+    "no_cfunc_wrapper": True,  # no loop is passed as a value, and the wrapper takes time to compile
+}
 
 
 def hot_loop(function: Function) -> Function:
