@@ -7,6 +7,7 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 from skimage.restoration import inpaint_biharmonic
 
 import napari_reticle as rt
+from napari_reticle.algorithms.filters.saturation import true_areas
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +57,15 @@ def test_saturated_and_black_areas_stay_and_lose_their_own_noise(amount, scene):
     assert_array_equal(restored[spared], truth[spared])
     assert_array_equal(restored[14:36, 14:36], 255)
     assert_array_equal(restored[54:, 64:], 0)
+
+
+def test_true_areas_show_no_seam_between_bands():
+    rng = np.random.default_rng(0)
+    truth = rng.integers(0, 3, (10, 3)).repeat(60, 0).repeat(60, 1)  # black, grey or white
+    noisy = np.where(rng.random(truth.shape) < 0.8, 2 * rng.integers(0, 2, truth.shape), truth)
+    tall, wide = (true_areas(each == 0, each == 2, 0.4, 0.4) for each in (noisy, noisy.T))
+    assert tall.mean() > 0.2
+    assert_array_equal(tall, wide.T)
 
 
 def test_saturated_spots_of_a_clean_image_stay():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..toolkit import Array, Frame, cast
+from ..toolkit import Array, Frame, cast, spread
 from .kriging import CONTEXT_RADIUS, krige
 from .saturation import grown, is_in_shape, is_likely, noise_density, true_areas
 
@@ -38,12 +38,16 @@ def remove_impulse_noise(image: Frame) -> Array:
     wanted = np.flatnonzero(near_finite & ~clean)
     estimates, errors = _estimate(image, clean, wanted, min(sum(densities), 1))
     restored, observed = image.copy(), image.take(wanted)
-    for extreme, density in zip((low, high), densities):
+
+    def restore(color: int) -> None:
+        extreme, density = (low, high)[color], densities[color]
         own = np.flatnonzero(observed == extreme)
         gaps, span = np.abs(observed[own] - estimates[own]), float(high) - float(low)
         true = is_likely(gaps, errors[own], density)
         true |= is_in_shape(wanted[own], image.shape, gaps / span, density)
         restored.ravel()[wanted[own[~true]]] = cast(estimates[own[~true]], image.dtype)
+
+    spread(restore, range(2))
     return restored
 
 

@@ -7,13 +7,14 @@ from statistics import NormalDist
 import numpy as np
 
 from ..segment.objects import label
-from ..toolkit import Array
+from ..toolkit import Array, bands, spread
 from .extrema import running_max, running_min
 
 _CHANCE = 1e-7
 """How often, per pixel, noise may pass for a shape."""
 _HOPELESS_DENSITY = 0.99
 _VOTING_RADII = (1, 3, 7, 15, 31)
+_VOTING_ROWS = 256
 _DECISIVE_LOG_ODDS = 10
 _RARITY = 4
 """How much rarer true extremes are than a normal spread about the estimate suggests."""
@@ -32,9 +33,19 @@ def noise_density(extreme: Array) -> float:
 def true_areas(pepper: Array, salt: Array, pepper_density: float, salt_density: float) -> Array:
     """The black pixels of black areas, and the white pixels of white ones."""
     density = max(pepper_density + salt_density, _CHANCE)
-    true = _areas(pepper | salt, density)
-    if true.any():
-        true &= np.where(_is_white(true, salt, density, salt_density), salt, pepper)
+    areas, true = _areas(pepper | salt, density), np.zeros_like(salt)
+
+    def decide(rows: slice) -> None:
+        if not (columns := np.flatnonzero(areas[rows].any(axis=0))).size:
+            return
+        reach = _VOTING_RADII[-1]
+        top, left = max(rows.start - reach, 0), max(columns[0] - reach, 0)
+        voters = np.s_[top : rows.stop + reach, left : columns[-1] + reach + 1]
+        white = _is_white(areas[voters], salt[voters], density, salt_density)
+        agreed = areas[voters] & np.where(white, salt[voters], pepper[voters])
+        true[rows, voters[1]] = agreed[rows.start - top : rows.stop - top]
+
+    spread(decide, bands(len(areas), _VOTING_ROWS))
     return true
 
 
