@@ -60,7 +60,7 @@ class FrameWork:
             self._write_tile(compute, region.whole(), out)
             return
         depth = len(region.arrays[self._first])
-        itemsize = max(working_dtype(job.dtype, job.works_in).itemsize, job.operation.pixel_bytes)
+        itemsize = max(working_dtype(job.dtype, job.works_in).itemsize, job.rule("pixel_bytes"))
         if (table := self._table(compute)) is not None:
             compute, itemsize = partial(self._look_up, table), table.itemsize
 

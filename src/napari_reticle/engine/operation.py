@@ -76,7 +76,7 @@ class Operation:
     latter for all integers. "any": the input's own, in native byte order."""
     steps: Rule[float] = 0
     """Roughly how many steps a pixel takes, where parameters can make that absurdly many."""
-    pixel_bytes: int = 0
+    pixel_bytes: Rule[int] = 0
     """Cut tiles as if a pixel took this many, for a function with wide temporary arrays."""
     streams: Rule[bool] = False
     """Whether it fills `out` with no temporary arrays, so that its tiles may be large."""

@@ -46,6 +46,7 @@ group.local(
     volumes=True,
     skips=local.unused_summaries,
     steps=lambda method, size, ndim: window_steps(size, ndim) if method == "median" else 0,
+    pixel_bytes=lambda method: 8 if method == "tiles" else 0,
     prefill={"method": "tiles"},
     synonyms=("adaptive threshold", "auto local threshold", "sauvola", "niblack", "bernsen"),
 )

@@ -80,14 +80,15 @@ def zero_crossings(
         The least change of the Laplacian from one pixel to the next that counts as an edge.
     """
     bells = gaussian_kernels(sigma, 2)
-    terms = []
-    for axis, bell in enumerate(bells):
+
+    def term(axis: int, bell: Array) -> Array:
         # A symmetric kernel that sums to 0 is [1, −2, 1] convolved with its double running sum.
         squares = _squared_offsets(bell)
         rest = np.cumsum(np.cumsum(bell * (squares - bell @ squares)))[:-2]
         bends = np.diff(image.astype(result_type(image), copy=False), 2, axis)
-        terms.append(correlate_separable(bends, _replaced(bells, axis, rest / rest.sum())))
-    response = reduce(iadd, terms)
+        return correlate_separable(bends, _replaced(bells, axis, rest / rest.sum()))
+
+    response = reduce(iadd, map(term, range(2), bells))
     out = np.empty([n - 2 for n in response.shape], np.bool_)
     _mark_crossings(response, float(min_slope), out)
     return out

@@ -52,7 +52,8 @@ def subtract_background(
             background = -roll_ball(np.negative(image, dtype=real), radius, level, tile.start)
         else:
             background = roll_ball(image, radius, level, tile.start)
-    flat = np.subtract(pixels, background, dtype=np.result_type(real, background))
+    flat = background.astype(np.result_type(real, background), copy=False)
+    np.subtract(pixels, flat, out=flat)
     return flat + limits.high if light_background else flat
 
 

@@ -32,6 +32,7 @@ def roll_ball(padded: Array, radius: int, level: float, start: Sequence[int]) ->
     taps = np.ravel_multi_index((top + dy, x % step, x // step), phases.shape)
     apexes = np.empty((len(rows), len(columns)), real)
     _lowest_sums(phases.ravel(), step * phases[0].size, taps.astype(np.uint64), drops, apexes)
+    del phases  # as large as the surface, which comes next
 
     # The highest of the balls over a pixel is the lowest of their negatives.
     depths, surface = np.negative(apexes).ravel(), np.empty((height, width), real)

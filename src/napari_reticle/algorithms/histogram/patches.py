@@ -41,7 +41,8 @@ class PatchCounts(Summary):
             for start, length, whole, number in zip(tile.start, image.shape, tile.frame_shape, grid)
         ]
         shape = [along[-1] - along[0] + 1 for along in patches]
-        counts = np.zeros((*shape, int(scale[2]) + 1), np.int64)
+        kind = np.int32 if math.prod(tile.frame_shape) < 2**31 else np.int64
+        counts = np.zeros((*shape, int(scale[2]) + 1), kind)
         *leading, across = (along - along[0] for along in patches)
         bands = np.ravel_multi_index(np.ix_(*leading), shape[:-1]).ravel()
         offsets = (across * counts.shape[-1]).astype(np.uint32)
@@ -53,7 +54,7 @@ class PatchCounts(Summary):
     def merge(cls, parts: Sequence[Self]) -> Self:
         first = np.min([part.first for part in parts], axis=0)
         stop = np.max([np.add(part.first, part.counts.shape[:-1]) for part in parts], axis=0)
-        counts = np.zeros((*(stop - first), parts[0].counts.shape[-1]), np.int64)
+        counts = np.zeros((*(stop - first), parts[0].counts.shape[-1]), parts[0].counts.dtype)
         for part in parts:
             place = zip(part.first - first, part.counts.shape)
             counts[tuple(slice(at, at + length) for at, length in place)] += part.counts

@@ -49,13 +49,13 @@ class TileCounts(PatchCounts):
 
     def _levels(self, least: float) -> Array:
         half_start, per_half, bins = self.scale
-        counts = self.counts.reshape(-1, int(bins)).astype(float)
+        counts = self.counts.reshape(-1, int(bins))
         splits, found, contrast = _split_each(counts).reshape(3, *self.counts.shape[:-1])
         bimodal = (found >= least) & (contrast >= min(_LEAST_CONTRAST, bins - 1))
         if bimodal.any():
             splits = _filled(splits, bimodal)
         else:
-            splits[...] = _split_each(counts.sum(axis=0, keepdims=True))[0, 0]
+            splits[...] = _split_each(counts.sum(0, counts.dtype, keepdims=True))[0, 0]
         return 2 * (half_start + splits / per_half)
 
 
@@ -68,7 +68,7 @@ def _split_each(histograms: Array) -> Array:
     """
     found = np.zeros((3, len(histograms)))
     for i in range(len(histograms)):
-        counts = histograms[i]
+        counts = histograms[i].astype(np.float64)
         split = otsu(counts)
         dark, dark_sum, _ = bin_sums(counts[: split + 1], -1.0)
         bright, bright_sum, _ = bin_sums(counts[split + 1 :], -2.0 - split)
