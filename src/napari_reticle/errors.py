@@ -8,6 +8,14 @@ class ReticleError(ValueError):
     """Input that Reticle cannot use. The message names the cause and the remedy."""
 
 
+class UnnamedAxisError(ReticleError):
+    """The answer depends on what an unnamed axis is. The viewer asks, where Python refuses."""
+
+    def __init__(self, message: str, input_name: str = "") -> None:
+        super().__init__(message)
+        self.input_name = input_name
+
+
 class ReticleWarning(UserWarning):
     """A result that rests on a guess which the caller should confirm."""
 
