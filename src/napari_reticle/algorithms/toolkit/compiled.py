@@ -4,13 +4,18 @@ The two modes promote differently (uint8 200 + 100 is 44 plain and 300 compiled)
 each load to its accumulator's type.
 """
 
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, overload
+
+from .loop_cache import LoopCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,13 +26,21 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,  # no loop is passed as a value, and the wrapper takes time to compile
 }
 
+# A process that is forked while another thread compiles would wait for that thread for ever.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )
+
 
 def hot_loop(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code on disk."""
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return numba.njit(**_OPTIONS)(function)
+    loop = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # neither the install nor the user's cache folder is writable
+        loop._cache = LoopCache(function)  # as `cache=True` does with Numba's own
+    return loop
 
 
 def inlined(function: Function) -> Function:
