@@ -109,6 +109,8 @@ def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
 def _forms(hint: Any) -> dict[str, Any]:
     """The fields of a `Parameter` that an annotation sets."""
     origin, arguments = get_origin(hint), get_args(hint)
+    if hasattr(hint, "__value__"):  # made by a `type` statement, as NDArray is since NumPy 2.5
+        return _forms(hint.__value__)
     if origin is Annotated:
         for mark in arguments[1:]:
             if isinstance(mark, type) and issubclass(mark, (Input, Range, Show)):
