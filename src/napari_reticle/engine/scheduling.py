@@ -1,5 +1,8 @@
 """When and how Dask graphs are computed."""
 
+import os
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -43,3 +46,14 @@ def compute(*collections: Any, **options: Any) -> tuple[Any, ...]:
         )
 
     return dask.compute(*collections, callbacks=[(None, None, before_task, None, None)], **options)
+
+
+def _forget_dask_threads() -> None:
+    """A forked process inherits Dask's pools but not their threads, and would wait for ever."""
+    if threaded := sys.modules.get("dask.threaded"):
+        vars(threaded).update(default_pool=None, pools_lock=threading.Lock())
+        threaded.pools.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_dask_threads)
