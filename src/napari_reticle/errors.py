@@ -24,6 +24,10 @@ def error_line(error: BaseException) -> str:
     """Any error as one line for the user."""
     if isinstance(error, MemoryError):
         return "There is not enough memory. Crop the image, or free some."
+    if isinstance(error, OSError):
+        place = f"Cannot use {error.filename}" if error.filename else "The system refused"
+        advice = "Check the path, its rights and the disk."
+        error = ReticleError(f"{place}: {error.strerror or error}. {advice}")
     is_ours = isinstance(error, ReticleError)
     text = str(error) if is_ours else f"This is a bug in Reticle: {error!r:.300}"
     return " ".join(text.splitlines())

@@ -7,7 +7,7 @@ from typing import Any, get_args, get_type_hints
 
 from ..algorithms.toolkit import Summary
 
-SUPPLIED = ("tile", "calibration", "report", "out")
+SUPPLIED = ("tile", "calibration", "report", "out", "pixel_shares")
 """Parameters that the engine fills, as it does those annotated with a `Summary`."""
 
 _names: dict[Any, tuple[str, ...]] = {}

@@ -1,7 +1,6 @@
 """Turn a call's inputs into Stacks whose axes are named, and settle what a frame is."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
@@ -9,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ReticleError, ReticleWarning, size_text
+from ..errors import ReticleError, UnnamedAxisError, size_text
 from .axes import SPATIAL, UNNAMED, checked_axes, could_be_rgb, guess_axes, name_unnamed
 from .calling import resolve
+from .labelling import holds_labels
 from .operation import Operation
 from .parameters import Parameter
 from .points import holds_points
@@ -54,16 +54,17 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
         )
     _require_axes(operation, stack, needed + "Z" * (asked == 3))
     dims = asked or (3 if operation.volumes and stack.length("Z") > 1 and across != "Z" else 2)
-    if operation.counts and not asked and _has_unnamed_frames(stack):
-        _warn_of_unnamed(operation, stack)
-    if stack.is_labels is None and _guesses_labels(operation, values):
-        _warn_of_labels(operation)
-        stack = replace(stack, is_labels=True)
     stack = calibrated(stack, values, dims)
-    return {
+    stacks = {
         p.name: stack if p is lead else _matched(p, stacks[p.name], values[p.name], stack, dims)
         for p in given
-    }, dims
+    }
+    name, first = next(iter(stacks.items()))
+    if operation.counts and not (asked or axes):
+        _require_named_depth(operation, name, first)
+    if first.is_labels is None and _guesses_labels(operation, values, first):
+        stacks[name] = replace(first, is_labels=holds_labels(first))
+    return stacks, dims
 
 
 def _holds_pixels(parameter: Parameter, value: Any, image_shape: tuple[int, ...]) -> bool:
@@ -77,15 +78,17 @@ def _takes_labels(parameter: Parameter) -> bool:
     return parameter.input is not None and parameter.input.kind == "labels"
 
 
-def as_stack(name: str, value: Any, is_labels: bool = False) -> Stack:
+def as_stack(name: str, value: Any, is_grey: bool = False) -> Stack:
     """Whatever the caller gave as an image, once it is known to be one."""
     if isinstance(value, str | os.PathLike):
         raise ReticleError(f"{name} must be an array, got a path. Open it with rt.read first.")
     data = value.data if isinstance(value, Stack) else value
-    if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
-        raise ReticleError(f"{name} has masked pixels. Fill them, with NaN if they are missing.")
     if hasattr(data, "dims") and hasattr(data, "variable"):  # xarray
         data = data.data
+    if isinstance(data, np.ma.MaskedArray):
+        data = _unmasked(data, name)
+    elif isinstance(getattr(data, "_meta", None), np.ma.MaskedArray):  # inside a Dask array
+        data = data.map_blocks(_unmasked, name, meta=np.empty((0,) * data.ndim, data.dtype))
     try:
         data = in_memory_or_dask(data) if hasattr(data, "chunks") else np.asarray(data)
     except ValueError:
@@ -96,7 +99,13 @@ def as_stack(name: str, value: Any, is_labels: bool = False) -> Stack:
         raise ReticleError(f"{name} has no pixels: its shape is {size_text(data.shape)}.")
     if isinstance(value, Stack):
         return value if data is value.data else replace(value, data=data)
-    return Stack(data, is_labels=is_labels or None)
+    return Stack(data, guess_axes(data.shape, rgb=False) if is_grey else "")
+
+
+def _unmasked(pixels: np.ndarray, name: str) -> np.ndarray:
+    if np.ma.is_masked(pixels):
+        raise ReticleError(f"{name} has masked pixels. Fill them, with NaN if they are missing.")
+    return np.asarray(pixels)
 
 
 def _renamed(stack: Stack, axes: str) -> Stack:
@@ -152,32 +161,25 @@ def _require_use_of_spacing(operation: Operation, spacing: Any, axes: str) -> No
         )
 
 
-def _has_unnamed_frames(stack: Stack) -> bool:
-    return any(a == UNNAMED and n > 1 for a, n in zip(stack.axes, stack.data.shape))
+def _require_named_depth(operation: Operation, name: str, stack: Stack) -> None:
+    """An unnamed axis that could be Z decides whether objects reach from plane to plane."""
+    long = [i for i, a in enumerate(stack.axes) if a == UNNAMED and stack.data.shape[i] > 1]
+    if long and "Z" not in stack.axes:
+        volume = stack.axes[: long[-1]] + "Z" + stack.axes[long[-1] + 1 :]
+        raise UnnamedAxisError(
+            f"{name} ({size_text(stack.data.shape)}) has an axis with no name, and the answer of "
+            f"{operation.name} depends on it. Say axes={volume!r} for a volume, or "
+            f"axes={volume.replace('Z', 'C' if 'T' in volume else 'T')!r} for separate planes.",
+            name,
+        )
 
 
-def _warn_of_unnamed(operation: Operation, stack: Stack) -> None:
-    warnings.warn(
-        f"{operation.name} treats each plane of this {size_text(stack.data.shape)} image alone. "
-        "Say axes='ZYX' for a volume, or axes='TYX' for a movie.",
-        ReticleWarning,
-        stacklevel=5,
-    )
-
-
-def _guesses_labels(operation: Operation, values: Mapping[str, Any]) -> bool:
-    """Nobody asks for labels as floats."""
+def _guesses_labels(operation: Operation, values: Mapping[str, Any], stack: Stack) -> bool:
+    """Nobody asks for labels as floats. A bare lazy image is read only if its type suggests it."""
     as_floats = np.dtype(values.get("dtype") or "int32").kind == "f"
-    return not as_floats and resolve(operation.guesses_labels, values)
-
-
-def _warn_of_labels(operation: Operation) -> None:
-    warnings.warn(
-        f"{operation.name} takes this int32 image for labels, and picks pixels without blending "
-        "them. Say rt.Stack(image, is_labels=True) if it is, or ask for dtype='float64' if not.",
-        ReticleWarning,
-        stacklevel=5,
-    )
+    is_bare = not isinstance(values[operation.inputs[0].name], Stack)
+    stays_unread = is_bare and stack.is_lazy and stack.data.dtype.itemsize < 4
+    return not (as_floats or stays_unread) and resolve(operation.guesses_labels, values)
 
 
 def calibrated(stack: Stack, values: Mapping[str, Any], dims: int) -> Stack:
@@ -215,7 +217,11 @@ def _matched(parameter: Parameter, stack: Stack, given: Any, lead: Stack, dims: 
     free = SPATIAL[-dims:] if parameter.input.whole else ""
     lengths = list(zip(lead.axes, lead.data.shape))
     candidates = [*combinations(lengths, len(shape))][::-1]
-    if "S" not in lead.axes and could_be_rgb(shape) and not (free or stack.is_labels):
+    if (
+        "S" not in lead.axes
+        and could_be_rgb(shape)
+        and not (free or stack.is_labels or _takes_labels(parameter))
+    ):
         candidates.append((*lengths, ("S", shape[-1]))[-len(shape) :])
     for candidate in candidates:
         letters = "".join(letter for letter, _ in candidate)

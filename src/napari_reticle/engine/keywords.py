@@ -29,6 +29,7 @@ def _keywords(
     scope: Annotated[Literal["frame", "all"], _ADVANCED] = "frame",
     dtype: Annotated[Dtype | None, Show("Result type", advanced=True)] = None,
     dims: Annotated[Literal[2, 3] | None, Show("Dimensions")] = None,
+    pair_by: Annotated[Literal["place", "index"] | None, Show("Pair pixels by", True)] = None,
     axes: str | None = None,
     spacing: Annotated[Lengths | None, Range(above=0)] = None,
     origin: Lengths | None = None,
@@ -54,6 +55,10 @@ def _keywords(
     dims
         2 works plane by plane, and 3 on the volume. By default 3 where the image has more than
         one slice along Z.
+    pair_by
+        For inputs that differ in pixel size or place: pair the pixels that lie at the same place
+        in the world, or those with the same index. By default the call is refused where either
+        could be meant.
     axes
         A letter for each dimension, from T, Z, C, Y, X and S (RGB samples), such as TZYX. By
         default the last two are YX and the others are looped over.
@@ -78,6 +83,11 @@ def is_keyword(parameter: Parameter) -> bool:
     return parameter.source is _keywords
 
 
+def _has_grid(parameter: Parameter) -> bool:
+    mark = parameter.input
+    return mark is not None and mark.kind in ("image", "mask", "labels") and not mark.any_grid
+
+
 def common_keywords(operation: "Operation", own: Mapping[str, Parameter]) -> dict[str, Parameter]:
     """Those that mean something for this operation."""
     if not any(parameter.input for parameter in own.values()):
@@ -91,6 +101,7 @@ def common_keywords(operation: "Operation", own: Mapping[str, Parameter]) -> dic
         "fill": has_border,
         "scope": any(summary.poolable for summary in operation.summaries),
         "dtype": (by_frame or "dtype" in own) and bool(operation.outputs(own) & {"image", "float"}),
+        "pair_by": sum(map(_has_grid, own.values())) > 1,
         "dims": by_frame and operation.volumes and not is_pointwise,
     }
     keywords = {k: v for k, v in keyword_parameters().items() if applies.get(k, True)}

@@ -100,12 +100,12 @@ class Operation:
     images. "all": alpha too. "luma": one grey image; the default for other outputs. "intensity":
     the HSI intensity is mapped and the hue kept, unless the caller asks for channels."""
     counts: bool = False
-    """Whether looping over an unnamed axis changes its objects, and so deserves a warning."""
+    """Whether looping over an unnamed axis changes its objects, and so is refused."""
     keeps_labels: bool = False
     """Whether labels that go in are still labels when they come out."""
     guesses_labels: Rule[bool] = False
-    """Whether int32 pixels that nobody has declared count as labels, with a warning, because
-    blending them would invent objects."""
+    """Whether it treats labels apart, so that integers which nobody has declared are judged by
+    their pixels."""
     keeps_range: Rule[bool] = True
     """Whether the input's bit depth still describes an output of the same type."""
     range_from: str = ""

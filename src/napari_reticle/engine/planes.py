@@ -14,6 +14,7 @@ from .checking import checked_arguments
 from .effort import require_sensible_effort
 from .inputs import described_inputs
 from .job import Job
+from .labelling import plane_holds_labels
 from .memory import require_room_for_frame
 from .operation import Operation
 from .planning import plan
@@ -30,6 +31,8 @@ def on_planes(operation: Operation, arguments: Mapping[str, Any]) -> Any:
     forms = tuple((name, plane.shape, plane.dtype) for name, plane in planes.items())
     if (job := _planned(operation, forms, settings, repr(settings))) is None:
         return None
+    if job.rule("guesses_labels") and plane_holds_labels(planes[job.layout.first]):
+        return None
     require_room_for_frame(job, depth=1)
     arrays = {name: plane[np.newaxis] for name, plane in planes.items()}
     if not job.makes_array:
@@ -39,7 +42,7 @@ def on_planes(operation: Operation, arguments: Mapping[str, Any]) -> Any:
 
 
 def _is_plane(value: Any) -> bool:
-    """int32 may be labels, which each call must warn of."""
+    """int32 is most often labels, which only `run` looks into."""
     return type(value) is np.ndarray and value.ndim == 2 and value.dtype.str[1:] != "i4"
 
 
@@ -52,10 +55,7 @@ def _planned(operation: Operation, forms: tuple, settings: tuple, _spelling: str
     """The spelling tells apart what compares equal: 1 and True, or 0.0 and −0.0."""
     marks = {parameter.name: parameter.input for parameter in operation.inputs}
     if operation.kind == "on_stack" or not all(
-        (mark := marks.get(name))
-        and mark.kind in ("image", "mask", "labels")
-        and not mark.or_points
-        for name, _, _ in forms
+        (mark := marks.get(name)) and mark.kind in ("image", "mask") for name, _, _ in forms
     ):
         return None
     blanks = {name: np.broadcast_to(np.zeros((), dtype), shape) for name, shape, dtype in forms}

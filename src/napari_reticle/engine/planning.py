@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..algorithms.toolkit import Input
 from ..algorithms.toolkit.ranges import type_range
 from ..errors import ReticleError
@@ -25,6 +27,7 @@ def plan(
     if operation.pairs != "never" and "second" not in stacks:
         stacks = _pairs(operation, stacks)
         marks |= dict.fromkeys(("first", "second"), next(iter(marks.values())))
+    stacks = {name: _cut_out(stack, marks[name]) for name, stack in stacks.items()}
     lead, spatial = next(iter(stacks.values())), SPATIAL[-dims:]
     values = {name: value for name, value in values.items() if name not in (*stacks, "movie")}
     values |= _facts(operation, stacks, marks, spatial)
@@ -88,12 +91,26 @@ def _facts(
     return {name: fact for name, fact in facts.items() if name not in operation.parameters}
 
 
+def _cut_out(stack: Stack, mark: Input) -> Stack:
+    """A template whose transparent pixels are NaN, and so have no say."""
+    if not mark.whole or mark.any_grid or stack.length("S") < 4:
+        return stack
+    alpha = stack.cut_along(S=slice(3, 4)).data
+    is_hidden = np.asarray(alpha < (stack.value_range or type_range(alpha.dtype) or (0, 1))[1] / 2)
+    if not is_hidden.any():
+        return stack
+    colours = _without_alpha(stack)
+    return replace(colours, data=np.where(is_hidden, np.float32("nan"), colours.data))
+
+
 def _without_alpha(stack: Stack) -> Stack:
     return stack.cut_along(S=slice(3)) if stack.length("S") == 4 else stack
 
 
 def _source(name: str, mark: Input, stack: Stack, across: str, color: str) -> Source:
-    source = Source(mark.kind, mark.whole, "", "")
+    source = Source(
+        "labels" if mark.or_labels and stack.is_labels else mark.kind, mark.whole, "", ""
+    )
     leading = next((letter for letter in across if letter in stack.axes), "")
     if leading or "S" not in stack.axes:
         return replace(source, leading=leading)

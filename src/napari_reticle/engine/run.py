@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms.segment import objects, seams
 from ..algorithms.toolkit import per_axis
 from ..errors import ReticleError, size_text
 from . import in_memory
@@ -17,8 +18,10 @@ from .checking import checked_arguments
 from .effort import require_sensible_effort
 from .inputs import described_inputs
 from .job import Job
+from .labelling import is_mask_for_labels
 from .memory import require_room_for_frame
 from .operation import Operation, Output
+from .pairing import paired, pixel_share
 from .planning import plan
 from .stack import Stack
 
@@ -62,15 +65,17 @@ def run(
         return Result(
             call(operation.function, values), resolve(operation.output, values), parameters
         )
-    stacks, dims = described_inputs(operation, values)
+    given, dims = described_inputs(operation, values)
+    stacks = _ready(operation, values, given, dims)
     source, spatial = next(iter(stacks.values())), SPATIAL[-dims:]
     if operation.kind == "on_stack":
         value = call(operation.function, values | stacks | {"dims": dims})
         return Result(value, resolve(operation.output, values), parameters, source, spatial)
     only = _by_final_keys(only or {}, values["axes"] or values[operation.inputs[0].name], source)
-    job, arrays = plan(operation, values, stacks, dims)
+    shares = {name: pixel_share(given[name], stacks[name]) for name in list(given)[1:]}
+    job, arrays = plan(operation, values | {"pixel_shares": shares}, stacks, dims)
     is_lazy = not all(isinstance(array, np.ndarray) for array in arrays.values())
-    if is_lazy:
+    if is_lazy and job.layout.sources[job.layout.first].kind != "labels":  # seams join masks only
         from . import chunked
 
         job = chunked.for_chunks(job, arrays)
@@ -89,6 +94,28 @@ def run(
 def apply(operation: Operation, image: Any, /, **arguments: Any) -> Any:
     """The value of an operation on `image`, for operations that are built from others."""
     return run(operation, {operation.inputs[0].name: image, **arguments}).value
+
+
+_LABEL = Operation(
+    objects.label, "whole", output="labels", volumes=True, in_chunks=seams.label_in_chunks
+)
+
+
+def _ready(
+    operation: Operation, values: Mapping[str, Any], given: Mapping[str, Stack], dims: int
+) -> dict[str, Stack]:
+    """The inputs on one grid, and those that should be labels as labels."""
+    marks = {p.name: p.input for p in operation.inputs if p.input}
+    stacks = paired(given, marks, values)
+    for name, stack in stacks.items():
+        if marks[name].kind != "labels" or "S" in stack.axes:
+            continue
+        if is_mask_for_labels(name, stack):
+            own_dims = dims if "Z" in stack.axes else 2
+            stacks[name] = apply(_LABEL, replace(stack, is_labels=False), dims=own_dims)
+        elif not stack.is_labels:
+            stacks[name] = replace(stack, is_labels=True)
+    return stacks
 
 
 def _by_final_keys(only: Mapping[str, slice], given: Any, source: Stack) -> Mapping[str, slice]:
@@ -164,13 +191,14 @@ def _placed(
     operation, spatial = job.operation, job.layout.spatial
     is_alike = job.output == "image" and job.output_dtype == job.dtype
     takes_labels = job.layout.sources[job.layout.first].kind == "labels"
-    keeps_labels = is_alike and (takes_labels or (operation.keeps_labels and source.is_labels))
+    keeps_labels = is_alike and (takes_labels or operation.keeps_labels) and source.is_labels
+    is_undecided = is_alike and operation.keeps_labels and source.is_labels is None
     keeps_range = is_alike and source.value_range and job.rule("keeps_range")
     stack = source.with_axes(
         data,
         keys,
         value_range=job.values.get("value_range", source.value_range) if keeps_range else None,
-        is_labels=job.output == "labels" or keeps_labels,
+        is_labels=job.output == "labels" or keeps_labels or (None if is_undecided else False),
         provenance=None,
     )
     steps = dict(zip(spatial, per_axis(job.grid.step, len(spatial)))) if job.grid else {}

@@ -32,8 +32,8 @@ class Stack:
     value_range
         The range that the bit depth allows, where the source states one.
     is_labels
-        Whether the values name objects, so that they must never be averaged. By default False,
-        but for int32, the type of labels, it stays None: resampling then picks pixels, and warns.
+        Whether the values name objects, so that they must never be averaged. For integers
+        it may stay None, and where it matters they are then judged by their pixels.
     transform
         A homogeneous matrix that turns or shears the scaled image in the world, if any.
     provenance
@@ -55,10 +55,10 @@ class Stack:
             raise ReticleError(
                 f"data must be an array, got {type(self.data).__name__}. Convert it."
             )
-        if self.is_labels is None and self.data.dtype.name != "int32":
+        if self.is_labels is None and self.data.dtype.kind not in "iu":
             object.__setattr__(self, "is_labels", False)
         shape = self.data.shape
-        axes = self.axes or guess_axes(shape, rgb=False if self.is_labels else None)
+        axes = self.axes or _guessed_axes(self.data, bool(self.is_labels))
         object.__setattr__(self, "axes", checked_axes(axes, shape))
         for name, blank in (("scale", 1.0), ("origin", 0.0), ("units", "")):
             given = getattr(self, name)
@@ -143,6 +143,15 @@ class Stack:
     def cut_along(self, **parts: slice) -> "Stack":
         """As `cut`, with a slice for some axes, by their letters or keys."""
         return self.cut([parts.get(key, slice(None)) for key in axis_keys(self.axes)])
+
+
+def _guessed_axes(data: Any, is_labels: bool) -> str:
+    """A fourth sample is alpha in 8 bits, or where it is even. Else the four are channels."""
+    axes = guess_axes(data.shape, rgb=False if is_labels else None)
+    if axes.endswith("S") and data.shape[-1] == 4 and data.dtype.itemsize > 1:
+        is_even = isinstance(data, np.ndarray) and data[..., 3].min() == data[..., 3].max() != 0
+        return axes if is_even else axes.replace("S", "C")
+    return axes
 
 
 def _entries(given: Any, blank: Any, count: int) -> tuple[Any, ...] | None:

@@ -33,6 +33,7 @@ group.whole(
     output="labels",
     volumes=True,
     counts=True,
+    guesses_labels=True,
     in_chunks=seams.label_in_chunks,
     synonyms=("connected components", "count"),
 )
@@ -40,7 +41,6 @@ group.fitted(
     measure.measure,
     output="table",
     counts=True,
-    color="apart",
     order=("intensity",),
     synonyms=("regionprops", "analyze particles", "area", "volume", "features"),
 )

@@ -1,6 +1,6 @@
 """The size, place, shape and brightness of labelled objects."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -78,7 +78,7 @@ class ObjectSums(Summary):
         )
 
 
-def measure(sums: ObjectSums, calibration: Calibration) -> Table:
+def measure(sums: ObjectSums, calibration: Calibration, pixel_shares: Mapping[str, float]) -> Table:
     """Measure the size, place, shape and brightness of every object.
 
     The table has a row for each label. Lengths are in the image's physical unit and centroids
@@ -88,9 +88,10 @@ def measure(sums: ObjectSums, calibration: Calibration) -> Table:
     Parameters
     ----------
     labels
-        The objects, each with its own number. For a mask, use `label` first.
+        The objects, each with its own number. A mask is labelled first.
     intensity
-        An image whose values are measured inside each object. NaN is skipped.
+        An image whose values are measured inside each object. NaN is skipped, and an RGB image is
+        measured by its brightness.
     """
     with np.errstate(all="ignore"):  # infinite values, and objects that hold only NaN
         columns = (
@@ -98,7 +99,7 @@ def measure(sums: ObjectSums, calibration: Calibration) -> Table:
             | _size_and_place(sums.places, calibration)
             | _ellipse(sums.places, calibration)
             | _outline(sums, calibration)
-            | _brightness(sums.values)
+            | _brightness(sums.values, pixel_shares.get("intensity", 1))
         )
     return Table(
         {name: cells for name, (cells, _) in columns.items()},
@@ -160,7 +161,8 @@ def _outline(sums: ObjectSums, calibration: Calibration) -> Columns:
     }
 
 
-def _brightness(values: GroupMoments | None) -> Columns:
+def _brightness(values: GroupMoments | None, share: float) -> Columns:
+    """On a finer grid than the image's, each pixel adds only its `share` to the sum."""
     if values is None:
         return {}
     return {
@@ -168,5 +170,5 @@ def _brightness(values: GroupMoments | None) -> Columns:
         "min_intensity": (np.where(values.count, values.low[0], np.nan), ""),
         "max_intensity": (np.where(values.count, values.high[0], np.nan), ""),
         "std_intensity": (np.sqrt(values.covariance[0, 0].clip(0)), ""),
-        "sum_intensity": (values.base[0] * values.count + values.sums[0], ""),
+        "sum_intensity": ((values.base[0] * values.count + values.sums[0]) * share, ""),
     }

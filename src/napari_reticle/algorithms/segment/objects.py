@@ -5,14 +5,16 @@ from typing import Annotated
 import numpy as np
 
 from ...errors import ReticleError
-from ..toolkit import Array, Labels, Mask, Range, Show
-from .runs import find_runs, labelled_runs, number_runs, on_faces, paint_runs
+from ..toolkit import Array, Input, Labels, Mask, Range, Show
+from .runs import check_connectivity, find_runs, labelled_runs, number_runs, on_faces, paint_runs
 
 Connectivity = Annotated[int, Range(min=1, max=3)]
 PixelCount = Range(min=0, unit="px", slider=(0, 2000))
 
 
-def label(mask: Mask, connectivity: Connectivity = 1) -> Array:
+def label(
+    mask: Annotated[Array, Input("mask", or_labels=True)], connectivity: Connectivity = 1
+) -> Array:
     """Give each connected object of a mask its own number.
 
     Objects are numbered from 1 in the order in which a raster scan meets them. To part objects
@@ -21,11 +23,17 @@ def label(mask: Mask, connectivity: Connectivity = 1) -> Array:
     Parameters
     ----------
     mask
-        Every pixel that is not 0 belongs to an object.
+        Every pixel that is not 0 belongs to an object. Labels are numbered anew, and those that
+        touch stay apart.
     connectivity
         Which neighbours join: 1 across faces, 2 also across corners in a plane or edges in a
         volume, 3 also across corners in a volume.
     """
+    if mask.dtype != bool:
+        from skimage import measure
+
+        check_connectivity(connectivity, mask.ndim)
+        return measure.label(mask, connectivity=connectivity)
     runs = find_runs(mask)
     return paint_runs(runs, number_runs(runs, mask.shape, connectivity), mask.shape)
 
@@ -66,7 +74,7 @@ def filter_objects(
     Parameters
     ----------
     labels
-        The objects, each with its own number.
+        The objects, each with its own number. A mask is labelled first.
     min_size
         The smallest object to keep, as a count of pixels.
     max_size

@@ -107,12 +107,16 @@ def join_runs(
     runs: Array, pieces: Array, shape: Sequence[int], connectivity: int, parents: Array
 ) -> None:
     """Where two runs touch, join the `pieces` that they are part of, in a union-find forest."""
-    if connectivity > len(shape):
+    check_connectivity(connectivity, len(shape))
+    for shift, slack in _earlier_rows(shape, connectivity):
+        _join(runs, pieces, shift, slack, parents)
+
+
+def check_connectivity(connectivity: int, ndim: int) -> None:
+    if connectivity > ndim:
         raise ReticleError(
             f"connectivity must be 1 or 2 in a plane, got {connectivity}. Use 2 to join corners."
         )
-    for shift, slack in _earlier_rows(shape, connectivity):
-        _join(runs, pieces, shift, slack, parents)
 
 
 def _earlier_rows(shape: Sequence[int], connectivity: int) -> Iterator[tuple[int, int]]:

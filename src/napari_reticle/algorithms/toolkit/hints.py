@@ -1,6 +1,6 @@
 """Annotations that say what a parameter is. Checks, widgets, flags and docs derive from them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
@@ -16,6 +16,13 @@ class Input:
     """Its frames have their own size and are never tiled, like a template."""
     or_points: bool = False
     """Coordinates will do as well, and arrive as labels: point k is the label k + 1."""
+    or_labels: bool = False
+    """For a mask: labels arrive as labels, so that objects which touch stay apart."""
+    placed: bool | Callable[..., bool] = True
+    """Whether it must lie where the first input does, which a flat field need not. A rule names
+    parameters, or `overlaps`. An input that is passed whole may lie anywhere."""
+    any_grid: bool = False
+    """Neither its place nor its pixel size matters, as when only its histogram is taken."""
 
 
 @dataclass(frozen=True)
