@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.toolkit import Array, Grid, Summary, Tile, per_axis
+from ..algorithms.toolkit.ranges import StackExtremes
 from ..errors import ReticleError
 from .axes import column_names
 from .calling import call, resolve, summaries_wanted
@@ -102,6 +103,12 @@ class Job:
         """For each looped-over axis, whether its frames share their summaries."""
         shared = self.values.get("scope") == "all"
         return tuple(shared and key not in "CS" for key in self.layout.loop)
+
+    def pooling(self, summary: type[Summary]) -> tuple[bool, ...]:
+        """For each looped-over axis, whether its frames share this summary."""
+        if issubclass(summary, StackExtremes):
+            return (True,) * len(self.pooled)
+        return tuple(shared and summary.poolable for shared in self.pooled)
 
     def tile(self, index: Sequence[int], start: Sequence[int], shape: Sequence[int]) -> Tile:
         return Tile(

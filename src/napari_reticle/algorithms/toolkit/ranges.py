@@ -11,6 +11,9 @@ from .hints import Frame, Intensity, Show
 
 StatedRange = Annotated[tuple[float, float] | None, Intensity(), Show(advanced=True)]
 
+CAMERA_BITS = (8, 10, 12, 14)
+"""The depths that cameras store in 16-bit pixels."""
+
 
 @dataclass(frozen=True)
 class Extremes(Summary):
@@ -51,6 +54,30 @@ class ValueRange(Extremes):
         """
         limits = type_range(tile.dtype) if value_range is None else value_range
         return None if limits is None else cls(*limits)
+
+
+class StackExtremes(Extremes):
+    """Those of all frames and channels together, whatever the `scope`. Alpha does not count."""
+
+    poolable = False
+
+    @classmethod
+    def of(cls, image: Frame, tile: Tile) -> Self:  # type: ignore[override]
+        return cls(0.0, 0.0, is_empty=True) if tile.is_alpha else cls(**vars(Extremes.of(image)))
+
+
+def has_spare_bits(dtype: np.dtype) -> bool:
+    """Whether cameras store fewer bits in this type than it has."""
+    return dtype.kind in "iu" and dtype.itemsize == 2
+
+
+def camera_range(extremes: Extremes) -> tuple[float, float] | None:
+    """The least depth that holds these values, if it is less than 16 bits."""
+    for bits in CAMERA_BITS:
+        low = 0 if extremes.low >= 0 else -(2 ** (bits - 1))
+        if low <= extremes.low and extremes.high < low + 2**bits:
+            return low, low + 2**bits - 1
+    return None
 
 
 def type_range(dtype: np.dtype) -> tuple[float, float] | None:
