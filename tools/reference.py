@@ -48,7 +48,9 @@ def _operation(operation: Operation) -> str:
     call = str(inspect.Signature([signature_of(operation).parameters[p.name] for p in own]))
     facts = [f"In the menu: **{operation.group}: {operation.title}**."]
     if operation.inputs:
-        on_dask = _ON_DASK["fitted" if operation.in_chunks else operation.kind]
+        on_dask = _ON_DASK[
+            "fitted" if operation.in_chunks and operation.kind == "whole" else operation.kind
+        ]
         facts += [
             "Works on planes and volumes." if operation.volumes else "Works plane by plane.",
             f"Large images go {on_dask}.",

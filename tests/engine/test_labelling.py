@@ -21,6 +21,7 @@ INTENSITIES = {
     "photons": np.random.default_rng(0).poisson(3, DISCS.shape),
     "smooth": ndimage.gaussian_filter(200.0 * (DISCS > 0), 6),
     "ramp": X // 3,
+    "blended small labels": ndimage.rotate((DISCS > 0) * 7.0, 20, order=1, reshape=False),
     "blended labels": ndimage.rotate(DISCS * 20.0, 20, order=1, reshape=False),
 }
 SHARED = Path(__file__).parents[3] / "shared/data"
@@ -87,6 +88,10 @@ def test_masked_pixels_are_refused_inside_a_dask_array_too():
 def test_four_wide_channels_are_not_taken_for_colour_and_alpha():
     channels = np.random.default_rng(0).integers(0, 4000, (32, 32, 4)).astype("u2")
     assert_array_equal(rt.gaussian(channels)[..., 3], rt.gaussian(channels[..., 3]))
+
+
+def test_floats_from_0_to_1_are_colour_and_alpha():
+    assert rt.Stack(np.random.default_rng(0).random((32, 32, 4))).axes == "YXS"
 
 
 def test_an_rgb_image_gives_one_row_for_each_object():

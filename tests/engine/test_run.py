@@ -92,7 +92,7 @@ def test_a_mask_comes_from_the_luma(wrap):
 
 
 def test_mapping_the_intensity_keeps_the_hue(wrap):
-    result = np.asarray(toys.halve(wrap(RGBA / 255), value_range=(0, 1)))
+    result = np.asarray(toys.halve(wrap(RGBA / 255), value_range=(0, 1), axes="YXS"))
     assert_allclose(result, RGBA / 255 * [0.5, 0.5, 0.5, 1], atol=1e-12)
 
 
@@ -109,10 +109,9 @@ def test_tables_lead_with_frame_and_channel(wrap):
     assert table["channel"].tolist() == [0, 1] * 3
 
 
-def test_a_count_over_an_unnamed_axis_warns():
-    with pytest.warns(rt.ReticleWarning, match="axes='ZYX'") as caught:
+def test_a_count_over_an_unnamed_axis_is_refused():
+    with pytest.raises(rt.ReticleError, match="axes='ZYX'"):
         toys.extent(STACK[0] > 1)
-    assert caught[0].filename == __file__
 
 
 def test_a_movie_is_walked_in_pairs(wrap):
@@ -173,7 +172,8 @@ def test_cancelled_work_stops(wrap):
         (lambda: toys.minus(STACK, STACK[..., 1:]), "does not match"),
         (lambda: toys.minus(STACK), "needs other"),
         (lambda: toys.swap_colors(STACK[0, 0]), "needs an RGB image"),
-        (lambda: toys.extent(STACK[0, 0]), "whole numbers"),
+        (lambda: toys.extent(STACK[0, 0]), "image of intensities"),
+        (lambda: toys.extent(np.eye(4) * [0, 0.5, 1, 2]), "whole numbers"),
         (lambda: toys.change(STACK[:1, 0]), "two frames"),
         (lambda: toys.flip(STACK, value_range=(3, 1)), "must rise"),
         (lambda: toys.box(np.broadcast_to(0.0, (10**6, 10**6))), "GB of memory"),

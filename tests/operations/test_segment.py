@@ -106,7 +106,7 @@ def test_distance_needs_some_background():
 def test_a_bare_volume_is_not_cut_into_planes_in_silence(name):
     volume = np.tile(np.eye(8, dtype="u1"), (2, 1, 1))
     seeds = [[(0, 0)]] if name in ("grow_region", "watershed") else []
-    with pytest.warns(rt.ReticleWarning, match=f"{name} treats each plane"):
+    with pytest.raises(rt.ReticleError, match=f"the answer of {name} depends on it"):
         getattr(rt, name)(volume, *seeds)
 
 

@@ -145,11 +145,14 @@ def _asked_dims(operation: Operation, values: Mapping[str, Any]) -> int | None:
 def _require_axes(operation: Operation, stack: Stack, letters: str) -> None:
     for letter in letters:
         if letter not in stack.axes:
-            raise ReticleError(
+            message = (
                 f"{operation.name} needs a {letter} axis here, but the image "
                 f"({size_text(stack.data.shape)}) has the axes {stack.axes}. "
                 f"If it has one, name it, as in axes='{letter}YX'."
             )
+            if UNNAMED in stack.axes:
+                raise UnnamedAxisError(message, operation.inputs[0].name)
+            raise ReticleError(message)
 
 
 def _require_use_of_spacing(operation: Operation, spacing: Any, axes: str) -> None:

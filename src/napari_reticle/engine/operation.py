@@ -112,7 +112,8 @@ class Operation:
     """The input whose bit depth or type gives the default `value_range`, if not the first."""
     in_chunks: Callable[..., Any] | None = None
     """For `whole`: a fitted function with the same result, for a Dask frame in several chunks.
-    Each chunk is one tile."""
+    Each chunk is one tile. With `across`: a function of the parameters that gives one for a part
+    of that axis, or None. See `deep.folded`."""
     gather: Callable[..., Any] | None = None
     """Joins the frames' results, given each one's index in the stack. By default the result's
     class does, as `Table.gather`."""

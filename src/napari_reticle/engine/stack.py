@@ -146,12 +146,15 @@ class Stack:
 
 
 def _guessed_axes(data: Any, is_labels: bool) -> str:
-    """A fourth sample is alpha in 8 bits, or where it is even. Else the four are channels."""
+    """The last four are channels, unless the fourth could be alpha."""
     axes = guess_axes(data.shape, rgb=False if is_labels else None)
-    if axes.endswith("S") and data.shape[-1] == 4 and data.dtype.itemsize > 1:
-        is_even = isinstance(data, np.ndarray) and data[..., 3].min() == data[..., 3].max() != 0
-        return axes if is_even else axes.replace("S", "C")
-    return axes
+    if not (axes.endswith("S") and data.shape[-1] == 4 and data.dtype.itemsize > 1):
+        return axes
+    if isinstance(data, np.ndarray):
+        low, high = data[..., 3].min(), data[..., 3].max()
+        if low == high != 0 or (data.dtype.kind == "f" and 0 <= low < high <= 1):
+            return axes
+    return axes.replace("S", "C")
 
 
 def _entries(given: Any, blank: Any, count: int) -> tuple[Any, ...] | None:

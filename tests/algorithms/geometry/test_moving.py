@@ -213,8 +213,7 @@ def test_labels_gain_no_values(move):
     labels = (noise(20, 20) > 0.5) * np.uint8(9)
     declared = move(rt.Stack(labels, is_labels=True), interpolation="cubic")
     assert declared.is_labels
-    with pytest.warns(rt.ReticleWarning, match="takes this int32 image for labels"):
-        guessed = move(labels.astype("int32"))
+    guessed = move(labels.astype("int32"))
     for moved in (declared.data, guessed, move(labels, interpolation="nearest")):
         assert set(np.unique(moved)) == {0, 9}
     assert len(np.unique(move(rt.Stack(labels.astype("int32"), is_labels=False)).data)) > 2

@@ -93,8 +93,7 @@ def test_wide_sums_are_exact_or_refused():
 
 def test_binned_labels_gain_no_values():
     labels = np.int32([[9, 0], [0, 0]])
-    with pytest.warns(rt.ReticleWarning, match="takes this int32 image for labels"):
-        assert rt.bin_pixels(labels) == 9
+    assert rt.bin_pixels(labels) == 9
     declared = rt.Stack(labels.astype("uint8"), is_labels=True)
     assert rt.bin_pixels(declared, method="mean").data == 9
     with pytest.raises(rt.ReticleError, match="cannot be summed"):

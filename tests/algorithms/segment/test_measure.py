@@ -21,7 +21,8 @@ def measured(labels, intensity=None, calibration=None, chunk=1000):
         shape = tuple(n - 2 * ObjectSums.reach(labels.ndim) for n in inputs[0].shape)
         tile = Tile(start, shape, labels.shape, labels.dtype)
         parts.append(ObjectSums.of(inputs[0], tile, inputs[1]))
-    return measure(ObjectSums.merge(parts[::-1]), calibration or Calibration.in_pixels(labels.ndim))
+    calibration = calibration or Calibration.in_pixels(labels.ndim)
+    return measure(ObjectSums.merge(parts[::-1]), calibration, pixel_shares={})
 
 
 def scene(shape, sigma, seed=0):

@@ -63,7 +63,9 @@ class Evidence:
             is_drawing = len(self.values) < (2 if high - low < _MOST_CLASSES else 3)
             if is_drawing or not (self._outlines or high <= len(self.values) * _MANY_PIECES):
                 return False
-        return high <= _MOST_CLASSES or self.pieces_per_value <= _FEW_PIECES
+        if high <= _MOST_CLASSES:
+            return is_int32 or not self._has_blended_rims
+        return self.pieces_per_value <= _FEW_PIECES
 
     @property
     def shows_intensities(self) -> bool:
@@ -71,10 +73,19 @@ class Evidence:
         if self._contacts * _MANY_PIECES <= self._outlines:
             return False
         is_grainy = self._contacts > _FLAT * self._count
-        if len(self.values) <= _MOST_CLASSES:
-            is_noise = is_grainy and self._count >= _LEAST_NOISE
-            return is_noise and (self._pixels.dtype.name != "int32" or self.values[0] > 1)
-        return is_grainy or self._is_slope or self.pieces_per_value > _MANY_PIECES
+        if len(self.values) > _MOST_CLASSES:
+            return is_grainy or self._is_slope or self.pieces_per_value > _MANY_PIECES
+        if self._pixels.dtype.name == "int32" and self.values[0] == 1:
+            return False
+        return self._count >= _LEAST_NOISE if is_grainy else self._has_blended_rims
+
+    @property
+    def _has_blended_rims(self) -> bool:
+        """Whether most values lie only in crumbs, around solid objects."""
+        is_solid = self._pixels == self._next
+        crumbs = sum(is_solid[self._pixels == value].mean() < _FLAT for value in self.values)
+        is_mostly_crumbs = crumbs > max(2, len(self.values) / 2) and self._flatness > _FLAT
+        return is_mostly_crumbs and self.pieces_per_value > _MANY_PIECES
 
     @property
     def _is_slope(self) -> bool:
