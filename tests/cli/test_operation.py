@@ -1,4 +1,5 @@
 import io
+import shutil
 import sys
 from pathlib import Path
 
@@ -53,6 +54,91 @@ def test_calibration_and_steps_go_into_the_file(reticle, cells):
     assert_array_equal(mask.data, rt.threshold(rt.median(IMAGE, 5), dark_objects=True))
     assert (mask.scale, mask.units) == ((0.5, 0.5), ("µm", "µm"))
     assert [node.get("op") for node in mask.provenance["nodes"]] == [None, "median", "threshold"]
+
+
+def test_a_result_names_its_sources_and_their_digests_and_no_folder(reticle, cells):
+    rt.write("anna/dark.png", IMAGE // 2)
+    rt.write("anna/copy.zarr", IMAGE)
+    reticle("calculate", cells, "anna/dark.png", "-o", "a.tif")
+    reticle("invert", "anna/copy.zarr", "-o", "b.tif")
+    first, dark, _ = rt.read("a.tif").provenance["nodes"]
+    copy, _ = rt.read("b.tif").provenance["nodes"]
+    assert [node["source"] for node in (first, dark, copy)] == [
+        "cells.tif",
+        "dark.png",
+        "copy.zarr",
+    ]
+    assert first["digest"] == copy["digest"] != dark["digest"]
+    saved = Path("a.tif").read_bytes()
+    assert b"anna" not in saved and cells.parent.name.encode() not in saved
+
+
+@pytest.fixture
+def plate(reticle):
+    """Series k is a square of brightness 10 (k + 1). The labels are of the last."""
+    square = np.pad(np.ones((3, 3), np.uint16), 2)
+    np.savez("plate.npz", square * 10, square * 20, square * 30)
+    np.savez("other.npz", square * 1, square * 2, square * 3)
+    rt.write("foreign.tif", square, is_labels=True)
+    reticle("threshold", "plate.npz", "--series", 2, "--value", 5, "-o", "mask.tif")
+    reticle("label", "mask.tif", "-o", "labels.tif")
+    shutil.copy("plate.npz", "renamed.npz")
+
+
+@pytest.mark.parametrize(
+    ("words", "mean"),
+    [
+        ("labels.tif plate.npz", 30),
+        ("labels.tif renamed.npz", 30),
+        ("labels.tif plate.npz --series 1", 20),
+        ("foreign.tif other.npz --intensity-series 1", 2),
+    ],
+)
+def test_a_further_file_gives_the_series_that_is_meant(reticle, plate, words, mean):
+    assert reticle("measure", *words.split(), "-o", "m.csv").code == 0
+    assert pd.read_csv("m.csv")["mean_intensity"].tolist() == [mean]
+
+
+@pytest.mark.parametrize(
+    ("words", "brightest"),
+    [
+        ("plate.npz ./plate.npz --series 1", 40),
+        ("plate.npz plate.npz --series 1 --other-series 0", 30),
+        ("plate.npz labels.tif", 31),
+    ],
+)
+def test_one_file_gives_both_inputs_the_same_series(reticle, plate, words, brightest):
+    reticle("calculate", *words.split(), "--operation", "add", "-o", "sum.tif")
+    assert rt.read("sum.tif").data.max() == brightest
+
+
+@pytest.mark.parametrize(
+    ("words", "flag"),
+    [
+        ("statistics plate.npz", "--series 0"),
+        ("measure foreign.tif plate.npz", "--intensity-series 0"),
+        ("measure labels.tif other.npz", "--intensity-series 0"),
+        ("compare plate.npz other.npz --series 1", "--reference-series 0"),
+    ],
+)
+def test_a_series_that_nothing_settles_is_asked_for(reticle, plate, words, flag):
+    ended = reticle(*words.split())
+    assert ended.code == 1 and "holds 3 series" in ended.err and flag in ended.err
+
+
+@pytest.mark.filterwarnings("ignore::napari_reticle.ReticleWarning")
+def test_an_unnamed_axis_is_refused_with_a_flag_that_settles_it(reticle):
+    np.save("block.npy", np.ones((2, 5, 6), bool))
+    ended = reticle("label", "block.npy", "-o", "l.tif")
+    assert ended.code == 1 and "--axes ZYX" in ended.err and "=" not in ended.err
+    assert reticle("label", "block.npy", "--axes", "ZYX", "-o", "l.tif").code == 0
+    assert "pass --overwrite" in reticle("label", "block.npy", "-o", "l.tif").err
+
+
+def test_an_error_of_the_system_is_no_bug(reticle, cells):
+    for words in (["x" * 300 + ".tif", "-o", "a.tif"], [cells, "-o", "x" * 300 + ".tif"]):
+        ended = reticle("invert", *words)
+        assert ended.code == 1 and "bug" not in ended.err
 
 
 def test_numbers_and_tables_print(reticle, cells):

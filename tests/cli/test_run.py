@@ -3,7 +3,6 @@ import shutil
 import subprocess
 import sys
 import time
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -74,7 +73,7 @@ def test_a_second_run_does_only_what_is_missing(reticle):
 def test_a_changed_recipe_replaces_results_only_on_request(reticle):
     reticle(*RUN)
     Path("recipe.yaml").write_text(RECIPE.replace("1.5", "3"))
-    assert "ask to overwrite" in reticle(*RUN).err
+    assert "pass --overwrite" in reticle(*RUN).err
     assert_array_equal(rt.read("out/a_objects.tif").data, objects(0))
     assert "3 done" in reticle(*RUN, "--overwrite").out
     assert_array_equal(rt.read("out/a_objects.tif").data, objects(0, 3))
@@ -200,10 +199,6 @@ def test_the_rows_of_an_earlier_run_outlast_its_input_and_its_images(reticle):
     Path("out/a_objects.tif").unlink()
     run_on(reticle, "in/é b.TIF")
     assert counts() == {"a.tif": objects(0).max(), "é b.TIF": objects(2).max()}
-    Path("out/a_measure.csv").write_text("edited")
-    with warnings.catch_warnings(action="default"):
-        assert "a_measure.csv was changed" in run_on(reticle, "in/é b.TIF").err
-    assert list(counts()) == ["é b.TIF"]
 
 
 @pytest.mark.parametrize("flags", [(), ("--overwrite",)])

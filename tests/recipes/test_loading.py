@@ -66,7 +66,7 @@ def test_a_leading_zero_is_not_octal():
         ("[{op: threshold, method: otso}]", "Did you mean 'otsu'"),
         ("[{op: median, size: 4}]", "must be odd"),
         ("[{op: gaussian, sigma: 1,5}]", "decimals with a point"),
-        ("\n- op: gaussian\n  sigma: 1,5", r"Write 1.5 for one number, or \[1,5\] for two"),
+        ("\n- op: gaussian\n  sigma: 1,5", r"Write 1.5 for one number, or .1, 5. for two"),
         ("[{op: gaussian, sigma: 1, sigma: 2}]", "'sigma' twice"),
         ("[{op: gaussian, sigma: 1, Sigma: 2}]", "given twice"),
         ("[{op: label, name: cells}, {op: measure, labels: $cels}]", r"Did you mean '\$cells'"),

@@ -60,6 +60,8 @@ def test_damage_anywhere_is_refused_or_harmless(record):
 
 
 def test_results_of_unknown_files_never_share_a_step(record):
+    nodes = [{k: v for k, v in node.items() if k != "digest"} for node in record["nodes"]]
+    record = {**record, "nodes": nodes}
     ids = [{node["id"] for node in provenance.set_apart(record, salt)["nodes"]} for salt in "ab"]
     assert ids[0].isdisjoint(ids[1])
     assert recipe_of(provenance.set_apart(record, "a")) == recipe_of(record)

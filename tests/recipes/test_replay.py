@@ -1,3 +1,4 @@
+import json
 import runpy
 import sys
 
@@ -8,8 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.engine.run import run
+from napari_reticle.errors import UnnamedAxisError
 from napari_reticle.files.samples import SAMPLE_DATA
-from napari_reticle.recipes import provenance
+from napari_reticle.recipes import drawn, provenance
 from napari_reticle.recipes.exporting import recipe_of, recipe_text
 from napari_reticle.recipes.loading import parse_recipe
 from napari_reticle.recipes.replay import open_sources, replay
@@ -52,11 +54,12 @@ def test_branches_survive_export_as_recipe_and_script(tmp_path, monkeypatch):
 
 
 def test_an_export_spells_out_defaults_and_leaves_automatic_values_open():
-    recipe = parse_recipe("steps: [{op: threshold}]")
+    recipe = parse_recipe("steps: [{op: threshold, method: otsu}]")
     result = replay(recipe, open_sources(recipe, {"input": np.eye(4) * 9}))["threshold"].value
     text = recipe_text(recipe_of(result.provenance))
     assert "method: otsu\n" in text
     assert "value: null\n" in text
+    assert "dark_objects: false\n" in text
     assert "axes" not in text
     assert 0 <= result.provenance["nodes"][-1]["found"][0]["threshold"] < 9
 
@@ -102,6 +105,57 @@ def test_the_other_sample_recipes_find_the_truth():
     assert_allclose(field.to_table()[["dy", "dx"]].median(), (0.5, -1), atol=0.02)
 
 
+def test_a_record_lists_only_the_parameters_that_had_a_say():
+    def recorded(step):
+        recipe = parse_recipe(f"steps: [{step}]")
+        (result,) = replay(recipe, open_sources(recipe, {"input": np.eye(4) * 9})).values()
+        return set(result.value.provenance["nodes"][-1]["parameters"])
+
+    assert {"method", "bins"} <= recorded("{op: threshold, method: li}")
+    assert {"method", "bins", "value"} & recorded("{op: threshold, method: li, value: 3}") == {
+        "value"
+    }
+    assert "fill" in recorded("{op: median, border: constant}") - recorded("{op: median}")
+
+
+def test_a_further_file_takes_the_series_of_the_input(tmp_path):
+    np.savez(plate := tmp_path / "plate.npz", np.full((2, 2), 1), np.full((2, 2), 5))
+    steps = "files: {again: plate.npz}\nsteps: [{op: calculate, other: $again, operation: add}]"
+    (recipe := tmp_path / "r.yaml").write_text("input: {series: 1}\n" + steps)
+    total = rt.run_recipe(recipe, plate)["calculate"]
+    assert total.data.max() == 10
+    recipe.write_text(steps)
+    assert rt.run_recipe(recipe, total)["calculate"].data.max() == 15
+    with pytest.raises(rt.ReticleError, match="Give again under `files:` a `series`"):
+        rt.run_recipe(recipe, np.ones((2, 2)))
+    with pytest.raises(rt.ReticleError, match="`series: 0` under `input:`"):
+        rt.run_recipe(recipe, plate)
+
+
+@pytest.mark.parametrize("step", ["op: watershed, markers", "op: label, mask"])
+def test_a_vast_stored_image_is_refused_without_being_unpacked(step):
+    stored = "{axes: YX, shape: [8000, 8000], dtype: u1, pixels: not unpacked}"
+    recipe = parse_recipe(f"steps: [{{{step}: {stored}}}]")
+    assert "not unpacked" in recipe_text(recipe)
+    with pytest.raises(rt.ReticleError, match=r"8000 × 8000\) is far larger .*\(4 × 4\)"):
+        replay(recipe, open_sources(recipe, {"input": np.eye(4)}))
+
+
+def test_a_large_stored_image_serves_an_image_of_its_size(monkeypatch):
+    monkeypatch.setattr(drawn, "_SMALL_BYTES", 0)
+    recipe = parse_recipe(
+        json.dumps({"steps": [{"op": "calculate", "other": drawn.packed(rt.Stack(np.eye(4)))}]})
+    )
+    (result,) = replay(recipe, open_sources(recipe, {"input": np.ones((4, 4))})).values()
+    assert_array_equal(result.value.data, 1 - np.eye(4))
+
+
+def test_a_step_gives_advice_as_its_own_keys():
+    recipe = parse_recipe("steps: [{op: label}]")
+    with pytest.raises(UnnamedAxisError, match=r"step 1 \(label\).*`axes: ZYX`"):
+        replay(recipe, open_sources(recipe, {"input": np.ones((2, 5, 6), bool)}))
+
+
 def test_a_failing_step_is_named():
     recipe = parse_recipe("steps: [{op: invert}, {op: select, along: C}]")
     with pytest.raises(rt.ReticleError, match=r"step 2 \(select\)"):
@@ -111,9 +165,9 @@ def test_a_failing_step_is_named():
 def test_a_script_saves_a_number_as_a_table_and_replaces_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["", "in.npy", "out.csv"])
-    np.save("in.npy", np.eye(4) * 10)
+    np.save("in.npy", np.eye(4) * 10.5)
     script = script_text(parse_recipe("steps: [{op: threshold_value, method: mean}]"))
     exec(script, {"__name__": "__main__"})
-    assert pd.read_csv("out.csv").to_dict("list") == {"value": [pytest.approx(2.5)]}
+    assert pd.read_csv("out.csv").to_dict("list") == {"value": [pytest.approx(2.625)]}
     with pytest.raises(rt.ReticleError, match="already exists"):
         exec(script, {"__name__": "__main__"})

@@ -5,12 +5,14 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import click
 
 from ..errors import error_line
+from ..recipes.advice import as_flags
 
 _OWN_COMMANDS = {"demo": ".demo", "list": ".listing", "run": ".run"}
 _INTERRUPTED = 130
@@ -24,8 +26,12 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name in _OWN_COMMANDS:
-            return import_module(_OWN_COMMANDS[cmd_name], __name__).command
-        return import_module(".operation", __name__).command_for(cmd_name)
+            command = import_module(_OWN_COMMANDS[cmd_name], __name__).command
+        else:
+            command = import_module(".operation", __name__).command_for(cmd_name)
+        flags = (flag for option in command.params for flag in option.opts + option.secondary_opts)
+        ctx.ensure_object(set).update(flags)  # for the advice in messages
+        return command
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -43,10 +49,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # So that a polite kill removes unfinished files, as Ctrl-C does.
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    flags: set[str] = set()
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            sys.exit(reticle.main(arguments, "reticle", standalone_mode=False) or 0)
+            warnings.showwarning = partial(_show_warning, flags)
+            sys.exit(reticle.main(arguments, "reticle", standalone_mode=False, obj=flags) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
         sys.exit(0)
@@ -55,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (click.Abort, KeyboardInterrupt):
         _fail("Stopped. No unfinished file is left.", _INTERRUPTED)
     except Exception as error:
-        _fail(error_line(error), 1)
+        _fail(as_flags(error_line(error), flags), 1)
     finally:
         signal.signal(signal.SIGTERM, handler)
 
@@ -65,5 +72,5 @@ def _fail(message: str, code: int) -> None:
     sys.exit(code)
 
 
-def _show_warning(message: Any, *_where: Any, **_more: Any) -> None:
-    click.echo(f"reticle: warning: {message}", err=True)
+def _show_warning(flags: set[str], message: Any, *_where: Any, **_more: Any) -> None:
+    click.echo(f"reticle: warning: {as_flags(str(message), flags)}", err=True)

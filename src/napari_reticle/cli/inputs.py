@@ -2,45 +2,88 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import files
 from ..algorithms.toolkit import Array
+from ..engine.operation import Operation
 from ..engine.parameters import Parameter
 from ..engine.stack import Stack
 from ..engine.text import parse_numbers
 from ..errors import ReticleError
 from ..files.coordinates import read_motion, read_points
 from ..recipes import provenance
-from ..recipes.sources import read_source
+from ..recipes.digests import content_digest
+from ..recipes.opening import SeriesError, open_files
 
 
-def open_input(
-    parameter: Parameter, text: str, stated: Mapping[str, Any], first: Stack | None
+def takes_image(parameter: Parameter) -> bool:
+    return parameter.input is not None and parameter.input.kind not in ("points", "vectors")
+
+
+def open_inputs(
+    operation: Operation, texts: Mapping[str, str], stated: Mapping[str, Mapping[str, Any]]
+) -> tuple[dict[str, Any], dict[str, provenance.Provenance]]:
+    """Their values and their records, by name. `stated` has the flags' corrections to each."""
+    paths = {n: text for n, text in texts.items() if _is_image(operation.parameters[n], text)}
+    stacks = _open_images(paths, stated)
+    values: dict[str, Any] = {}
+    records: dict[str, Any] = {}
+    for name, text in texts.items():
+        if name in stacks:
+            values[name], records[name] = stacks[name], stacks[name].provenance
+        else:
+            first = next(iter(stacks.values()))
+            values[name], records[name] = _open_coordinates(operation.parameters[name], text, first)
+    return values, records
+
+
+def _is_image(parameter: Parameter, text: str) -> bool:
+    may_be_points = parameter.input is not None and parameter.input.or_points
+    return takes_image(parameter) and (not may_be_points or files.is_image(text))
+
+
+def _open_images(
+    paths: Mapping[str, str], stated: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Stack]:
+    corrections = {n: {k: v for k, v in stated[n].items() if v is not None} for n in paths}
+    first, *further = paths or [""]
+    if "series" in corrections.get(first, ()) and files.count_series(paths[first]) == 1:
+        # --series is then meant for the further files that have several.
+        meant = [n for n in further if "series" not in corrections[n]]
+        if meant := [name for name in meant if files.count_series(paths[name]) > 1]:
+            series = {"series": corrections[first].pop("series")}
+            corrections |= {name: corrections[name] | series for name in meant}
+    try:
+        return open_files(paths, corrections)
+    except SeriesError as error:
+        keyword = "series" if error.input_name == first else f"{error.input_name}_series"
+        raise ReticleError(
+            f"{error} Choose one from 0 to {error.last}, as in {keyword}=0."
+        ) from None
+
+
+def _open_coordinates(
+    parameter: Parameter, text: str, image: Stack
 ) -> tuple[Any, provenance.Provenance]:
-    """Its value and its record. `first` is the operation's first input, for further ones."""
+    """Points or a motion field on this image, and its record."""
     assert parameter.input
-    name, stated = Path(text).name, {k: v for k, v in stated.items() if v is not None}
-    source = provenance.of_source(name, f"{parameter.name} {name}", stated)
-    if parameter.input.kind == "vectors" and first is not None:
-        return read_motion(text, first), source
-    if parameter.input.kind == "points" or (parameter.input.or_points and not files.is_image(text)):
-        assert first
-        is_file = os.path.isfile(files.expanded(text))
-        points = read_points(text, first) if is_file else _typed_points(parameter.name, text)
-        return points, provenance.of_drawn(points)
-    stack = read_source(text, stated)
-    return stack, stack.provenance if provenance.is_record(stack.provenance) else source
+    if parameter.input.kind == "vectors":
+        field, path = read_motion(text, image), files.expanded(text)
+        digest = content_digest(path)
+        return field, provenance.of_source(path.name, digest, digest=digest)
+    is_file = os.path.isfile(files.expanded(text))
+    points = read_points(text, image) if is_file else _typed_points(parameter.name, text)
+    return points, provenance.of_drawn(points)
 
 
 def _typed_points(name: str, text: str) -> Array:
     try:
         return np.atleast_2d(parse_numbers(text.replace(";", "\n")))
-    except ValueError:
+    except ValueError as error:
         raise ReticleError(
-            f'{name} must be coordinates such as "10,20; 30,40", or a file of them, got {text!r}. '
-            "Check the path."
+            f'{name} must be coordinates such as "10,20; 30,40", or a file of them, got {text!r} '
+            f"({error}). Check the numbers or the path."
         ) from None

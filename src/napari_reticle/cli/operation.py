@@ -19,7 +19,7 @@ from ..operations import find_operation
 from ..recipes import provenance
 from ..recipes.recipe import Step
 from ..recipes.saving import save_result, table_of
-from .inputs import open_input
+from .inputs import open_inputs, takes_image
 from .printing import print_found, print_table
 
 
@@ -32,9 +32,7 @@ def command_for(name: str) -> click.Command:
     output = [
         click.Option(["-o", "--output", "_output"], help="The file to write. A table needs none."),
         click.Option(["--overwrite", "_overwrite"], is_flag=True, help="Replace that file."),
-        click.Option(
-            ["--series", "_series"], type=click.IntRange(0), help="Of a file with several."
-        ),
+        *(flag for parameter in operation.inputs for flag in _reading_flags(operation, parameter)),
     ]
     spellings = {
         plain_word(f): f.lstrip("-") for o in flags + output for f in o.opts + o.secondary_opts
@@ -67,6 +65,24 @@ def _flag(operation: Operation, parameter: Parameter) -> click.Option:
     return click.Option([f"--{word}", parameter.name], metavar="VALUE", help=text)
 
 
+def _reading_flags(operation: Operation, parameter: Parameter) -> list[click.Option]:
+    """What to know of an image's file, where it does not tell."""
+    if not takes_image(parameter):
+        return []
+    name, is_first = parameter.name, parameter is operation.inputs[0]
+    start, title = "--" + f"{name.replace('_', '-')}-" * (not is_first), name.upper()
+    series = click.Option(
+        [f"{start}series", f"_{name}_series"],
+        type=click.IntRange(0),
+        help=f"Which image, from 0, where the file of {title} holds several.",
+    )
+    if is_first:
+        text = f"Whether the values of {title} name objects, where its file does not say."
+        labels = ["--is-labels/--no-is-labels", f"_{name}_labels"]
+        return [series, click.Option(labels, default=None, help=text)]
+    return [series, click.Option([f"{start}axes", f"_{name}_axes"], help=f"The axes of {title}.")]
+
+
 def _may_be_file(parameter: Parameter) -> bool:
     return parameter.is_array or bool(
         parameter.items and not (parameter.length or parameter.per_axis or parameter.scalar)
@@ -94,9 +110,12 @@ def _run(
     _files: tuple[str, ...],
     _output: str | None,
     _overwrite: bool,
-    _series: int | None,
     **flags: Any,
 ) -> None:
+    stated = {
+        p.name: {key: flags.pop(f"_{p.name}_{key}", None) for key in ("series", "axes", "labels")}
+        for p in operation.inputs
+    }
     given = {name: value for name, value in flags.items() if value is not None}
     unnamed = [p.name for p in operation.inputs if p.name not in given]
     if len(_files) > len(unnamed):
@@ -111,12 +130,9 @@ def _run(
     makes_image = Step(operation, {}, parameters).output in ARRAY_OUTPUTS
     sheets = [text for name, text in given.items() if _is_file(operation.parameters[name], text)]
     _check_output(_output, makes_image, [*texts.values(), *sheets], _overwrite)
-    inputs: dict[str, Any] = {}
-    records = {}
-    for name, text in texts.items():
-        stated = {} if inputs else {"axes": parameters.get("axes"), "series": _series}
-        first = next(iter(inputs.values()), None)
-        inputs[name], records[name] = open_input(operation.parameters[name], text, stated, first)
+    for name in list(texts)[:1]:
+        stated[name]["axes"] = parameters.get("axes")
+    inputs, records = open_inputs(operation, texts, stated)
     with settling():
         result, _ = provenance.recorded(operation, run(operation, parameters | inputs), records)
     if _output:

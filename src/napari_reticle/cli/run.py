@@ -5,7 +5,9 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from ..errors import ReticleError
-from ..recipes.batch import Report, on_threads, run_batch, summary_of
+from ..recipes.advice import as_flags
+from ..recipes.batch import on_threads, run_batch, summary_of
+from ..recipes.batch_file import Report
 from ..recipes.batch_plan import IMAGE_SUFFIXES, plan_batch
 from ..recipes.cluster import on_cluster
 from ..recipes.loading import load_recipe
@@ -17,7 +19,11 @@ from ..recipes.loading import load_recipe
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder for the results.")
 @click.option("--workers", type=click.IntRange(1, 1024), help="Files at once. [default: the cores]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@click.option("--overwrite", is_flag=True, help="Replace results of another recipe or input.")
+@click.option(
+    "--overwrite",
+    is_flag=True,
+    help="Replace results that were changed, or are of another recipe or input.",
+)
 @click.option("--axes", help="The inputs' axes, such as ZYX, where the files do not say.")
 @click.option("--series", type=click.IntRange(0), help="Of files that hold several images.")
 @click.option("--with", "further", multiple=True, metavar="NAME=PATH", help="A further file.")
@@ -27,7 +33,9 @@ from ..recipes.loading import load_recipe
     type=click.Choice(list(IMAGE_SUFFIXES), case_sensitive=False),
     help="Of the images. [default: zarr for Zarr inputs, else tif]",
 )
+@click.pass_obj
 def command(
+    flags: set[str],
     recipe_file: str,
     paths: tuple[str, ...],
     output: str,
@@ -60,8 +68,8 @@ def command(
 
         def show(report: Report) -> None:
             bar.advance(files_done)
-            if report.error:
-                console.print(f"reticle: {report.task.label}: {report.error}")
+            if said := report.error or report.note:
+                console.print(f"reticle: {report.task.label}: {as_flags(said, flags)}")
             elif not console.is_terminal:
                 click.echo(f"{report.task.label}: {report.state}")
 

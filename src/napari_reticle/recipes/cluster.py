@@ -9,7 +9,8 @@ from typing import Any
 
 from ..errors import ReticleError, ReticleWarning
 from ..files import reading
-from .batch import Report, Runner, process
+from .batch import Runner
+from .batch_file import Report, process
 from .batch_plan import Batch, Task
 
 _CONNECT_SECONDS = 15

@@ -40,8 +40,8 @@ def corrections_between(stated: Stack, wanted: Stack) -> dict[str, Any]:
         whole = {exact: ",".join(u or "pixel" for u in values) if field == "units" else values}
         options = [{}, *_plain_forms(field, wanted)]
         corrections |= next((more for more in options if suffices(field, more)), whole)
-    if stated.is_labels != wanted.is_labels:
-        corrections["labels"] = wanted.is_labels
+    if stated.is_labels != wanted.is_labels and (stated.is_labels or wanted.is_labels is not None):
+        corrections["labels"] = bool(wanted.is_labels)
     if not all(np.array_equal(_matrix(stack), _matrix(wanted)) for stack in readings):
         corrections["transform"] = _matrix(wanted)
     return corrections

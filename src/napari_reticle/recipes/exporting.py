@@ -1,8 +1,10 @@
 """From a result's provenance to a recipe, and from a recipe to its text."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -10,9 +12,10 @@ import yaml
 from ..engine.checking import checked
 from ..engine.keywords import DESCRIBE_INPUT, is_keyword
 from ..errors import ReticleError
+from ..files.formats import PathLike
 from ..operations import find_operation
 from .differences import combined
-from .drawn import packed, unpacked
+from .drawn import packed, stored
 from .loading import parse_recipe
 from .provenance import Node, Provenance, is_record, last_id, plain, up_to
 from .recipe import INPUT, VERSION, Recipe, Reference, Source, Step
@@ -73,15 +76,33 @@ def step_of(node: Node, inputs: Mapping[str, Any]) -> Step:
     return Step(operation, ordered, parameters)
 
 
-def recipe_text(recipe: Recipe) -> str:
+def seen_from(recipe: Recipe, folder: PathLike) -> Recipe:
+    """With its paths counted from the folder that it is exported to."""
+    sources = {n: replace(s, path=_relative(s.path, folder)) for n, s in recipe.sources.items()}
+    return replace(recipe, sources=sources)
+
+
+def _relative(path: str, folder: PathLike) -> str:
+    """Empty for a file that is gone, or that only a whole path leads to."""
+    if not os.path.exists(path):
+        return ""
+    # Through a linked folder, .. leads to the parent of its target.
+    place = Path(path).absolute().parent.resolve() / Path(path).name
+    try:
+        relative = Path(os.path.relpath(place, Path(folder).resolve())).as_posix()
+    except ValueError:  # on another of Windows' drives
+        return ""
+    return "./" * relative.startswith("~") + relative
+
+
+def recipe_text(recipe: Recipe, folder: PathLike | None = None) -> str:
+    """`folder` is where the text will be saved."""
+    recipe = recipe if folder is None else seen_from(recipe, folder)
     document: dict[str, Any] = {"version": VERSION}
     if corrections := recipe.sources[INPUT].corrections:
         document[INPUT] = plain(corrections)
     if further := {name: source for name, source in recipe.sources.items() if name != INPUT}:
-        document["files"] = {
-            name: {"path": source.path or None, **plain(source.corrections)}
-            for name, source in further.items()
-        }
+        document["files"] = {name: _file_entry(source) for name, source in further.items()}
     document["steps"] = [_entry(recipe, index) for index in range(len(recipe.steps))]
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
     return text.translate({ord(letter): f"\\u{ord(letter):04x}" for letter in _MISREAD})
@@ -114,7 +135,7 @@ def _unnamed_recipe(record: Provenance) -> Recipe:
             path = node.get("path", "") if sources else ""
             sources[value.to] = Source(checked_corrections(node["corrections"]), path)
         elif "drawn" in node:
-            value = unpacked(node["drawn"])
+            value = stored(node["drawn"])
         elif "op" in node:
             value = Reference(len(steps))
             steps.append(step_of(node, inputs))
@@ -162,6 +183,11 @@ def _free_name(step: Step, steps: list[Step]) -> str:
     taken = {each.name for each in steps}
     names = (step.operation.name + (f"_{number}" if number > 1 else "") for number in count(1))
     return next(name for name in names if name not in taken)
+
+
+def _file_entry(source: Source) -> dict[str, Any]:
+    entry = {"path": source.path or None, **plain(source.corrections)}
+    return entry | ({"shared": True} if source.shared else {})
 
 
 def _entry(recipe: Recipe, index: int) -> dict[str, Any]:

@@ -1,15 +1,19 @@
-"""What a batch has done in its output folder, so that it can resume."""
+"""What a batch has done in its output folder, so that it can resume and spare what others did."""
 
-import hashlib
 import json
 import os
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 from ..errors import ReticleError
 from ..files import atomic_output
+from .digests import content_digest, parts_of
 
 FOLDER = ".reticle"
+_PATIENCE = 2  # seconds: enough for a cancelled batch to leave, and too few to look like a hang
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,10 @@ class Entry:
     """The name of each saved step's file."""
     sizes: dict[str, int] = field(default_factory=dict)
     """Of those files, once all are whole."""
+    digests: dict[str, str] = field(default_factory=dict)
+    """Of each as it was written. Reticle 0.1.0 kept none."""
+    made_by: str = ""
+    """Reticle's version. 0.1.0 kept none."""
 
     def input_path(self, folder: Path) -> Path:
         return Path(os.path.normpath(folder / self.path))
@@ -38,12 +46,37 @@ class Entry:
             other.outputs,
         )
 
-    def is_whole(self, folder: Path, step: str) -> bool:
-        path = folder / self.outputs[step]
-        return path.exists() and size_of(path) == self.sizes.get(path.name)
+    def is_complete(self, folder: Path) -> bool:
+        return bool(self.sizes) and all((folder / name).exists() for name in self.outputs.values())
 
-    def is_done(self, folder: Path) -> bool:
-        return all(self.is_whole(folder, step) for step in self.outputs)
+    def is_changed(self, path: Path) -> bool:
+        """Whether a result that is there differs from what was written, as far as that is known."""
+        if path.name in self.digests:
+            return content_digest(path) != self.digests[path.name]
+        return size_of(path) != self.sizes.get(path.name)
+
+    def with_result(self, path: Path) -> Self:
+        return replace(self, digests=self.digests | {path.name: content_digest(path)})
+
+    def completed(self, folder: Path) -> Self:
+        return replace(self, sizes={n: size_of(folder / n) for n in self.outputs.values()})
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """One batch at a time. The system frees the lock of a process that is killed."""
+    from filelock import FileLock, Timeout
+
+    (folder / FOLDER).mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / FOLDER / "lock", timeout=_PATIENCE)
+    try:
+        held = lock.acquire()
+    except Timeout:
+        raise ReticleError(
+            f"Another batch is at work in {folder}. Wait for it, or choose another folder."
+        ) from None
+    with held:
+        yield
 
 
 def path_from(folder: Path, path: Path) -> str:
@@ -84,24 +117,5 @@ def write_entry(folder: Path, key: str, entry: Entry) -> None:
 
 
 def size_of(path: Path) -> int:
-    return sum(part.stat().st_size for part in _parts(path))
-
-
-def digest_of(path: Path) -> str:
-    """Of a file's bytes; or for a Zarr folder, which may be vast, of its files' sizes and dates."""
-    try:
-        if not path.is_dir():
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-        states = [(part.relative_to(path).as_posix(), part.stat()) for part in _parts(path)]
-    except OSError as error:
-        raise ReticleError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return text_digest(repr([(name, state.st_size, state.st_mtime_ns) for name, state in states]))
-
-
-def text_digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
-
-
-def _parts(path: Path) -> list[Path]:
-    return sorted(part for part in path.rglob("*") if part.is_file()) if path.is_dir() else [path]
+    parts = [part for _, part in parts_of(path)] if path.is_dir() else [path]
+    return sum(part.stat().st_size for part in parts)

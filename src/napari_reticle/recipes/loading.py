@@ -16,7 +16,7 @@ from ..errors import ReticleError, suggest
 from ..files import expanded, read_text
 from ..files.formats import PathLike
 from ..operations import find_operation
-from .drawn import unpacked
+from .drawn import stored
 from .markup import parse_markup
 from .recipe import INPUT, VERSION, Recipe, Reference, Source, Step
 from .sources import correction_parameters
@@ -24,7 +24,6 @@ from .sources import correction_parameters
 MOST_STEPS = 1000
 _NAME = re.compile(r"\w[\w -]{0,63}")
 _NOTHING = ("", "~", "null", "none")
-_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 
 
 def load_recipe(path: PathLike) -> Recipe:
@@ -122,19 +121,15 @@ def _new_name(name: Any, taken: Collection[str]) -> str:
 def _source(entry: Any, has_path: bool) -> Source:
     entry = {"path": entry} if has_path and isinstance(entry, str) else _mapping(entry, "It")
     parameters = correction_parameters()
-    fields = _fields(entry, [*parameters, *["path"] * has_path])
+    fields = _fields(entry, [*parameters, *["path", "shared"] * has_path])
     path = fields.pop("path", "")
+    shared = checked(parameters["labels"].changed(name="shared"), fields.pop("shared", False))
     corrections = {name: _value(parameters[name], value) for name, value in fields.items()}
-    return Source(corrections, "" if _is_nothing(path) else str(path))
+    return Source(corrections, "" if _is_nothing(path) else str(path), shared)
 
 
 def _value(parameter: Parameter, value: Any) -> Any:
     if isinstance(value, str):
-        if parameter.scalar is float and _DECIMAL_COMMA.fullmatch(value.strip()):
-            raise ReticleError(
-                f"{parameter.name} is {value}, with a comma. Write {value.replace(',', '.')} for "
-                f"one number{f', or [{value}] for two' if parameter.items else ''}."
-            )
         value = {"~": "null", ".nan": "nan", ".inf": "inf", "-.inf": "-inf"}.get(value, value)
     return checked(parameter, value)
 
@@ -165,7 +160,7 @@ def _input(value: Any, known: Mapping[str, str | int]) -> Any:
         source = _source({k: v for k, v in value.items() if k != "from"}, has_path=False)
         return replace(_input(name, known), corrections=source.corrections)
     if not isinstance(value, str):
-        return unpacked(value)
+        return stored(value)
     name = find_word(_plain_name(value).removeprefix("$"), known)
     if name is None or not value.strip().startswith("$"):
         names = [f"${each}" for each in known]

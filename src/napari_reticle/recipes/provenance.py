@@ -17,6 +17,7 @@ from ..engine.operation import Operation
 from ..engine.run import Result
 from ..engine.stack import Stack
 from .drawn import packed
+from .heeded import heeded
 
 VERSION = 1
 Provenance = Mapping[str, Any]
@@ -37,7 +38,8 @@ def of_source(
 ) -> Provenance:
     """`identity` is the same wherever the same image is used, so that branches meet.
 
-    What is `known` of it: its `path`, the `digest` of its pixels, and the id of its `layer`.
+    What is `known` of it: its `path`, the `digest` of its pixels, and the id of its `layer`. A
+    saved image keeps only the last part of the path, as `file`.
     """
     corrections = plain(corrections or {})
     node = {"id": _hashed([identity, corrections]), "source": name, "corrections": corrections}
@@ -60,9 +62,8 @@ def of_edited(record: Provenance, name: str, digest: str) -> Provenance:
 
 
 def of_step(operation: Operation, result: Result, inputs: Mapping[str, Provenance]) -> Provenance:
-    return _after(
-        inputs, op=operation.name, parameters=plain(result.parameters), found=plain(result.found)
-    )
+    parameters = plain(heeded(operation, result.parameters))
+    return _after(inputs, op=operation.name, parameters=parameters, found=plain(result.found))
 
 
 def recorded(

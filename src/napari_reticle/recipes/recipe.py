@@ -1,6 +1,6 @@
 """A recipe: steps that are known to be valid."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -44,6 +44,8 @@ class Source:
     """What the user knows better than the file: see `correction_parameters`."""
     path: str = ""
     """For a further image, the file to use unless another is given."""
+    shared: bool = False
+    """Whether the user means this further image to go with every input of a batch."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,11 @@ class Recipe:
         """With these for its input too, in place of any of the same names."""
         source = Source({**self.sources[INPUT].corrections, **stated})
         return replace(self, sources={**self.sources, INPUT: source})
+
+    def with_shared(self, names: Collection[str]) -> Self:
+        """With these further images meant for every input, too."""
+        sources = {n: replace(s, shared=s.shared or n in names) for n, s in self.sources.items()}
+        return replace(self, sources=sources)
 
     def saved_steps(self) -> dict[int, str]:
         """The named steps and the last one, by index, with a distinct name for each."""

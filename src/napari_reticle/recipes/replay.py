@@ -4,19 +4,23 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
+from math import prod
 from typing import Any
 
 from ..algorithms.toolkit import Table
 from ..engine.inputs import as_stack
 from ..engine.run import Result, run
 from ..engine.stack import Stack
-from ..errors import ReticleError, suggest
+from ..errors import ReticleError, UnnamedAxisError, suggest
+from ..files import expanded
 from ..files.formats import PathLike
 from . import provenance
+from .advice import as_keys
+from .drawn import in_memory
 from .loading import load_recipe
+from .opening import SeriesError, open_files, record_of
 from .recipe import INPUT, Recipe, Reference, Step
-from .sources import corrected, read_source
+from .sources import corrected
 
 
 def run_recipe(recipe: PathLike, image: Any, /, **files: Any) -> dict[str, Any]:
@@ -59,35 +63,53 @@ def further_files(recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def open_sources(recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Stack]:
     """Each image that the recipe needs, corrected, and with a record of where it came from."""
+    given = {INPUT: given[INPUT], **further_files(recipe, given)}
+    corrections = {name: source.corrections for name, source in recipe.sources.items()}
+    paths = {name: value for name, value in given.items() if isinstance(value, str | os.PathLike)}
     stacks = {}
-    for name, value in {INPUT: given[INPUT], **further_files(recipe, given)}.items():
-        corrections = recipe.sources[name].corrections
-        if isinstance(value, str | os.PathLike):
-            stack, origin = read_source(value, corrections), Path(value).name
-        else:
-            stack, origin = corrected(as_stack(name, value), corrections), name
-        if provenance.is_record(stack.provenance):
-            stated = {key: each for key, each in corrections.items() if key != "series"}
-            record = provenance.of_corrected(stack.provenance, stated)
-        else:
-            known = {"path": value} if value is recipe.sources[name].path else {}
-            record = provenance.of_source(origin, f"{name} {origin}", corrections, **known)
+    for name in given.keys() - paths.keys():
+        stack = corrected(as_stack(name, given[name]), corrections[name])
+        record = record_of(stack, name, corrections[name], is_file=False)
         stacks[name] = replace(stack, provenance=record)
-    return stacks
+    try:
+        stacks |= open_files(paths, corrections, stacks)
+    except SeriesError as error:
+        remedy = (
+            f"Choose one from 0 to {error.last}, as in `series: 0` under `input:`."
+            if error.input_name == INPUT
+            else f"Give {error.input_name} under `files:` a `series`, from 0 to {error.last}."
+        )
+        raise ReticleError(f"{error} {remedy}") from None
+    stacks |= {name: _with_path(stacks[name], paths[name]) for name in paths.keys() - {INPUT}}
+    return {name: stacks[name] for name in given}
+
+
+def _with_path(stack: Stack, path: PathLike) -> Stack:
+    """So that an export in this session finds the file. No saved image keeps it."""
+    assert stack.provenance
+    source, *steps = stack.provenance["nodes"]
+    nodes = [{**source, "path": str(expanded(path).absolute())}]
+    return stack if steps else replace(stack, provenance={**stack.provenance, "nodes": nodes})
 
 
 def inputs_of(
-    step: Step, values: Mapping[str | int, Any], records: Mapping[str | int, Any]
+    step: Step,
+    values: Mapping[str | int, Any],
+    records: Mapping[str | int, Any],
+    input_shape: tuple[int, ...],
 ) -> tuple[dict[str, Any], dict[str, provenance.Provenance]]:
     """The value and the record of each of a step's inputs, given those of the earlier results."""
-    inputs, origins = dict(step.inputs), {}
+    linked = [values[link.to] for link in step.inputs.values() if isinstance(link, Reference)]
+    shapes = [input_shape, *(value.data.shape for value in linked if isinstance(value, Stack))]
+    inputs, origins = {}, {}
     for name, link in step.inputs.items():
-        if not isinstance(link, Reference):
+        if isinstance(link, Reference):
+            value = values[link.to]
+            inputs[name] = corrected(value, link.corrections) if link.corrections else value
+            origins[name] = provenance.of_corrected(records[link.to], link.corrections)
+        else:
+            inputs[name] = in_memory(link, max(shapes, key=prod))
             origins[name] = provenance.of_drawn(link)
-            continue
-        value = values[link.to]
-        inputs[name] = corrected(value, link.corrections) if link.corrections else value
-        origins[name] = provenance.of_corrected(records[link.to], link.corrections)
     return inputs, origins
 
 
@@ -96,7 +118,11 @@ def naming_step(index: int, step: Step) -> Iterator[None]:
     try:
         yield
     except ReticleError as error:
-        raise ReticleError(f"step {index + 1} ({step.operation.name}): {error}") from error
+        cause = as_keys(str(error), step.operation.parameters)
+        message = f"step {index + 1} ({step.operation.name}): {cause}"
+        if isinstance(error, UnnamedAxisError):
+            raise UnnamedAxisError(message, error.input_name) from error
+        raise ReticleError(message) from error
 
 
 def take_step(
@@ -127,7 +153,8 @@ def replay(
     names, results = recipe.saved_steps(), {}
     for index, step in enumerate(recipe.steps):
         with naming_step(index, step):
-            result, records[index] = take(index, step, *inputs_of(step, values, records))
+            inputs = inputs_of(step, values, records, sources[INPUT].data.shape)
+            result, records[index] = take(index, step, *inputs)
         if index in names:
             result = results[names[index]] = on_saved(names[index], result)
         values[index] = result.value

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..engine.stack import Stack
+from ..files.formats import PathLike
 from .drawn import packed
+from .exporting import seen_from
 from .provenance import plain
 from .recipe import INPUT, Recipe, Reference, Step
 from .sources import of_reading
@@ -27,11 +29,14 @@ _SAVE = {
 }
 
 
-def script_text(recipe: Recipe) -> str:
+def script_text(recipe: Recipe, folder: PathLike | None = None) -> str:
     """`process(image, ...)` gives the last step's result, and the script runs it on files.
 
     Where that result measures labels that an earlier step made, it gives the labels too.
+    `folder` is where the script will be saved, from which its paths count.
     """
+    recipe = recipe if folder is None else seen_from(recipe, folder)
+    has_paths = any(source.path for source in recipe.sources.values())
     names: dict[str | int, str] = {
         name: "image" if name == INPUT else f"image_{number}"
         for number, name in enumerate(recipe.sources, 1)
@@ -56,13 +61,14 @@ def script_text(recipe: Recipe) -> str:
     reads = [
         _call(
             "rt.read",
-            [_literal(source.path) if source.path else f"{names[name]}_path"],
+            [f"here / {_literal(source.path)}" if source.path else f"{names[name]}_path"],
             of_reading(source.corrections),
         )
         for name, source in recipe.sources.items()
     ]
     main = [
         f"{', '.join(asked)} = sys.argv[1:]",
+        *["here = Path(__file__).parent"] * has_paths,
         _call("labels, " * len(labels) + "result = process", reads, {}),
         *["rt.write(labels_output, labels)"] * len(labels),
         _SAVE.get(recipe.steps[-1].output, "rt.write(output, result)"),
@@ -74,7 +80,8 @@ def script_text(recipe: Recipe) -> str:
     standard = ["base64", "sys", "zlib"] if has_drawn else ["sys"]
     head = [
         f'"""Made by Reticle. Usage: python SCRIPT {" ".join(asked).upper()}"""',
-        "\n".join(f"import {module}" for module in standard),
+        "\n".join(f"import {module}" for module in standard)
+        + "\nfrom pathlib import Path" * has_paths,
         "\n".join(f"import {module}" for module in [*libraries, "napari_reticle as rt"]),
     ]
     parts = [

@@ -1,0 +1,50 @@
+"""Find a record's sources again. A saved image knows their names and digests, but no folders."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+
+from ..errors import ReticleError
+from ..files import is_image
+from ..files.formats import PathLike
+from .digests import pixels_digest
+from .provenance import Node, Provenance, is_record
+from .sources import checked_corrections, read_source
+
+
+def file_name(source: Node) -> str:
+    """Of the file behind a source's node. In the viewer, `source` itself names a layer."""
+    # Windows' paths may have either separator, so this reads those of any system.
+    return PureWindowsPath(str(source.get("path") or source.get("file") or source["source"])).name
+
+
+def with_sources_found(record: Provenance, near: Iterable[PathLike]) -> Provenance:
+    """With the path of each further source that lies near these files or folders, unchanged.
+
+    It looks in their folders, in those above, and in the folders within either. The first source
+    is a recipe's input, which needs no path.
+    """
+    if not is_record(record):
+        return record
+    sources = [node for node in record["nodes"] if "source" in node]
+    lost = [node for node in sources[1:] if not os.path.exists(node.get("path", ""))]
+    folders = _folders_around(near) if lost else []
+    found = {node["id"]: {**node, "path": path} for node in lost if (path := _find(node, folders))}
+    return {**record, "nodes": [found.get(node["id"], node) for node in record["nodes"]]}
+
+
+def _folders_around(near: Iterable[PathLike]) -> list[Path]:
+    places = [Path(place).absolute() for place in near if place]
+    folders = [p if os.path.isdir(p) and not is_image(p) else p.parent for p in places]
+    folders = list(dict.fromkeys([*folders, *(folder.parent for folder in folders)]))
+    return [*folders, *(inner for folder in folders for inner in sorted(folder.glob("*/")))]
+
+
+def _find(source: Node, folders: list[Path]) -> str:
+    for path in filter(os.path.exists, (folder / file_name(source) for folder in folders)):
+        with suppress(ReticleError):  # some other file of that name
+            stack = read_source(path, {"series": 0} | checked_corrections(source["corrections"]))
+            if pixels_digest(stack.data) == source.get("digest"):
+                return str(path)
+    return ""

@@ -1,0 +1,86 @@
+"""Open the files of one command or recipe, each at the right series and with its record."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .. import files
+from ..engine.stack import Stack
+from ..errors import ReticleError
+from ..files.formats import PathLike
+from . import provenance
+from .digests import pixels_digest
+from .locating import file_name
+from .provenance import Node, Provenance
+from .sources import read_source
+
+Corrections = Mapping[str, Any]
+
+
+class SeriesError(ReticleError):
+    """Nothing tells which of a file's images is meant. Whoever asked for it adds the remedy."""
+
+    def __init__(self, message: str, input_name: str = "", last: int = 0) -> None:
+        super().__init__(message)
+        self.input_name, self.last = input_name, last
+
+
+def open_files(
+    paths: Mapping[str, PathLike],
+    corrections: Mapping[str, Corrections],
+    others: Mapping[str, Stack] | None = None,
+) -> dict[str, Stack]:
+    """By name. `others` are the inputs that come from no file.
+
+    Where no series is stated, a file with several gives the one that another input is, or was
+    made from.
+    """
+    counts = {n: files.count_series(p) for n, p in paths.items() if "series" not in corrections[n]}
+    unsettled = [name for name, count in counts.items() if count > 1]
+    stacks = {n: _opened(p, corrections[n]) for n, p in paths.items() if n not in unsettled}
+    records = [stack.provenance for stack in (*stacks.values(), *(others or {}).values())]
+    sources = [node for r in filter(provenance.is_record, records) for node in r["nodes"]]
+    for name in unsettled:
+        path, count = files.expanded(paths[name]), counts[name]
+        chosen = {
+            corrections[other].get("series")
+            for other in paths
+            if path.samefile(files.expanded(paths[other]))
+        } - {None}
+        chosen = chosen or {_series(node) for node in sources if _is_from(node, path, count)}
+        if len(chosen) != 1:
+            raise SeriesError(f"{path.name} holds {count} series.", name, count - 1)
+        stacks[name] = _opened(path, {**corrections[name], "series": chosen.pop()})
+    return {name: stacks[name] for name in paths}
+
+
+def record_of(stack: Stack, name: str, corrections: Corrections, is_file: bool) -> Provenance:
+    """Its own steps, if Reticle made it. Otherwise it is a source, of this name."""
+    if provenance.is_record(stack.provenance):
+        stated = {key: value for key, value in corrections.items() if key != "series"}
+        return provenance.of_corrected(stack.provenance, stated)
+    if stack.is_lazy and not is_file:  # a digest would compute it
+        return provenance.of_source(name, name, corrections)
+    digest = pixels_digest(stack.data)
+    return provenance.of_source(name, f"{name} {digest}", corrections, digest=digest)
+
+
+def _opened(path: PathLike, corrections: Corrections) -> Stack:
+    stack, name = read_source(path, corrections), files.expanded(path).absolute().name
+    return replace(stack, provenance=record_of(stack, name, corrections, is_file=True))
+
+
+def _series(source: Node) -> Any:
+    return source["corrections"].get("series", 0)
+
+
+def _is_from(node: Node, path: Path, count: int) -> bool:
+    """Whether it is a source that this file holds. Its digest tells, even after a renaming."""
+    if "source" not in node or _series(node) not in range(count):
+        return False
+    if "digest" not in node:
+        return file_name(node) == path.name
+    turned = {"plane_last": True} if node["corrections"].get("plane_last") else {}
+    stack = read_source(path, {"series": int(_series(node)), **turned})
+    return pixels_digest(stack.data) == node["digest"]
