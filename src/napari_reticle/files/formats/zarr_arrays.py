@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import accumulate, product
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from zarr.storage import LocalStore
 
 from ...algorithms.toolkit import Array
 from ...engine.stack import Stack
+from ...errors import ReticleError, size_text
 from . import is_zarr
 from .chunks import OnDisk, Region, store
 from .notes import KEY
@@ -22,13 +24,39 @@ from .notes import KEY
 _LARGEST_PIECE = {"Z": 16, "Y": 512, "X": 512}
 _BLOSC_LENGTH = slice(12, 16)  # where its header states the compressed size
 _COMPLETE = {"every_chunk_is_stored": True}
+# A chunk that is not stored counts as empty, so a header alone can claim days of work. Up to these
+# sizes it is believed; larger ones admit emptier canvases, and longer waits on a false header.
+_FREE_BYTES = 2**39
+_FREE_CHUNKS = 2**22
+_FREE_CHUNK_BYTES = 2**30
+_STORED_PER_MULTIPLE = 2**19
+"""The bytes that a larger array must hold on disk, for each multiple of those sizes."""
 
 
 def on_disk(path: Path, folder: Path) -> OnDisk:
     """The array in `folder`, which belongs to the image at `path`."""
     array = zarr.open_array(folder, mode="r")
+    _require_substance(path, folder, array)
     header = folder / ("zarr.json" if array.metadata.zarr_format == 3 else ".zarray")
     return OnDisk(path, partial(_opened, folder), array.shape, array.dtype, array.chunks, header)
+
+
+def _require_substance(path: Path, folder: Path, array: "zarr.Array[Any]") -> None:
+    """Refuse an array that declares vastly more than it holds."""
+    sides = list(zip(array.shape, array.chunks))
+    multiple = max(
+        prod(array.shape) * array.dtype.itemsize / _FREE_BYTES,
+        prod(-(-length // max(chunk, 1)) for length, chunk in sides) / _FREE_CHUNKS,
+        prod(map(min, sides)) * array.dtype.itemsize / _FREE_CHUNK_BYTES,
+    )
+    if multiple <= 1:
+        return
+    sizes = (Path(at, name).stat().st_size for at, _, names in os.walk(folder) for name in names)
+    if not any(total >= multiple * _STORED_PER_MULTIPLE for total in accumulate(sizes)):
+        raise ReticleError(
+            f"{path.name} declares {size_text(array.shape)} pixels, but holds almost none of "
+            "them. Its header is damaged, or its chunks are missing: copy it again."
+        )
 
 
 def _opened(folder: Path) -> Any:
