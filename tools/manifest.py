@@ -59,21 +59,37 @@ def _add_files(contributions: dict[str, Any]) -> None:
     contributions["readers"].append(
         {"command": command, "filename_patterns": patterns, "accepts_directories": True}
     )
-    for kind in ("image", "labels"):
-        name = f"write_{kind}"
-        command = _add_command(contributions, name, f"Save {kind}", f"{VIEWER}.io:{name}")
-        contributions["writers"].append(
-            {
-                "command": command,
-                "display_name": f"calibrated {kind}",
-                "layer_types": [kind],
-                "filename_extensions": list(WRITABLE),
-            }
-        )
+    _add_writers(contributions)
     for key, sample in SAMPLES.items():
         title = sample.display_name
         command = _add_command(contributions, f"sample_{key}", title, f"{VIEWER}.io:{key}")
         contributions["sample_data"].append({"command": command, "key": key, "display_name": title})
+
+
+def _add_writers(contributions: dict[str, Any]) -> None:
+    """Each names more layer types than napari's own does, and so comes after it.
+
+    npe2 takes `plugin="napari"` for any plugin whose name starts so, and prefers fewer types.
+    """
+    images = _add_command(
+        contributions, "write_images", "Save images and labels", f"{VIEWER}.saving:write_images"
+    )
+    folder = _add_command(
+        contributions, "write_folder", "Save layers in a folder", f"{VIEWER}.saving:write_folder"
+    )
+    contributions["writers"] += [
+        {
+            "command": images,
+            "display_name": "calibrated image or labels",
+            "layer_types": ["image*", "labels*"],
+            "filename_extensions": list(WRITABLE),
+        },
+        {
+            "command": folder,
+            "display_name": "folder of layers",
+            "layer_types": ["image*", "labels*", "points*", "shapes*", "vectors*"],
+        },
+    ]
 
 
 def _add_widgets(contributions: dict[str, Any]) -> None:

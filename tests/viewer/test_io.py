@@ -1,5 +1,6 @@
 """Opening, saving and samples, by the routes that napari takes."""
 
+import npe2
 import numpy as np
 import pytest
 import tifffile
@@ -9,12 +10,14 @@ from napari.layers import Image, Labels
 from napari.plugins import _initialize_plugins
 from numpy.testing import assert_allclose, assert_array_equal
 
+import napari_reticle as rt
 from napari_reticle import files
 from napari_reticle.engine.stack import Stack
 from napari_reticle.errors import ReticleError, ReticleWarning
+from napari_reticle.files.coordinates import read_motion
 from napari_reticle.files.samples import SAMPLES
-from napari_reticle.viewer import io
-from napari_reticle.viewer.layers import stack_of
+from napari_reticle.viewer import io, saving
+from napari_reticle.viewer.layers import VALUE, stack_of
 
 PLUGIN = "napari-reticle"
 PIXELS = np.random.default_rng(0).integers(0, 4096, (3, 2, 40, 600), np.uint16)
@@ -62,19 +65,71 @@ def test_a_turned_layer_comes_back_in_its_place(model, tmp_path):
 
 
 def test_a_name_without_a_suffix_becomes_a_tiff_but_replaces_nothing(model, tmp_path):
-    data, attributes, _ = model.add_image(PIXELS[0, 0]).as_layer_data_tuple()
-    (path,) = io.write_image(str(tmp_path / "sigma 1.5"), data, attributes)
+    layers = [model.add_image(PIXELS[0, 0]).as_layer_data_tuple()]
+    (path,) = saving.write_images(str(tmp_path / "sigma 1.5"), layers)
     assert path.endswith("sigma 1.5.tif")
-    assert_array_equal(tifffile.imread(path), data)
-    with pytest.warns(ReticleWarning), pytest.raises(ReticleError, match="already exists"):
-        io.write_image(str(tmp_path / "sigma 1.5"), data, attributes)
+    assert_array_equal(tifffile.imread(path), PIXELS[0, 0])
+    with pytest.raises(OSError, match="already exists"):
+        saving.write_images(str(tmp_path / "sigma 1.5"), layers)
 
 
-@pytest.mark.filterwarnings("ignore:Given plugin")
-def test_a_refusal_to_save_reaches_the_user(model, tmp_path):
-    with pytest.warns(ReticleWarning, match="can hold one plane"):
-        assert not model.add_image(PIXELS).save(str(tmp_path / "a.png"), plugin=PLUGIN)
+def test_a_refusal_to_save_stops_a_script(model, tmp_path):
+    with pytest.raises(OSError, match="can hold one plane"):
+        model.add_image(PIXELS).save(str(tmp_path / "a.png"), plugin=PLUGIN)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "kinds"),
+    [
+        ("a.png", ["image"]),
+        ("a.jpg", ["image"]),
+        ("a.ome.tif", ["image"]),
+        ("a.tif", ["labels"]),
+        ("a", ["labels"]),
+        ("a", ["image", "labels"]),
+        ("a", ["image", "points"]),
+    ],
+)
+def test_napari_keeps_its_own_writers_when_reticle_is_found_first(name, kinds):
+    plugins = npe2.PluginManager()
+    for plugin in (PLUGIN, "napari"):
+        plugins.register(plugin)
+    assert plugins.get_writer(name, kinds, "napari")[0].plugin_name == "napari"
+    assert plugins.get_writer(name, kinds, PLUGIN)[0].plugin_name == PLUGIN
+
+
+def test_all_layers_are_saved_although_some_are_vectors(model, tmp_path):
+    plane = PIXELS[0, 0, :, :48]
+    field = rt.block_matching(plane, np.roll(plane, 2, axis=1))
+    model.add_image(plane, name="../a/b", scale=(0.5, 0.5), units="µm")
+    model.add_labels(plane % 3, name="../A/b")
+    model.add_points([(1, 2)], name="seeds")
+    model.add_shapes(name="nothing drawn")
+    model.add_vectors([[(1, 2), (3, 4)]], name="arrows", features={"note": ["=1"]})
+    model.add_vectors([[(0, 0), (0, 2)]], name="motion", metadata={VALUE: field})
+    folder = tmp_path / "all"
+    written = model.layers.save(str(folder))
+    names = ["_._a_b.tif", "_._A_b (2).tif", "seeds.csv", "arrows.csv", "motion.csv"]
+    assert written == [str(folder / name) for name in names]
+    assert sorted(path.name for path in folder.iterdir()) == sorted(names)
+    assert files.read(written[0]).scale == (0.5, 0.5)
+    assert_array_equal(files.read(written[1]).data, plane % 3)
+    assert_array_equal(model.open(written[2], plugin="napari")[0].data, [(1, 2)])
+    assert files.read_table(written[3]).to_numpy().tolist() == [[1, 2, 3, 4, "'=1"]]
+    assert_allclose(read_motion(written[4], Stack(plane)).displacements, field.displacements)
+
+
+def test_several_layers_are_saved_all_or_none_and_replace_nothing(model, tmp_path):
+    model.add_image(PIXELS[0, 0], name="plane")
+    model.add_image(PIXELS[0], name="volume")
+    with pytest.raises(OSError, match="can hold one plane"):
+        model.layers.save(str(tmp_path / "all.png"), plugin=PLUGIN)
+    assert not list((tmp_path / "all").iterdir())
+    _, volume = model.layers.save(str(tmp_path / "all.ome.zarr"), plugin=PLUGIN)
+    assert volume == str(tmp_path / "all" / "volume.ome.zarr")
+    with pytest.raises(OSError, match="already exists"):
+        model.layers.save(str(tmp_path / "all.ome.zarr"), plugin=PLUGIN)
 
 
 def test_every_real_file_opens_calibrated(model, shared):

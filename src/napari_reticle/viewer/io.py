@@ -1,4 +1,4 @@
-"""napari's File menu: the reader, the writers and the samples."""
+"""napari's File menu: the reader and the samples."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -6,16 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from napari.layers import Layer
-
 from .. import files
 from ..engine.stack import Stack
-from ..errors import ReticleError, ReticleWarning
-from ..files.formats import WRITABLE
+from ..errors import ReticleWarning
 from ..files.samples import SAMPLES
 from ..recipes.sources import plane_last
 from .layers import LayerData, layer_data
-from .records import as_opened, for_saving
+from .records import as_opened
 
 MOST_SERIES = 16
 """A plate holds thousands, which no list of layers could show."""
@@ -31,9 +28,14 @@ def reader_for(path: str | list[str]) -> Callable[[Any], list[LayerData]] | None
 def _read(path: str) -> list[LayerData]:
     count, stem = files.count_series(path), files.image_stem(path)
     if count > MOST_SERIES:
+        remedy = (
+            "To see another, open its own folder, such as a well's."
+            if Path(path).is_dir()
+            else f"To see another, save it alone: rt.write(new, rt.read(path, series={count - 1}))."
+        )
         message = (
             f"{Path(path).name} holds {count} series, and only the first {MOST_SERIES} were "
-            "opened. Read another with rt.read(path, series=...)."
+            f"opened. {remedy}"
         )
         warnings.warn(message, ReticleWarning, stacklevel=2)
     layers = []
@@ -67,23 +69,6 @@ def _layer(
         layer_data(shown, name), path, {**(corrections or {}), **turned}
     )
     return data, attributes | look, kind
-
-
-def _write(kind: str, path: str, data: Any, attributes: dict[str, Any]) -> list[str]:
-    # napari's dialog has asked before replacing the name that was typed, but about no other.
-    is_as_typed = Path(path).suffix.lower() in WRITABLE
-    path = path if is_as_typed else f"{path}.tif"
-    try:
-        files.write(path, for_saving(Layer.create(data, attributes, kind)), overwrite=is_as_typed)
-    except ReticleError as error:
-        # `layer.save` swallows a ValueError, and reports that there is no writer.
-        warnings.warn(str(error), ReticleWarning, stacklevel=2)
-        raise
-    return [path]
-
-
-write_image = partial(_write, "image")
-write_labels = partial(_write, "labels")
 
 
 def _sample(key: str) -> list[LayerData]:
