@@ -1,6 +1,7 @@
 """Check an argument and bring it to its plain form, for calls, flags, recipes and widgets."""
 
 import math
+import re
 import reprlib
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -15,7 +16,7 @@ from .operation import Operation
 from .parameters import Parameter
 from .spelling import find_word
 from .stack import checked_range
-from .text import TRUTHS, parse_number, parse_numbers
+from .text import TRUTHS, could_be_one_number, parse_number, parse_numbers
 
 _NOTHING = ("", "none", "null", "auto")
 _LARGEST_WHOLE = 2**63 - 1
@@ -90,8 +91,16 @@ def _parsed(parameter: Parameter, text: str) -> Any:
         if not (parameter.items or parameter.is_array):
             cause = "write decimals with a point" if "," in text else ""
             raise _refusal(parameter, text, cause) from None
+    if parameter.scalar is float and could_be_one_number(text):
+        typed = text.strip()
+        raise ReticleError(
+            f"{parameter.name} is {typed}, with a comma. Write {typed.replace(',', '.')} for one "
+            f'number, or "{typed.replace(",", ", ")}" for two.'
+        )
+    # Whole numbers have no decimal marks. What looks like thousands, as in 1,000, stays in doubt.
+    spaced = re.sub(r",(?!0\d)", ", ", text) if parameter.items is int else text
     try:
-        return parse_numbers(text)
+        return parse_numbers(spaced, may_be_column=parameter.is_array)
     except ValueError as error:
         raise _refusal(parameter, text, str(error)) from None
 

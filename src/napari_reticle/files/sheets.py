@@ -17,17 +17,35 @@ from .formats import PathLike
 
 MOST_BYTES = 2**28
 _MOST_TITLE_LINES = 50
+_LONGEST_TITLE = 80
 _SUMMARIES = {"total", "sum", "average", "mean", "sd", "min", "max"}
 """What spreadsheets and Fiji call the rows that they add below a table."""
+_TITLE_WITH_UNIT = re.compile(
+    r"(?P<name>.+?) *[(\[](?P<unit>[^()\[\]]+)[)\]]"
+    r"|(?P<axis>d?[xyz])(?: +in +|[ _/]+)(?P<suffix>[nµμumc]m|microns?|px|pixels?)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
 class Sheet:
     path: PathLike
-    header: list[str]
-    """In lower case, with underscores between words."""
+    titles: list[str]
+    """The header's cells, as they were written."""
     rows: dict[int, list[str]]
     """By line number."""
+
+    @cached_property
+    def header(self) -> list[str]:
+        """The columns' names: in lower case, with underscores between words, and with no unit."""
+        return [name for name, _ in _names_and_units(self.titles)]
+
+    def units(self, name: str) -> list[str] | None:
+        """Each row's unit for a column, from its title or a `<name>_unit` column, if stated."""
+        if f"{name}_unit" in self.header:
+            return self.texts(f"{name}_unit")
+        unit = dict(_names_and_units(self.titles)).get(name)
+        return None if unit is None else [unit] * len(self.rows)
 
     def texts(self, name: str) -> list[str]:
         if (count := self.header.count(name)) != 1:
@@ -71,15 +89,32 @@ def find_sheet(path: PathLike, text: str, *headers: Collection[str]) -> Sheet | 
         for number, line in zip(range(1, _MOST_TITLE_LINES), lines):
             for delimiter in ",;\t ":
                 cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-                header = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
-                if any(set(names) <= set(header) for names in headers):
+                titles = [cell.strip() for cell in cells]
+                header = {name for name, _ in _names_and_units(titles)}
+                if any(header.issuperset(names) for names in headers):
                     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
                     rows = [(number + reader.line_num, row) for row in reader]
                     filled = {at: row for at, row in rows if "".join(row).strip()}
-                    return _checked(Sheet(path, header, filled))
+                    return _checked(Sheet(path, titles, filled))
     except csv.Error as error:
         raise ReticleError(f"Cannot read {path} as a table: {error}. Check the file.") from None
     return None
+
+
+def _names_and_units(titles: list[str]) -> list[tuple[str, str | None]]:
+    """Beside a column "x", or after one called "x (px)", "x (µm)" keeps its whole title."""
+    columns: list[tuple[str, str | None]] = [(_name(title), None) for title in titles]
+    taken = {name for name, _ in columns}
+    for index, title in enumerate(titles):
+        found = len(title) <= _LONGEST_TITLE and _TITLE_WITH_UNIT.fullmatch(title)
+        if found and (name := _name(found["name"] or found["axis"])) not in taken:
+            columns[index] = name, (found["unit"] or found["suffix"]).strip().lower()
+            taken.add(name)
+    return columns
+
+
+def _name(title: str) -> str:
+    return re.sub(r"[\s-]+", "_", title.lower())
 
 
 def _checked(sheet: Sheet) -> Sheet:
