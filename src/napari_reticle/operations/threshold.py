@@ -12,10 +12,15 @@ group.fitted(
     output="mask",
     works_in="any",
     streams=True,
-    skips=lambda value: () if value is None else ("sample",),
+    skips=single.unused_summaries,
     synonyms=("binarize", "binarization", "make binary", "auto threshold", "otsu"),
 )
-group.fitted(single.threshold_value, output="number", synonyms=("auto threshold", "level"))
+group.fitted(
+    single.threshold_value,
+    output="number",
+    skips=single.unused_summaries,
+    synonyms=("auto threshold", "level"),
+)
 group.fitted(
     single.try_thresholds,
     title="Try all thresholds",
@@ -47,7 +52,6 @@ group.local(
     skips=local.unused_summaries,
     steps=lambda method, size, ndim: window_steps(size, ndim) if method == "median" else 0,
     pixel_bytes=lambda method: 8 if method == "tiles" else 0,
-    prefill={"method": "tiles"},
     synonyms=("adaptive threshold", "auto local threshold", "sauvola", "niblack", "bernsen"),
 )
 group.point(

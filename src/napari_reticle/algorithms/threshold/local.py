@@ -31,7 +31,7 @@ def threshold_local(
     tile: Tile,
     limits: ValueRange,
     patches: TileCounts,
-    method: LocalMethod = "sauvola",
+    method: LocalMethod = "tiles",
     size: Window = 31,
     k: Annotated[
         float | None, Range(slider=(-1, 1)), Show("Constant k", when={"method": (*DEFAULT_K,)})
@@ -51,8 +51,8 @@ def threshold_local(
     Parameters
     ----------
     method
-        How the window gives a threshold. Niblack, Sauvola and Phansalkar suit dark objects on a
-        bright ground; "tiles" suits both.
+        How the window gives a threshold. "tiles" suits bright and dark objects alike. Niblack,
+        Sauvola and Phansalkar suit dark objects on a bright ground.
     size
         The side of the window or tile, which should be larger than the objects.
     k

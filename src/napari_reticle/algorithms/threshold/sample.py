@@ -11,7 +11,7 @@ from ..histogram.binning import equal_edges
 from ..histogram.counts import Bins, Counts
 from ..histogram.histogram import Histogram, trimmed
 from ..histogram.pixels import Region, has_few_levels
-from ..toolkit import Frame, Show, Tile, ValueRange
+from ..toolkit import Array, Frame, Show, Tile, ValueRange
 from ..toolkit.ranges import StatedRange
 from .compare import binarized
 from .specks import PlacedTails
@@ -48,6 +48,19 @@ class IgnoredEnds(ValueRange):
         return cls(-np.inf, np.inf)
 
 
+def heeded_pixels(
+    image: Array, limits: IgnoredEnds, mask: Array | None, ignore_black: bool, ignore_white: bool
+) -> Array | None:
+    """The mask without the ends that are ignored. None stands for all pixels."""
+    if ignore_black:
+        lit = binarized(image, limits.low)
+        mask = lit if mask is None else mask & lit
+    if ignore_white:
+        below = binarized(image, np.nextafter(limits.high, -np.inf), dark_objects=True)
+        mask = below if mask is None else mask & below
+    return mask
+
+
 @dataclass(frozen=True, eq=False)
 class Sample(Counts):
     """The counts of the pixels that a threshold should heed."""
@@ -74,8 +87,8 @@ class Sample(Counts):
         Parameters
         ----------
         bins
-            The number of equal bins from the lowest value to the highest. By default integers get
-            one for each level, up to 65536, and floats get 4096.
+            The number of equal bins from the lowest value to the highest. By default whole numbers
+            of any type get one for each level, up to 65536, and fractions get 4096.
         mask
             Only these pixels count when the threshold is found. It applies to all.
         ignore_black
@@ -86,21 +99,15 @@ class Sample(Counts):
             Leave out hot and dead pixels: at most one in 50,000 at each end, farther from the
             rest than twice the rest's span. Three or more that touch are an object, and count.
         """
-        if ignore_black:
-            lit = binarized(image, limits.low)
-            mask = lit if mask is None else mask & lit
-        if ignore_white:
-            below = binarized(image, np.nextafter(limits.high, -np.inf), dark_objects=True)
-            mask = below if mask is None else mask & below
+        mask = heeded_pixels(image, limits, mask, ignore_black, ignore_white)
         if has_few_levels(tile.dtype):
             counts = cls.by_level(image, mask, tile, bins)
             if ignore_outliers and tile.dtype.itemsize > 1:
                 own = PlacedTails.of_levels(counts.first, counts.counts)
                 counts = replace(counts, tails=own.placed(image, tile, mask))
         else:
-            whole = tile.dtype.kind != "f"
-            low, high = tails.heeded(whole) if ignore_outliers else tails.extremes
-            counts = cls.by_bin(image, mask, equal_edges(low, high, bins, whole))
+            low, high = tails.heeded() if ignore_outliers else tails.extremes
+            counts = cls.by_bin(image, mask, equal_edges(low, high, bins, tails.are_whole))
         return replace(counts, ignore_outliers=ignore_outliers)
 
     @classmethod
@@ -112,5 +119,5 @@ class Sample(Counts):
     def heeded(self) -> Histogram:
         """Equal bins, the first and last of them filled unless there are no pixels."""
         if self.tails:
-            return trimmed(self.within(*self.tails.heeded(whole=True)))
+            return trimmed(self.within(*self.tails.heeded()))
         return trimmed(self.bulk if self.ignore_outliers else self.histogram)

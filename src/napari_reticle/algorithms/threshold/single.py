@@ -1,24 +1,30 @@
 """One threshold for a whole frame."""
 
 import math
+import warnings
 from bisect import bisect_right
 from functools import partial
 from typing import Annotated, get_args
 
 import numpy as np
 
-from ...errors import ReticleError
-from ..histogram.histogram import Histogram, bin_top, span
+from ...errors import ReticleError, ReticleWarning
+from ..histogram.histogram import Histogram, bin_top, is_whole, span
 from ..toolkit import Intensity, Report, Show, Table, TileMap, checkpoint, no_report
+from .blocks import Blocks
 from .compare import binarized
 from .methods import BY_BIN, Method, NoThreshold
 from .methods.clustering import separability
+from .noise import is_only_noise
 from .sample import Sample
+
+_SUMS_ROUNDING = 1e-14
 
 
 def threshold(
+    blocks: Blocks,
     sample: Sample,
-    method: Method = "otsu",
+    method: Annotated[Method | None, Show(when={"value": (None,)})] = None,
     value: Annotated[float | None, Intensity(), Show("Threshold")] = None,
     dark_objects: bool = False,
     report: Report = no_report,
@@ -28,20 +34,23 @@ def threshold(
     Parameters
     ----------
     method
-        How to find the threshold. `try_thresholds` compares them all.
+        How to find the threshold. By default Otsu's, but a frame that holds only noise gets an
+        empty mask. A named method always gives its own value. `try_thresholds` compares them all.
     value
         The threshold itself. It overrides the method.
     dark_objects
         Mark the pixels at or below the threshold instead.
     """
     if value is None:
-        value = threshold_value(sample, method, report)
+        value = _found_level(blocks, sample, method, dark_objects, report)
     else:
         report(threshold=value)
     return partial(binarized, level=value, dark_objects=dark_objects)
 
 
-def threshold_value(sample: Sample, method: Method = "otsu", report: Report = no_report) -> float:
+def threshold_value(
+    blocks: Blocks, sample: Sample, method: Method | None = None, report: Report = no_report
+) -> float:
     """Find the threshold T from the histogram. Objects are the pixels above it.
 
     A flat image gives its one value, and so no objects.
@@ -49,10 +58,28 @@ def threshold_value(sample: Sample, method: Method = "otsu", report: Report = no
     Parameters
     ----------
     method
-        How to find it. Those that Fiji's Auto Threshold has give its values.
+        How to find it. By default Otsu's, but a frame that holds only noise gives its highest
+        value. Those that Fiji's Auto Threshold has give its values.
     """
+    return _found_level(blocks, sample, method, False, report)
+
+
+def unused_summaries(method: str | None, value: float | None = None) -> tuple[str, ...]:
+    if value is not None:
+        return ("blocks", "sample")
+    return ("blocks",) if method else ()
+
+
+def _found_level(
+    blocks: Blocks, sample: Sample, method: str | None, dark_objects: bool, report: Report
+) -> float:
+    if method is None and sample.total and _has_no_objects(blocks, sample):
+        _, lowest, highest = sample.filled()
+        level = math.nextafter(lowest[0], -math.inf) if dark_objects else float(highest[-1])
+        report(threshold=level, separability=0.0, only_noise=True)
+        return level
     try:
-        level = find_level(sample.heeded, method)
+        level = _level_of(sample, method or "otsu")
     except NoThreshold as reason:
         raise ReticleError(
             f"The method {method!r} does not converge on this image: {reason}. "
@@ -60,6 +87,20 @@ def threshold_value(sample: Sample, method: Method = "otsu", report: Report = no
         ) from None
     report(threshold=level, separability=separability_at(sample.heeded, level))
     return level
+
+
+def _has_no_objects(blocks: Blocks, sample: Sample) -> bool:
+    heeded = sample.heeded
+    if len(heeded.counts) == 1:
+        return True
+    if is_noise := is_only_noise(heeded, blocks, sample.total - int(heeded.counts.sum())):
+        warnings.warn(
+            "A frame holds only noise, so the threshold finds no objects in it. To split it all "
+            "the same, name a method, such as otsu.",
+            ReticleWarning,
+            stacklevel=1,
+        )
+    return is_noise
 
 
 def try_thresholds(sample: Sample, dark_objects: bool = False) -> Table:
@@ -79,7 +120,7 @@ def try_thresholds(sample: Sample, dark_objects: bool = False) -> Table:
     for method in get_args(Method):
         checkpoint()
         try:
-            level = find_level(sample.heeded, method)
+            level = _level_of(sample, method)
         except NoThreshold as reason:
             rows.append((method, math.nan, math.nan, math.nan, f"does not converge: {reason}"))
             continue
@@ -87,6 +128,23 @@ def try_thresholds(sample: Sample, dark_objects: bool = False) -> Table:
         rows.append((method, level, separability_at(sample.heeded, level), fraction, ""))
     names = ("method", "threshold", "separability", "object_fraction", "problem")
     return Table(dict(zip(names, map(np.array, zip(*rows)))))
+
+
+def _level_of(sample: Sample, method: str) -> float:
+    if method == "mean" and sample.total and not is_whole(sample.heeded):
+        return _mean_level(sample)
+    return find_level(sample.heeded, method)
+
+
+def _mean_level(sample: Sample) -> float:
+    """The mean of fractions. A value that only rounding sets apart from it is the mean."""
+    sizes, lowest, highest = sample.filled()
+    low, high = span(sample.heeded)
+    heeded = (lowest >= low) & (highest <= high)
+    values = (lowest / 2 + highest / 2)[heeded]
+    mean = float(values @ (sizes[heeded] / sizes[heeded].sum()))
+    nearest = float(values[np.abs(values - mean).argmin()])
+    return nearest if math.isclose(nearest, mean, rel_tol=_SUMS_ROUNDING) else mean
 
 
 def find_level(histogram: Histogram, method: str) -> float:

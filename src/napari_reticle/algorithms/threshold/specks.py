@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from ..histogram.pixels import Region
+from ..histogram.pixels import Region, counted
 from ..histogram.tails import MOST_OUTLIERS, Tails
-from ..toolkit import Array, Frame, Tile
+from ..toolkit import Array, Frame, Tile, hot_loop
 
 _SMALLEST_OBJECT = 3  # pixels; a sensor's defects come singly or in pairs
 
@@ -20,10 +20,13 @@ class PlacedTails(Tails):
 
     strays: Array = field(default_factory=lambda: np.empty((0, 0)))
     """A row for each: its value, its plane's index in the stack, then y and x."""
+    are_whole: bool = True
+    """Whether all pixels are whole numbers, which are binned alike in every type."""
 
     @classmethod
     def of(cls, image: Frame, tile: Tile, mask: Region = None) -> Self:  # type: ignore[override]
-        return super().of(image, mask).placed(image, tile, mask)
+        tails = super().of(image, mask).placed(image, tile, mask)
+        return replace(tails, are_whole=tile.dtype.kind != "f" or _are_whole(counted(image, mask)))
 
     def placed(self, image: Array, tile: Tile, mask: Array | None) -> Self:
         """With the strays of the tile whose tails these are. Most tiles need no search."""
@@ -53,16 +56,24 @@ class PlacedTails(Tails):
         if merged.count > 2 * MOST_OUTLIERS:
             values = strays[:, 0]
             strays = strays[(values < merged.lowest[-1]) | (values > merged.highest[-1])]
-        return replace(merged, strays=strays)
+        return replace(merged, strays=strays, are_whole=all(part.are_whole for part in parts))
 
-    def heeded(self, whole: bool) -> tuple[float, float]:
+    def heeded(self) -> tuple[float, float]:
         """As `bulk`, but outliers that touch are an object, and stay."""
-        low, high = self.bulk(whole)
+        low, high = self.bulk(self.are_whole)
         if (low, high) == self.extremes:
             return low, high
         values = self.strays[:, 0]
         dark, bright = (_in_objects(self.strays[side]) for side in (values < low, values > high))
-        return self.bulk(whole, keep=(dark.min(initial=low), bright.max(initial=high)))
+        return self.bulk(self.are_whole, keep=(dark.min(initial=low), bright.max(initial=high)))
+
+
+@hot_loop
+def _are_whole(values: Array) -> bool:
+    for i in range(len(values)):  # noqa: SIM110
+        if np.floor(values[i]) < values[i]:
+            return False
+    return True
 
 
 def _in_objects(strays: Array) -> Array:

@@ -28,8 +28,7 @@ class FrameTails(PlacedTails):
 class TileCounts(PatchCounts):
     @classmethod
     def of(cls, image: Frame, tile: Tile, tails: FrameTails, size: Window = 31) -> Self:
-        whole = tile.dtype.kind != "f"
-        return cls.count(image, tile, size, bin_scale(*tails.heeded(whole), _BINS, whole))
+        return cls.count(image, tile, size, bin_scale(*tails.heeded(), _BINS, tails.are_whole))
 
     @cached_property
     def _surfaces(self) -> dict[float, Array]:

@@ -1,0 +1,200 @@
+"""Tell a frame that holds only noise from one that holds anything else.
+
+Noise has one peak with short tails, and averages away: the mean of n pixels keeps the share
+A / (A + n − 1) of its variance, where A is the area of its grain. That is about one pixel, or more
+after smoothing. Objects, shading and patterns break one of these rules. In doubt, it is not noise.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..histogram.histogram import Histogram, span
+from ..histogram.tails import PIXELS_PER_OUTLIER
+from ..toolkit import Array
+from .blocks import Blocks
+from .methods.clustering import BIN_VARIANCE, otsu, separability
+
+# Raising any of these lets odder noise pass, and fainter objects with it.
+MOST_SEPARABILITY = 0.8  # Otsu's η is 0.64 for a bell, and 0.75 for a flat histogram
+TAIL_SLACK = 1.0  # decades of rarity by which a tail may outrun an exponential one
+CHANCE = 4.0  # standard errors that a statistic may be off
+GRAIN_SLACK = 1.3  # factor by which real smoothing departs from that share
+ROUGHNESS = 0.8  # within blocks smaller than the grain; a box filter, the roughest, has 0.65
+FAINT_SHADING = 0.004  # share of the variance that a camera's fixed pattern may have
+WHITE_GRAIN = 2.0  # pixels; coarser noise has been averaged, and so must be a bell
+RAW_SKEWNESS = 2.2  # of the noise before it was averaged
+MOST_SKEWNESS = 0.6  # and after
+MOST_KURTOSIS = 0.15  # what the rim of a filtered frame adds
+# Lowering these does the same.
+VALLEY_DEPTH = 0.7  # of the lower peak; a histogram that dips below it has two
+FINEST_GRAIN = 0.7  # pixels; below 1, neighbours differ more than by chance, as in a pattern
+LEAST_BLOCKS = 16
+LEAST_GRAINS = 25
+
+
+class Shape(NamedTuple):
+    skewness: float
+    kurtosis: float
+    rounding: float
+    """The share of the variance that comes of rounding to levels."""
+
+
+def is_only_noise(histogram: Histogram, blocks: Blocks, outliers: int = 0) -> bool:
+    """For a trimmed histogram of two or more bins, which leaves out so many hot pixels."""
+    counts = histogram.counts.astype(float)
+    if math.prod(blocks.grid) * len(blocks.parts) < LEAST_BLOCKS:
+        return False
+    levels = np.flatnonzero(counts > 0)
+    if len(levels) == 2 and not _are_neighbours(*span(histogram)):
+        return False
+    step = float(np.diff(levels).min())
+    shape = _shape(levels, counts[levels], step)
+    split = otsu(counts)
+    return (
+        separability(counts, split) / (1 + shape.rounding) < MOST_SEPARABILITY
+        and not _has_valley(levels, counts[levels], split, step)
+        and _has_short_tail(levels, counts[levels], step)
+        and _has_short_tail(-levels[::-1], counts[levels[::-1]], step)
+        and _averages_away(blocks, outliers, shape)
+    )
+
+
+def _are_neighbours(low: float, high: float) -> bool:
+    """Two values are a mask, unless they are adjacent levels above black."""
+    return high - low == 1 and low != 0
+
+
+def _shape(levels: Array, counts: Array, step: float) -> Shape:
+    shares = counts / counts.sum()
+    offsets = levels - shares @ levels
+    squares = offsets * offsets
+    variance, third, fourth = (shares @ (squares * factor) for factor in (1, offsets, squares))
+    return Shape(third / variance**1.5, fourth / variance**2 - 3, BIN_VARIANCE * step**2 / variance)
+
+
+def _has_valley(levels: Array, counts: Array, split: int, step: float) -> bool:
+    """Whether values halfway between the classes' means are far rarer than those near either."""
+    dark, bright = (
+        np.average(levels[side], weights=counts[side]) for side in (levels <= split, levels > split)
+    )
+    reach = max((bright - dark) / 6, step)
+    at_dark, between, at_bright = (
+        counts[np.abs(levels - centre) <= reach].sum()
+        for centre in (dark, (dark + bright) / 2, bright)
+    )
+    return bool(between + CHANCE * math.sqrt(between) < VALLEY_DEPTH * min(at_dark, at_bright))
+
+
+def _has_short_tail(levels: Array, counts: Array, step: float) -> bool:
+    """Whether the highest values thin out at least exponentially, but for a few warm pixels."""
+    if counts[0] > counts.sum() / 2:  # clipped at black
+        levels, counts = levels[1:], counts[1:]
+    running = counts.cumsum()
+    total, few = running[-1], 2 + running[-1] / PIXELS_PER_OUTLIER
+    if total < 100 * few:
+        return True
+    beyond = np.array([total / 2, total / 10, total / 100, few])
+    middle, tenth, hundredth, last = levels[running.searchsorted(total - beyond)]
+    if hundredth - tenth > (tenth - middle + step) / math.log10(5) * (1 + TAIL_SLACK / 2):
+        return False
+    decades = math.log10(total / 100 / few) + TAIL_SLACK
+    return bool(last <= hundredth + (hundredth - tenth + step) * decades)
+
+
+def _averages_away(blocks: Blocks, outliers: int, shape: Shape) -> bool:
+    sums, squares = blocks.sums() / blocks.side**2
+    within = squares - sums**2
+    known = np.isfinite(within)
+    # A hot pixel gives its block the largest variance.
+    known.flat[np.argsort(np.where(known, -within, np.inf), axis=None)[:outliers]] = False
+    if known.sum() < LEAST_BLOCKS:
+        return False
+    deviations = np.where(known, sums - sums[known].mean(), 0)
+    variance = within[known].mean() + (deviations[known] ** 2).mean()
+    if not 0 < variance < math.inf:
+        return False
+    sizes = known * float(blocks.side**2)
+    scales = list(_scales(deviations / math.sqrt(variance), sizes))
+    grain = _grain(scales)
+    grains = sizes.sum() / grain
+    if grain < FINEST_GRAIN or grains < LEAST_GRAINS:
+        return False
+    if grain > WHITE_GRAIN and not _is_bell(shape, grain, grains):
+        return False
+    return all(_fits(scale, grain, shape) for scale in scales)
+
+
+class Scale(NamedTuple):
+    """The blocks of one size."""
+
+    means: Array
+    """In standard deviations of the pixels, from their mean."""
+    sizes: Array
+    edges: Array
+    """How many of the frame's edges each touches."""
+
+    @property
+    def size(self) -> float:
+        return float((self.sizes**2).sum() / self.sizes.sum())
+
+    @property
+    def kept(self) -> float:
+        """The share of the pixels' variance that the means have."""
+        return float((self.sizes * self.means**2).sum() / self.sizes.sum())
+
+
+def _scales(means: Array, sizes: Array) -> Iterator[Scale]:
+    """Blocks that double in side, while there are enough of them."""
+    sums = means * sizes
+    while (filled := sizes > 0).sum() >= LEAST_BLOCKS:
+        edges = np.zeros(sizes.shape)
+        edges[:, [0, -1]] += 1
+        edges[:, :, [0, -1]] += 1
+        yield Scale(sums[filled] / sizes[filled], sizes[filled], edges[filled])
+        if sizes[0].size == 1:
+            return
+        for axis in (1, 2):
+            pairs = np.arange(0, sizes.shape[axis], 2)
+            sums, sizes = np.add.reduceat(sums, pairs, axis), np.add.reduceat(sizes, pairs, axis)
+
+
+def _grain(scales: list[Scale]) -> float:
+    """Its area, from the smallest blocks that are larger than it. Infinite if none are."""
+    larger = (scale for scale in scales if 0 < scale.kept < 0.5)
+    return next(((scale.size - 1) * scale.kept / (1 - scale.kept) for scale in larger), math.inf)
+
+
+def _is_bell(shape: Shape, grain: float, grains: float) -> bool:
+    """Averaging wears off the lean of few photons or of clipping, which is towards the bright."""
+    widened = 1 + 6 * shape.rounding  # a bell that is rounded to a few levels is still a bell
+    skewness, kurtosis = shape.skewness / widened**1.5, shape.kurtosis / widened**2
+    lean = min(RAW_SKEWNESS / math.sqrt(grain), MOST_SKEWNESS)
+    # The standard errors of Gaussian noise after a Gaussian blur are √(2 / n) and √(6 / n).
+    by_chance = (CHANCE - 1) * math.sqrt(2 / grains)
+    is_even = -by_chance - lean / 4 < skewness < by_chance + lean
+    return is_even and abs(kurtosis) < by_chance * math.sqrt(3) + MOST_KURTOSIS + 2 * lean**2
+
+
+def _fits(scale: Scale, grain: float, shape: Shape) -> bool:
+    """Whether these blocks vary as much as such noise would, and none of them stands out."""
+    expected = grain / (grain + scale.size - 1)
+    if expected > 0.5 and 1 - scale.kept > ROUGHNESS * math.sqrt(1 - expected) + shape.rounding:
+        return False
+    slack = (GRAIN_SLACK + shape.rounding) * math.exp(CHANCE * math.sqrt(2 / len(scale.means)))
+    if not expected / slack**2 < scale.kept < expected * slack + FAINT_SHADING:
+        return False
+    # Averaging makes noise more even, and brings objects out.
+    skewness = np.average(scale.means**3, weights=scale.sizes) / scale.kept**1.5
+    by_chance = CHANCE * math.sqrt(6 / len(scale.means) / (1 - expected))
+    lean = abs(shape.skewness) * math.sqrt(expected)
+    if abs(skewness) > 2 * lean + by_chance:
+        return False
+    shares = grain / (grain + scale.sizes - 1)
+    # A filter mirrors the frame at its edge, and so averages half as many pixels there.
+    variances = shares * (1 + np.sqrt(shares)) ** scale.edges + FAINT_SHADING
+    rare = math.sqrt(2 * math.log(len(shares))) + CHANCE / 2
+    rare += lean * rare**2 / 6  # Cornish and Fisher
+    return bool((scale.means**2 < rare**2 * variances).all())
