@@ -101,8 +101,8 @@ contributions:
   - {id: napari-reticle.compare_labels, title: Compare labels, python_name: 'napari_reticle.viewer.widgets:compare_labels'}
   - {id: napari-reticle.checkerboard, title: Checkerboard, python_name: 'napari_reticle.viewer.widgets:checkerboard'}
   - {id: napari-reticle.read, title: Open with Reticle, python_name: 'napari_reticle.viewer.io:reader_for'}
-  - {id: napari-reticle.write_image, title: Save image, python_name: 'napari_reticle.viewer.io:write_image'}
-  - {id: napari-reticle.write_labels, title: Save labels, python_name: 'napari_reticle.viewer.io:write_labels'}
+  - {id: napari-reticle.write_images, title: Save images and labels, python_name: 'napari_reticle.viewer.saving:write_images'}
+  - {id: napari-reticle.write_folder, title: Save layers in a folder, python_name: 'napari_reticle.viewer.saving:write_folder'}
   - {id: napari-reticle.sample_nuclei_marker, title: 'Nuclei and a marker (2 channels, synthetic)', python_name: 'napari_reticle.viewer.io:nuclei_marker'}
   - {id: napari-reticle.sample_nuclei_3d, title: 'Nuclei (3-D, synthetic)', python_name: 'napari_reticle.viewer.io:nuclei_3d'}
   - {id: napari-reticle.sample_time_lapse, title: 'Moving cell (time-lapse, synthetic)', python_name: 'napari_reticle.viewer.io:time_lapse'}
@@ -237,7 +237,7 @@ contributions:
     - {command: napari-reticle.checkerboard, group: a@3}
   readers:
   - command: napari-reticle.read
-    filename_patterns: ['*.tif', '*.tiff', '*.btf', '*.zarr', '*.png', '*.jpg', '*.jpeg', '*.npy', '*.npz']
+    filename_patterns: ['*.tif', '*.tiff', '*.btf', '*.zarr', '*.png', '*.jpg', '*.jpeg', '*.npy', '*.npz', '*.svs', '*.stk']
     accepts_directories: true
   sample_data:
   - {command: napari-reticle.sample_nuclei_marker, key: nuclei_marker, display_name: 'Nuclei and a marker (2 channels, synthetic)'}
@@ -357,11 +357,10 @@ contributions:
   - {command: napari-reticle.compare_labels, display_name: 'Compare: Compare labels'}
   - {command: napari-reticle.checkerboard, display_name: 'Compare: Checkerboard'}
   writers:
-  - command: napari-reticle.write_image
-    display_name: calibrated image
-    layer_types: [image]
+  - command: napari-reticle.write_images
+    display_name: calibrated image or labels
+    layer_types: [image*, labels*]
     filename_extensions: [.tif, .tiff, .btf, .zarr, .png, .jpg, .jpeg, .npy]
-  - command: napari-reticle.write_labels
-    display_name: calibrated labels
-    layer_types: [labels]
-    filename_extensions: [.tif, .tiff, .btf, .zarr, .png, .jpg, .jpeg, .npy]
+  - command: napari-reticle.write_folder
+    display_name: folder of layers
+    layer_types: [image*, labels*, points*, shapes*, vectors*]
