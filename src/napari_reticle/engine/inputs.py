@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import ReticleError, UnnamedAxisError, size_text
 from .axes import SPATIAL, UNNAMED, checked_axes, could_be_rgb, guess_axes, name_unnamed
 from .calling import resolve
+from .keywords import is_keyword
 from .labelling import holds_labels
 from .operation import Operation
 from .parameters import Parameter
@@ -179,7 +180,8 @@ def _require_named_depth(operation: Operation, name: str, stack: Stack) -> None:
 
 def _guesses_labels(operation: Operation, values: Mapping[str, Any], stack: Stack) -> bool:
     """Nobody asks for labels as floats. A bare lazy image is read only if its type suggests it."""
-    as_floats = np.dtype(values.get("dtype") or "int32").kind == "f"
+    is_asked = values.get("dtype") and is_keyword(operation.parameters["dtype"])
+    as_floats = is_asked and np.dtype(values["dtype"]).kind == "f"
     is_bare = not isinstance(values[operation.inputs[0].name], Stack)
     stays_unread = is_bare and stack.is_lazy and stack.data.dtype.itemsize < 4
     return not (as_floats or stays_unread) and resolve(operation.guesses_labels, values)

@@ -16,6 +16,7 @@ from .job import Job
 from .layout import Source, lay_out
 from .operation import ARRAY_OUTPUTS, Operation
 from .points import checked_points
+from .ranges import reference_range, stated_range
 from .stack import Stack
 
 
@@ -53,10 +54,9 @@ def plan(
 
 
 def _stated_range(operation: Operation, stacks: Mapping[str, Stack]) -> tuple[float, float] | None:
-    if not operation.range_from:
-        return next(iter(stacks.values())).value_range
-    stack = stacks[operation.range_from]
-    return stack.value_range or type_range(stack.data.dtype)
+    if operation.range_from:
+        return reference_range(stacks[operation.range_from])
+    return stated_range(next(iter(stacks.values())))
 
 
 def _pairs(operation: Operation, stacks: Mapping[str, Stack]) -> dict[str, Stack]:

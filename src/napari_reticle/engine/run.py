@@ -191,7 +191,10 @@ def _placed(
     operation, spatial = job.operation, job.layout.spatial
     is_alike = job.output == "image" and job.output_dtype == job.dtype
     takes_labels = job.layout.sources[job.layout.first].kind == "labels"
-    keeps_labels = is_alike and (takes_labels or operation.keeps_labels) and source.is_labels
+    is_whole_numbers = job.output == "image" and job.output_dtype.kind in "iu"
+    keeps_labels = (
+        is_whole_numbers and (takes_labels or operation.keeps_labels) and source.is_labels
+    )
     is_undecided = is_alike and operation.keeps_labels and source.is_labels is None
     keeps_range = is_alike and source.value_range and job.rule("keeps_range")
     stack = source.with_axes(
