@@ -81,10 +81,9 @@ def test_labels_come_with_an_ome_zarr_image(real):
 
 
 @pytest.mark.parametrize("name", ["a.tif", "a.npy"])
-def test_ambiguous_axes_are_reported_and_can_be_named(tmp_path, name):
+def test_ambiguous_axes_stay_unnamed_and_can_be_named(tmp_path, name):
     (np.save if name == "a.npy" else tifffile.imwrite)(tmp_path / name, PIXELS[0])
-    with pytest.warns(ReticleWarning, match="ambiguous.*--axes ZYX"):
-        assert files.read(tmp_path / name).axes == "QYX"
+    assert files.read(tmp_path / name).axes == "QYX"
     assert files.read(tmp_path / name, axes="tyx").axes == "TYX"
     with pytest.raises(ReticleError, match="4 letters"):
         files.read(tmp_path / name, axes="TZYX")

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import ReticleError
-from .formats import PathLike, is_zarr
+from .formats import PathLike, format_by_content
 from .paths import expanded
 
 _DRAFT_PREFIX = f".reticle-{zlib.crc32(platform.node().encode()):08x}-"
@@ -27,18 +27,41 @@ _REMEDIES = {
 def check_output(path: PathLike, overwrite: bool = False) -> None:
     """Refuse a path whose present contents must not be replaced."""
     path = expanded(path)
-    if path.is_dir() and not is_zarr(path):
-        raise ReticleError(f"{path} is a folder, which is never replaced. Choose another name.")
-    if path.is_dir():
+    with _writing(path):
+        try:
+            path.lstat()
+        except (FileNotFoundError, NotADirectoryError):
+            return
+        _require_one_image(path)
+    if not overwrite:
+        raise ReticleError(f"{path} already exists. Choose another name, or ask to overwrite it.")
+
+
+def _require_one_image(path: Path) -> None:
+    held, remedy = format_by_content(path), "Choose another name, or delete it yourself."
+    if held == "ome_zarr":
         from .formats.ome_zarr import extra_parts
 
         if extras := extra_parts(path):
             raise ReticleError(
-                f"Replacing {path} would also delete {', '.join(extras[:3])} inside it. "
-                "Choose another name, or delete it yourself."
+                f"Replacing {path} would also delete {', '.join(extras[:3])} inside it. {remedy}"
             )
-    if os.path.lexists(path) and not overwrite:
-        raise ReticleError(f"{path} already exists. Choose another name, or ask to overwrite it.")
+    elif path.is_dir():
+        raise ReticleError(f"{path} is a folder, which is never replaced. Choose another name.")
+    elif held == "tiff":
+        from .formats.tiff import other_images
+
+        if others := other_images(path):
+            raise ReticleError(f"{path} {others}, and is never replaced by one image. {remedy}")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = _REMEDIES.get(error.errno or 0, "Choose a place that has room and is writable.")
+        raise ReticleError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from error
 
 
 @contextmanager
@@ -51,16 +74,14 @@ def atomic_output(path: PathLike, overwrite: bool = False) -> Iterator[Path]:
     path = expanded(path).absolute()
     # Not tempfile's: on Windows, what is made in its folders stays closed to other users.
     folder = path.parent / f"{_DRAFT_PREFIX}{os.getpid()}-{secrets.token_hex(4)}.partial"
+    check_output(path, overwrite)
     try:
-        check_output(path, overwrite)
-        folder.mkdir(parents=True)
-        _remove_abandoned_drafts(path.parent)
-        yield folder / path.name
-        check_output(path, overwrite)  # it may have appeared meanwhile
-        _publish(folder / path.name, path)
-    except OSError as error:
-        remedy = _REMEDIES.get(error.errno or 0, "Choose a place that has room and is writable.")
-        raise ReticleError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from error
+        with _writing(path):
+            folder.mkdir(parents=True)
+            _remove_abandoned_drafts(path.parent)
+            yield folder / path.name
+            check_output(path, overwrite)  # it may have appeared meanwhile
+            _publish(folder / path.name, path)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 

@@ -3,20 +3,28 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from math import prod
+from math import log2, prod
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from ..engine.axes import UNNAMED, checked_axes
 from ..engine.stack import Stack
 from ..errors import ReticleError, ReticleWarning, size_text
 from .finding import is_image
-from .formats import READABLE, PathLike, Stored, decoding, format_of
+from .formats import READABLE, PathLike, Stored, decoding, format_name, format_of
 from .formats.chunks import OnDisk
 from .formats.notes import restore
+from .formats.survey import survey
 from .paths import expanded
 
 LAZY_ABOVE = 256 * 2**20
 """Images of more bytes than this are read on demand, unless the caller says otherwise."""
+
+_RANGE_CHECK_BYTES = (
+    16 * 2**20
+)  # of a lazy image, read in full to check its bit depth; else samples
 
 
 def read(
@@ -33,8 +41,8 @@ def read(
     axes
         A letter for each dimension, such as "ZYX", where the file names them wrongly or not at all.
     series
-        Which image to open, counted from 0, in a file that holds several. By default the first,
-        with a warning if there are more.
+        Which image to open, counted from 0, in a file or a set of OME-TIFF files that holds
+        several. By default the file's first, with a warning if it has more.
     lazy
         Whether `.data` is a Dask array that is read on demand. By default it is above 256 MiB.
 
@@ -57,7 +65,7 @@ def read_sequence(paths: Sequence[PathLike]) -> Stack:
     """Files that are alike, as one lazy image with an unnamed first axis."""
     import dask.array as da
 
-    first, *_ = stacks = [read(path, lazy=True) for path in paths]
+    first, *_ = stacks = [_levels(path, None, None, True, slice(1), False)[0] for path in paths]
     for path, stack in zip(paths, stacks):
         if _layout(stack) != _layout(first):
             raise ReticleError(
@@ -65,7 +73,8 @@ def read_sequence(paths: Sequence[PathLike]) -> Stack:
                 f"({_layout(first)}). Open them one by one."
             )
     data = da.stack([stack.data for stack in stacks])
-    return first.with_axes(data, UNNAMED + first.axes, provenance=None)
+    joined = first.with_axes(data, UNNAMED + first.axes, provenance=None)
+    return replace(joined, value_range=None) if _exceeds_depth(joined, data) else joined
 
 
 def _layout(stack: Stack) -> str:
@@ -83,10 +92,10 @@ def read_labels(path: PathLike, series: int = 0) -> dict[str, list[Stack]]:
 
 
 def count_series(path: PathLike) -> int:
-    """How many images a file holds."""
+    """How many images there are to choose between. If it is 1, read with `series=None`."""
     path = _located(path)
-    is_picture = READABLE.get(path.suffix.lower()) == "pictures"  # to open one is to decode it
-    return 1 if is_picture else _open(path, 0).series_count
+    is_picture = _format(path) == "pictures"  # to open one is to decode it
+    return 1 if is_picture else _open(path, None).series_count
 
 
 def _located(given: PathLike) -> Path:
@@ -103,10 +112,18 @@ def _located(given: PathLike) -> Path:
     return path
 
 
-def _open(path: Path, series: int) -> Stored:
-    module = format_of(path, READABLE)
+def _format(path: Path) -> str:
     with decoding(path):
-        stored: Stored = module.open_image(path, series)
+        return format_name(path, READABLE)
+
+
+def _open(path: Path, series: int | None) -> Stored:
+    if (
+        series is None and _format(path) != "tiff"
+    ):  # only a TIFF may stand for another than its first
+        series = 0
+    with decoding(path):
+        stored: Stored = format_of(path, READABLE).open_image(path, series)
     data = stored.levels[0].data
     if data.dtype.kind not in "biuf" or 0 in data.shape:
         raise ReticleError(
@@ -117,10 +134,15 @@ def _open(path: Path, series: int) -> Stored:
 
 
 def _levels(
-    given: PathLike, axes: str | None, series: int | None, lazy: bool | None, wanted: slice
+    given: PathLike,
+    axes: str | None,
+    series: int | None,
+    lazy: bool | None,
+    wanted: slice,
+    checks_pixels: bool = True,
 ) -> list[Stack]:
     path = _located(given)
-    stored = _open(path, series or 0)
+    stored = _open(path, series)
     if series is None and stored.series_count > 1:
         message = (
             f"{path.name} holds {stored.series_count} series, and only the first was opened. "
@@ -138,14 +160,26 @@ def _levels(
         lazy = isinstance(full, OnDisk) and prod(full.shape) * full.dtype.itemsize > LAZY_ABOVE
     with decoding(path):
         levels = [_loaded(level, lazy) for level in stored.levels[wanted]]
-        restored = restore(levels, stored.notes) if stored.notes else None
-    levels = restored or levels
-    full = levels[0].data
-    if axes is not None:
-        return [level.with_axes(level.data, checked_axes(axes, full.shape)) for level in levels]
-    if not restored and any(a == UNNAMED and n > 1 for a, n in zip(levels[0].axes, full.shape)):
-        warnings.warn(_ambiguity(path, levels[0]), ReticleWarning, stacklevel=3)
-    return levels
+        pixels = full if levels[0].is_lazy else levels[0].data
+        if stored.notes:
+            checked = pixels if checks_pixels else None
+            levels = restore(levels, stored.notes, checked, stored.states_origin)
+        if checks_pixels and _exceeds_depth(levels[0], pixels):
+            levels = [replace(level, value_range=None) for level in levels]
+    if axes is None:
+        return levels
+    letters = checked_axes(axes, levels[0].data.shape)
+    return [level.with_axes(level.data, letters) for level in levels]
+
+
+def _exceeds_depth(stack: Stack, pixels: Any) -> bool:
+    """A file may keep its camera's bit depth after sums or binning have left it behind."""
+    if stack.value_range is None or stack.data.dtype.kind != "u":
+        return False
+    low, high = stack.value_range
+    is_depth = low == 0 and 0 < high < np.iinfo(stack.data.dtype).max and log2(high + 1) % 1 == 0
+    whole_up_to = _RANGE_CHECK_BYTES if stack.is_lazy else np.inf
+    return is_depth and any(part.max() > high for part in survey(pixels, whole_up_to))
 
 
 def _loaded(level: Stack, lazy: bool) -> Stack:
@@ -157,14 +191,3 @@ def _loaded(level: Stack, lazy: bool) -> Stack:
 
         data = da.from_array(data, name=False)
     return replace(level, data=data)
-
-
-def _ambiguity(path: Path, stack: Stack) -> str:
-    example = stack.axes
-    for letter in [letter for letter in "ZTC" if letter not in example]:
-        example = letter.join(example.rsplit(UNNAMED, 1))
-    return (
-        f"The axes of {path.name} ({size_text(stack.data.shape)}) are ambiguous: the file does not "
-        f"say which is time, depth or channel. Name them, as in axes={example!r} or "
-        f"--axes {example}."
-    )

@@ -27,7 +27,12 @@ WRITABLE = {
     ".jpeg": "pictures",
     ".npy": "arrays",
 }
-READABLE = WRITABLE | {".npz": "arrays"}
+READABLE = WRITABLE | {".npz": "arrays", ".svs": "tiff", ".stk": "tiff"}
+_SIGNATURES = {
+    "tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+    "pictures": (b"\x89PNG", b"\xff\xd8\xff"),
+    "arrays": (b"\x93NUM",),
+}
 
 
 @dataclass(frozen=True)
@@ -38,23 +43,41 @@ class Stored:
     """Its pyramid, finest first, as the format's own metadata describes it."""
     notes: str | None = None
     series_count: int = 1
+    """How many images there are to choose between."""
     labels: Mapping[str, Path] = field(default_factory=dict)
     """Label images that belong to it, by name."""
     lacks_finest: bool = False
     """Whether the file lists a finer level than it holds."""
+    states_origin: bool = False
+    """Whether the format states each axis's step and origin, so that even a 0 is meant."""
 
 
 def is_zarr(path: Path) -> bool:
     return any(os.path.isfile(path / name) for name in ("zarr.json", ".zgroup", ".zarray"))
 
 
-def format_of(path: Path, known: Mapping[str, str]) -> ModuleType:
-    suffix = ".zarr" if known is READABLE and is_zarr(path) else path.suffix.lower()
-    if suffix not in known:
+def format_by_content(path: Path) -> str | None:
+    """The module for what is at `path`, whatever its name says."""
+    if is_zarr(path):
+        return "ome_zarr"
+    if not os.path.isfile(path):
+        return None
+    with path.open("rb") as file:
+        start = file.read(4)
+    return next((name for name, marks in _SIGNATURES.items() if start.startswith(marks)), None)
+
+
+def format_name(path: Path, known: Mapping[str, str]) -> str:
+    name = (known is READABLE and format_by_content(path)) or known.get(path.suffix.lower())
+    if not name:
         raise ReticleError(
             f"{path.name} does not end in a suffix that Reticle knows. Use {', '.join(known)}."
         )
-    return import_module(f"{__name__}.{known[suffix]}")
+    return name
+
+
+def format_of(path: Path, known: Mapping[str, str]) -> ModuleType:
+    return import_module(f"{__name__}.{format_name(path, known)}")
 
 
 def check_series(path: Path, series: int, count: int) -> None:
@@ -82,7 +105,8 @@ def decoding(path: Path) -> Iterator[None]:
         raise ReticleError(f"Cannot read {path}: {error.strerror}. Check its rights.") from error
     except MemoryError as error:
         raise ReticleError(
-            f"{path.name} does not fit in memory, or is damaged. Try lazy=True."
+            f"{path.name} does not fit in memory, or is damaged. Free some memory, or save it as "
+            "a tiled TIFF or as Zarr, which are read in parts."
         ) from error
     except Exception as error:
         raise damaged(path, error) from error

@@ -8,15 +8,15 @@ from numpy.lib import format as npy
 
 from ...engine.stack import Stack
 from ...errors import ReticleError
-from . import Stored, check_series, damaged
+from . import Stored, check_series, damaged, format_by_content
 from .chunks import OnDisk, RawPixels, store
-from .notes import KEY, arrange
+from .notes import KEY, arrange, sealed
 
 _NOTES_MARK = f"\n{KEY}\n".encode()
 
 
 def open_image(path: Path, series: int) -> Stored:
-    if path.suffix.lower() == ".npz":
+    if format_by_content(path) != "arrays":
         with path.open("rb") as stream, np.lib.npyio.NpzFile(stream) as archive:
             check_series(path, series, len(archive.files))
             return Stored([Stack(archive[archive.files[series]])], None, len(archive.files))
@@ -32,7 +32,10 @@ def open_image(path: Path, series: int) -> Stored:
         if end > size:
             raise damaged(path, f"it has {size} bytes of {end}")
         file.seek(end)
-        notes = file.read().decode() if file.read(len(_NOTES_MARK)) == _NOTES_MARK else None
+        mark = file.read(len(_NOTES_MARK))
+        notes = file.read().decode() if mark == _NOTES_MARK else None
+    if mark and _NOTES_MARK.startswith(mark) and not notes:
+        raise damaged(path, "its calibration is lost")
     return Stored([Stack(OnDisk(path, pixels, shape, dtype))], notes)
 
 
@@ -43,6 +46,7 @@ def save(path: Path, stack: Stack) -> None:
         header = {"descr": npy.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
         npy.write_array_header_1_0(file, header)
         pixels = RawPixels(path, file.tell(), shape, dtype)
-        file.seek(pixels.offset + stack.data.nbytes)
-        file.write(_NOTES_MARK + notes.encode())
     store(stack.data, pixels)
+    notes = sealed(notes, pixels if stack.is_lazy else stack.data)
+    with path.open("ab") as file:
+        file.write(_NOTES_MARK + notes.encode())

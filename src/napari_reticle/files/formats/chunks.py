@@ -26,7 +26,7 @@ class OnDisk:
     """An array in a file. `opener()` returns something that reads the part it is indexed with.
 
     `pieces` is the shape that is decoded at once. `header`, by default the file itself, is the
-    file that changes when the array is replaced.
+    file that changes when the array is replaced. `opened` spares this process the first call.
     """
 
     def __init__(
@@ -37,13 +37,14 @@ class OnDisk:
         dtype: Any,
         pieces: tuple[int, ...] | None = None,
         header: Path | None = None,
+        opened: Any = None,
     ) -> None:
         self.path, self.opener, self.shape, self.ndim = path, opener, shape, len(shape)
         self.dtype = np.dtype(dtype).newbyteorder("=")
         self.pieces = pieces or (1,) * len(shape)
         self._header = header or path
         self._version = self._current_version()
-        self._opened: Any = None
+        self._opened = opened
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_opened": None}

@@ -1,18 +1,26 @@
 """Our own record in a file: all of a `Stack` that the format cannot state, or not exactly."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 from math import isclose
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
 
 from ...engine.axes import UNNAMED
 from ...engine.stack import Stack
-from ...engine.units import METRES, unit_symbol
+from ...engine.units import conversion
 from ...errors import ReticleError
+from . import READABLE
+from .survey import digest, survey
 
 KEY = "reticle"
+SEAL_LENGTH = len(', "digest": "01234567"')
+"""How much `sealed` adds to the notes at most."""
+
+_SAME_STEP = 1e-4  # relative; formats round what they state, and a correction is larger
 
 
 def arrange(stack: Stack, order: str | None, spare: str = "") -> tuple[Stack, str]:
@@ -43,6 +51,7 @@ def arrange(stack: Stack, order: str | None, spare: str = "") -> tuple[Stack, st
     notes = {
         "shape": stored.data.shape,
         "moves": moves,
+        "letters": stored.axes if order else None,
         "dtype": stack.data.dtype.name,
         "axes": stack.axes,
         "scale": stack.scale,
@@ -51,27 +60,58 @@ def arrange(stack: Stack, order: str | None, spare: str = "") -> tuple[Stack, st
         "value_range": stack.value_range,
         "is_labels": stack.is_labels,
         "transform": stack.transform,
-        "provenance": None if stack.provenance is None else dict(stack.provenance),
+        "provenance": None if stack.provenance is None else _without_folders(stack.provenance),
     }
     return stored, json.dumps(notes, default=_plain)
 
 
-def restore(levels: list[Stack], text: str) -> list[Stack] | None:
-    """The levels as they were before `arrange`; None if the notes are of some other image."""
+def _without_folders(record: Mapping[str, Any]) -> dict[str, Any]:
+    """A saved image is passed on, and folders name people and samples."""
+    nodes = record.get("nodes")
+    if not (isinstance(nodes, list) and all(isinstance(node, Mapping) for node in nodes)):
+        return dict(record)
+    return {**record, "nodes": [dict(map(_bare, node.items())) for node in nodes]}
+
+
+def _bare(field: tuple[str, Any]) -> tuple[str, Any]:
+    """A node's field without folders. A layer, too, may be named by its path."""
+    key, value = field
+    if not isinstance(value, str):
+        return field
+    path = PureWindowsPath(value)  # takes either kind of slash
+    if key == "path":
+        return "file", path.name
+    is_path = path.anchor or value.startswith("~") or path.suffix.lower() in READABLE
+    return (key, path.name) if is_path and len(path.parts) > 1 else field
+
+
+def sealed(text: str, pixels: Any) -> str:
+    """The notes with a digest of the stored pixels, where they hold only for those very pixels."""
+    notes = json.loads(text)
+    if notes["provenance"] is None and notes["dtype"] == pixels.dtype.name:
+        return text
+    return json.dumps(notes | {"digest": digest(pixels)})
+
+
+def restore(levels: list[Stack], text: str, pixels: Any, states_origin: bool) -> list[Stack]:
+    """The levels as they were before `arrange`, but for what another program has changed since.
+
+    `pixels` are those of the first level, or None to take them for unchanged.
+    """
     notes, full = json.loads(text), levels[0]
     if [n for n in notes["shape"] if n > 1] != [n for n in full.data.shape if n > 1]:
-        return None
+        return levels
+    if pixels is not None and "digest" in notes and notes["digest"] != digest(pixels):
+        notes["provenance"] = None
+        if not all(_can_hold(notes["dtype"], part) for part in survey(pixels)):
+            notes["dtype"] = full.data.dtype.name
+    _follow_renamed_axes(notes, full)
     if len(notes["shape"]) != full.data.ndim:  # TIFF forgets axes of length 1
-        levels = [full := _reshaped(full, notes)]
+        levels = [_reshaped(full, notes)]
     back = np.argsort(notes["moves"]).tolist()
     levels = [_transposed(level, back) for level in levels]
     full = levels[0]
-    scale, units, origin = (list(notes[name]) for name in ("scale", "units", "origin"))
-    for index, (size, unit) in enumerate(zip(full.scale, full.units)):
-        # Another program has corrected the format's own calibration since.
-        if unit and not _is_same_step(size, unit, abs(scale[index]), unit_symbol(units[index])):
-            origin[index] *= size / scale[index]
-            scale[index], units[index] = size, unit
+    scale, units, origin = _calibration(notes, full, states_origin)
     stretch = np.divide(scale, full.scale)
     return [
         Stack(
@@ -89,10 +129,42 @@ def restore(levels: list[Stack], text: str) -> list[Stack] | None:
     ]
 
 
-def _is_same_step(size: float, unit: str, other_size: float, other_unit: str) -> bool:
-    if unit in METRES and other_unit in METRES:
-        size, unit = size * METRES[unit] / METRES[other_unit], other_unit
-    return unit == other_unit and isclose(size, other_size, rel_tol=1e-4)
+def _can_hold(dtype: str, stored: Any) -> bool:
+    if dtype == "bool":
+        return stored.dtype == bool or bool(np.isin(stored, (0, 255)).all())
+    return np.array_equal(stored.astype(dtype), stored, equal_nan=True)
+
+
+def _follow_renamed_axes(notes: dict[str, Any], full: Stack) -> None:
+    """Where another program has turned slices into frames, say, our step for them is void."""
+    written = [a for a, n in zip(notes.get("letters") or "", notes["shape"]) if n > 1]
+    found = [a for a, n in zip(full.axes, full.data.shape) if n > 1]
+    places = [index for index, n in zip(notes["moves"], notes["shape"]) if n > 1]
+    letters = list(notes["axes"])
+    for index, old, new in zip(places, written, found):
+        if old != new and {old, new} <= set("TZC"):
+            letters = [UNNAMED if letter == new else letter for letter in letters]
+            letters[index] = new
+            notes["scale"][index], notes["units"][index], notes["origin"][index] = 1.0, "", 0.0
+    notes["axes"] = "".join(letters)
+
+
+def _calibration(
+    notes: dict[str, Any], full: Stack, states_origin: bool
+) -> tuple[list[float], list[str], list[float]]:
+    """Our exact numbers, unless the format's own have been corrected."""
+    scale, units, origin = (list(notes[name]) for name in ("scale", "units", "origin"))
+    for index, (size, unit, place) in enumerate(zip(full.scale, full.units, full.origin)):
+        if not (unit or states_origin):
+            continue
+        factor = conversion(unit, units[index]) if unit else 1.0
+        if factor is None or not isclose(size * factor, abs(scale[index]), rel_tol=_SAME_STEP):
+            origin[index] *= size / scale[index]
+            scale[index], units[index], factor = size, unit or units[index], 1.0
+        is_moved = abs(place * factor - origin[index]) > _SAME_STEP * abs(scale[index])
+        if is_moved and (states_origin or place):
+            origin[index] = place * factor
+    return scale, units, origin
 
 
 def _reshaped(stack: Stack, notes: dict[str, Any]) -> Stack:

@@ -1,71 +1,113 @@
 """PNG and JPEG: one plane, grey or colour. Our notes are a text chunk or a comment."""
 
 import io
+import logging
 import struct
-import warnings
 import zlib
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from PIL.JpegImagePlugin import JpegImageFile
+from PIL.PngImagePlugin import PngImageFile
 
 from ...algorithms.toolkit import Array
 from ...engine.stack import Stack
-from ...errors import ReticleError, ReticleWarning, size_text
+from ...errors import ReticleError, size_text
 from . import Stored, check_series
-from .notes import KEY, arrange
+from .notes import KEY, arrange, sealed
 
+_PNG_START = b"\x89PNG\r\n\x1a\n"
 _PNG_HEADER_END = 33
-_PNG_BIT_DEPTH = 24  # the byte that holds it
+_JPEG_START, _JPEG_END, _JPEG_COMMENT = b"\xff\xd8", b"\xff\xd9", b"\xff\xfe"
 _COMMENT_MARK = f"{KEY}\n".encode()
 _LONGEST_COMMENT = 65_000
 _LONGEST_JPEG_SIDE = 65_500
+_MOST_PIXELS_A_BYTE = 8 * 1032  # one bit each, at the best that Deflate can do; JPEG does less
+_ORIENTATION_TAG = 274
+
+# libpng remarks on every interlaced file, and decodes it all the same.
+logging.getLogger("imagecodecs").addFilter(lambda log: "Interlace" not in log.getMessage())
 
 
 def open_image(path: Path, series: int) -> Stored:
     check_series(path, series, 1)
     encoded = path.read_bytes()
-    with _opened(path, encoded) as picture:
-        if getattr(picture, "n_frames", 1) > 1 and picture.format == "PNG":
-            raise ReticleError(f"{path.name} is an animation. Save its frames as a TIFF stack.")
-        if picture.format == "PNG" and encoded[_PNG_BIT_DEPTH] == 16:
-            from imagecodecs import png_decode
-
-            pixels = png_decode(encoded)  # Pillow would cut 16-bit colour to 8 bits
-        else:
-            pixels = _decoded(picture)
-        notes, comment = picture.info.get(KEY), picture.info.get("comment")
-    if isinstance(comment, bytes) and comment.startswith(_COMMENT_MARK):
-        notes = comment.removeprefix(_COMMENT_MARK).decode()
+    if not encoded.startswith((_PNG_START, _JPEG_START)):
+        raise ValueError("it starts as neither PNG nor JPEG")
+    # Not `Image.open`, which refuses a large picture even if the file holds all of it.
+    picture = (PngImageFile if encoded.startswith(_PNG_START) else JpegImageFile)(
+        io.BytesIO(encoded)
+    )
+    if picture.width * picture.height > _MOST_PIXELS_A_BYTE * len(encoded):
+        raise ValueError(f"it is too short for {size_text(picture.size[::-1])} pixels")
+    if isinstance(picture, JpegImageFile):
+        pixels = _jpeg_pixels(picture, encoded)
+        comments = [text for kind, text in picture.applist if kind == "COM"]
+        ours = [text[len(_COMMENT_MARK) :] for text in comments if text.startswith(_COMMENT_MARK)]
+        notes = b"".join(ours).decode()
+    elif picture.n_frames > 1:
+        raise ReticleError(f"{path.name} is an animation. Save its frames as a TIFF stack.")
+    else:
+        pixels, notes = _png_pixels(picture.mode, encoded), picture.info.get(KEY, "")
+    pixels = _upright(pixels, _orientation(picture))
     axes = "YX" if pixels.ndim == 2 else "YXC" if pixels.shape[-1] == 2 else "YXS"
     return Stored([Stack(pixels, axes)], notes)
 
 
-def _opened(path: Path, encoded: bytes) -> Image.Image:
-    try:
-        with Image.open(io.BytesIO(encoded), formats=("PNG", "JPEG")) as picture:
-            picture.verify()  # decoding alone skips the checksums
-        return Image.open(io.BytesIO(encoded), formats=("PNG", "JPEG"))
-    except Image.UnidentifiedImageError:
-        raise ValueError("it starts as neither PNG nor JPEG") from None
-    except Image.DecompressionBombError as error:
-        raise ReticleError(f"{path.name} is too large a picture. Save it as a TIFF.") from error
+def _png_pixels(mode: str, encoded: bytes) -> Array:
+    """Pillow would cut 16-bit colour to 8 bits, and take missing rows for black."""
+    from imagecodecs import png_decode
 
-
-def _decoded(picture: Image.Image) -> Array:
-    if picture.mode == "CMYK":
-        return np.array(picture.convert("RGB"))
-    if picture.mode == "1":  # Pillow's own booleans are bytes of 255
-        return np.array(picture.convert("L")) > 0
-    if picture.mode != "P":
-        return np.array(picture)
+    # Outside a palette, tRNS names a value to show as transparent, and adds no channel.
+    needed = (b"IHDR", b"IDAT", b"IEND", *((b"PLTE", b"tRNS") if mode == "P" else ()))
+    chunks = [chunk for chunk in _png_chunks(encoded) if chunk[4:8] in needed]
+    pixels: Array = png_decode(b"".join([_PNG_START, *chunks]))
+    if mode == "1":
+        return pixels > 0
     # A PNG's palette is in no order, so its indices are no intensities.
-    colours = np.array(picture.convert("RGBA"))
-    if (colours[..., 3] < 255).any():
-        return colours
-    is_grey = (colours[..., :3] == colours[..., :1]).all()
-    return np.ascontiguousarray(colours[..., 0] if is_grey else colours[..., :3])
+    if mode != "P" or (pixels[..., 3:] < 255).any():
+        return pixels
+    is_grey = (pixels[..., :3] == pixels[..., :1]).all()
+    return np.ascontiguousarray(pixels[..., 0] if is_grey else pixels[..., :3])
+
+
+def _png_chunks(encoded: bytes) -> Iterator[bytes]:
+    """Each is its length, its kind, its data and a checksum."""
+    start, kind = len(_PNG_START), b""
+    while kind != b"IEND":
+        length, kind = struct.unpack_from(">I4s", encoded, start)
+        yield encoded[start : (start := start + 12 + length)]
+
+
+def _jpeg_pixels(picture: JpegImageFile, encoded: bytes) -> Array:
+    stored = np.array(picture)
+    # The decoder fills what a file lacks with mid-grey, and only then would more bytes matter.
+    if np.isin(stored[-1, -1], (127, 128)).all():
+        body, _, rest = encoded.rpartition(_JPEG_END)
+        longer = body + bytes(range(255)) + _JPEG_END + rest
+        if not np.array_equal(stored, JpegImageFile(io.BytesIO(longer))):
+            raise ValueError("its last rows are missing")
+    return np.array(picture.convert("RGB")) if picture.mode == "CMYK" else stored
+
+
+def _orientation(picture: Image.Image) -> int | None:
+    try:
+        return Image.Image.getexif(picture).get(_ORIENTATION_TAG)  # PNG's own would decode it
+    except (SyntaxError, ValueError, struct.error):  # the pixels are whole all the same
+        return None
+
+
+def _upright(pixels: Array, orientation: int | None) -> Array:
+    """Turned and mirrored as the camera noted in the EXIF data."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        pixels = pixels[:, ::-1]
+    if orientation in (3, 4, 7, 8):
+        pixels = pixels[::-1]
+    return np.ascontiguousarray(pixels)
 
 
 def save(path: Path, stack: Stack) -> None:
@@ -95,7 +137,7 @@ def _save_png(path: Path, stack: Stack) -> None:
 
     pixels, notes = _plane(path, stack, np.uint16)
     encoded = bytes(png_encode(pixels))
-    text = f"{KEY}\0{notes}".encode()
+    text = f"{KEY}\0{sealed(notes, pixels)}".encode()
     chunk = b"tEXt" + text
     chunk = struct.pack(">I", len(text)) + chunk + struct.pack(">I", zlib.crc32(chunk))
     path.write_bytes(encoded[:_PNG_HEADER_END] + chunk + encoded[_PNG_HEADER_END:])
@@ -107,8 +149,12 @@ def _save_jpeg(path: Path, stack: Stack) -> None:
     if max(stack.data.shape) > _LONGEST_JPEG_SIDE:
         raise ReticleError(f"{size_text(stack.data.shape)} is too large for JPEG. Use .tif.")
     pixels, notes = _plane(path, stack, np.uint8)
-    if len(notes) > _LONGEST_COMMENT:
-        message = f"{path.name} has no room for the steps that made it. Use .tif to keep them."
-        warnings.warn(message, ReticleWarning, stacklevel=4)
-        _, notes = arrange(replace(stack, provenance=None), "QTZCYXS")
-    Image.fromarray(pixels).save(path, "JPEG", quality=95, comment=_COMMENT_MARK + notes.encode())
+    Image.fromarray(pixels).save(buffer := io.BytesIO(), "JPEG", quality=95)
+    encoded = buffer.getvalue()
+    text = sealed(notes, np.asarray(JpegImageFile(io.BytesIO(encoded)))).encode()
+    header_end = 4 + int.from_bytes(encoded[4:6])  # JFIF's segment must stay the first
+    comments = b""
+    for start in range(0, len(text), _LONGEST_COMMENT):
+        comment = _COMMENT_MARK + text[start : start + _LONGEST_COMMENT]
+        comments += _JPEG_COMMENT + struct.pack(">H", len(comment) + 2) + comment
+    path.write_bytes(encoded[:header_end] + comments + encoded[header_end:])

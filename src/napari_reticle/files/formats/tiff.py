@@ -1,12 +1,7 @@
 """TIFF and BigTIFF, in the ImageJ, OME and plain flavours."""
 
-import logging
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from dataclasses import replace
 from functools import partial
-from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -16,106 +11,61 @@ import tifffile
 from ...engine.axes import UNNAMED
 from ...engine.stack import Stack
 from ...errors import ReticleError
-from . import Stored, check_series, damaged
-from . import tiff_metadata as metadata
+from . import Stored
 from .chunks import OnDisk, RawPixels, store
-from .notes import arrange
+from .notes import SEAL_LENGTH, arrange, sealed
+from .tiff_damage import NOTES_TAG, overheard, require_complete, strictly
+from .tiff_metadata import describe
+from .tiff_options import fits_resolution_tag, options
+from .tiff_pixels import Pixels, in_one_run
+from .tiff_series import Chosen, choose, count_images
+from .tiff_values import conversion_of
 
-_NOTES_TAG = 65_117  # from the range that is free for private use
 _LARGEST_CLASSIC_TIFF = 2**32 - 2**25
-_IMAGEJ_TYPES = ("uint8", "uint16", "float32")
+_IMAGEJ_TYPES = ("uint8", "uint16", "int16", "uint32", "int32", "float32")
 _NOT_OME_TYPES = ("int64", "uint64", "float16")
-_LOSSES = re.compile(
-    r"invalid (\w+ )?offset|corrupted|missing|failed to (read|reshape)|incorrect|ParseError",
-    re.IGNORECASE,
-)
-_complaints: ContextVar[list[str] | None] = ContextVar("complaints", default=None)
 
 
-def open_image(path: Path, series: int) -> Stored:
-    with _strictly(path), tifffile.TiffFile(path) as file:
-        check_series(path, series, len(file.series))
-        chosen = file.series[series]
-        _check_complete(path, file, chosen)
-        pixels = [_on_disk(path, series, index, level) for index, level in enumerate(chosen.levels)]
-        full = metadata.describe(file, series, pixels[0])
-        levels = [full, *(_coarser(full, data) for data in pixels[1:])]
-        notes = chosen.keyframe.tags.valueof(_NOTES_TAG)
-        is_ours = isinstance(notes, str) and notes.startswith("{")  # others use this tag too
-        return Stored(levels, notes if is_ours else None, len(file.series))
+def open_image(path: Path, series: int | None) -> Stored:
+    with strictly(path), choose(path, series) as chosen:
+        count = len(chosen.series.levels)
+        finest, *coarser = (_on_disk(path, series, chosen, level) for level in range(count))
+        full = describe(chosen, finest)
+        notes = chosen.series.keyframe.tags.valueof(NOTES_TAG)
+    is_ours = isinstance(notes, str) and notes.startswith("{")  # others use this tag too
+    levels = [full, *(_coarser(full, data) for data in coarser)]
+    return Stored(levels, notes if is_ours else None, chosen.count)
 
 
-def _keep_complaint(record: logging.LogRecord) -> bool:
-    if (complaints := _complaints.get()) is not None:
-        complaints.append(record.getMessage())
-    return complaints is None
-
-
-@contextmanager
-def _strictly(path: Path) -> Iterator[None]:
-    """Where pages are lost, tifffile logs it and goes on with zeros or fewer planes."""
-    tifffile.logger().addFilter(_keep_complaint)
-    complaints: list[str] = []
-    token = _complaints.set(complaints)
+def other_images(path: Path) -> str | None:
+    """What would be lost besides one image, if the file were replaced."""
     try:
-        yield
-    finally:
-        _complaints.reset(token)
-    for complaint in filter(_LOSSES.search, complaints):
-        raise damaged(path, re.sub(r"<tifffile.*?> ?", "", complaint))
+        with overheard():
+            count, has_other_files = count_images(path)
+    except Exception:  # too damaged to hold anything
+        return None
+    if has_other_files:
+        return "is one of a set of files"
+    return f"holds {count} series" if count > 1 else None
 
 
-def _check_complete(path: Path, file: tifffile.TiffFile, series: Any) -> None:
-    planes = (file.imagej_metadata or {}).get("images", 1)
-    start, plane_bytes = series.dataoffset, series.keyframe.nbytes
-    if start is not None:
-        planes = max(planes, series.nbytes // plane_bytes)
-        whole = max(0, file.filehandle.size - start) // plane_bytes
-    elif len(series.keyframe.dataoffsets) < prod(series.keyframe.chunked):
-        raise damaged(path, "it has too few strips or tiles for its size")
-    else:
-        planes = max(planes if len(series) == 1 else 1, len(series))
-        whole = next((i for i, page in enumerate(series) if not _is_whole(page)), len(series))
-    if whole < planes:
-        raise ReticleError(
-            f"{path.name} is cut short after plane {whole} of {planes}. Copy it again."
-        )
-
-
-def _is_whole(page: Any) -> bool:
-    if page is None or not page.dataoffsets:
-        return False
-    ends = (offset + count for offset, count in zip(page.dataoffsets, page.databytecounts))
-    return bool(max(ends) <= page.parent.filehandle.size)
-
-
-def _on_disk(path: Path, series: int, index: int, level: Any) -> OnDisk:
-    if level.dataoffset is not None and level.keyframe.parent is level.parent:
-        dtype = level.dtype.newbyteorder(level.parent.byteorder)
-        raw = RawPixels(path, level.dataoffset, level.shape, dtype)
-        return OnDisk(path, raw, level.shape, dtype)
-    page = level.keyframe
+def _on_disk(path: Path, series: int | None, chosen: Chosen, index: int) -> OnDisk:
+    level = chosen.series.levels[index]
+    if not index:
+        require_complete(path, chosen.file, level)
+    page, conversion = level.keyframe, conversion_of(path, chosen.file, level)
+    if level.dataoffset is not None and not conversion:  # a worker then parses nothing
+        return OnDisk(path, in_one_run(level), level.shape, level.dtype)
     piece = {"Y": page.tilelength or page.rowsperstrip, "X": page.tilewidth or page.imagewidth}
-    pieces = tuple(piece.get(letter) or 1 for letter in level.axes)
-    return OnDisk(path, partial(_Compressed, path, series, index), level.shape, level.dtype, pieces)
+    pieces = None if page.is_final else tuple(piece.get(letter) or 1 for letter in level.axes)
+    reopen, dtype = partial(_reopened, path, series, index), (conversion or level).dtype
+    return OnDisk(path, reopen, level.shape, dtype, pieces, opened=Pixels(level, conversion))
 
 
-class _Compressed:
-    """Decodes only the strips or tiles that are asked for."""
-
-    def __init__(self, path: Path, series: int, level: int) -> None:
-        self.path, self.read = path, partial(tifffile.imread, path, series=series, level=level)
-        self.pieces: Any = None
-
-    def __getitem__(self, region: Any) -> Any:
-        with _strictly(self.path):
-            if region is Ellipsis:
-                return self.read()
-            if self.pieces is None:
-                import zarr
-
-                self.pieces = zarr.open_array(self.read(aszarr=True), mode="r")
-            return self.pieces[region]
+def _reopened(path: Path, series: int | None, index: int) -> Pixels:
+    with strictly(path), choose(path, series) as chosen:
+        level = chosen.series.levels[index]
+        return Pixels(level, conversion_of(path, chosen.file, level))
 
 
 def _coarser(full: Stack, data: OnDisk) -> Stack:
@@ -125,24 +75,35 @@ def _coarser(full: Stack, data: OnDisk) -> Stack:
 
 
 def save(path: Path, stack: Stack) -> None:
-    dtype = np.dtype(np.uint8 if stack.data.dtype == bool else stack.data.dtype.name)
+    dtype = _stored_type(stack)
     is_big = path.suffix.lower() == ".btf" or _file_size(stack) > _LARGEST_CLASSIC_TIFF
     flavour = _flavour(path, stack, dtype, is_big)
     stack, notes = arrange(stack, "QTZCYXS" if flavour == "plain" else "TZCYXS", spare="ZTC")
-    shape = tuple(map(int, stack.data.shape))
-    with tifffile.TiffWriter(
-        path, bigtiff=is_big, byteorder="<", imagej=flavour == "imagej", ome=flavour == "ome"
-    ) as file:
+    stack = replace(stack, data=stack.data.astype(dtype, copy=False))
+    shape, room = tuple(map(int, stack.data.shape)), len(notes) + SEAL_LENGTH
+    with tifffile.TiffWriter(path, bigtiff=is_big, byteorder="<", ome=flavour == "ome") as file:
         offset, _ = file.write(  # type: ignore[misc]
             shape=shape,
             dtype=dtype,
             photometric="rgb" if "S" in stack.axes else "minisblack",
             planarconfig="contig" if "S" in stack.axes else None,
-            extratags=[(_NOTES_TAG, "s", 0, notes, True)],
+            extratags=[(NOTES_TAG, "s", 0, notes.ljust(room), True)],
             returnoffset=True,
-            **metadata.options(stack, flavour),
+            **options(stack, flavour),
         )
-    store(stack.data, RawPixels(path, offset, shape, dtype.newbyteorder("<")))
+    pixels = RawPixels(path, offset, shape, dtype.newbyteorder("<"))
+    store(stack.data, pixels)
+    if (final := sealed(notes, pixels if stack.is_lazy else stack.data)) != notes:
+        with tifffile.TiffFile(path, mode="r+") as written:
+            written.pages.first.tags[NOTES_TAG].overwrite(final.ljust(room))
+
+
+def _stored_type(stack: Stack) -> np.dtype[Any]:
+    data, narrow = stack.data, np.iinfo(np.int32)
+    is_wide = stack.is_labels and data.dtype.kind in "iu" and data.dtype.itemsize == 8
+    if is_wide and not stack.is_lazy and narrow.min <= data.min() and data.max() <= narrow.max:
+        return np.dtype(np.int32)  # neither ImageJ nor OME has 64-bit integers
+    return np.dtype(np.uint8 if data.dtype == bool else data.dtype.name)
 
 
 def _file_size(stack: Stack) -> int:
@@ -162,6 +123,6 @@ def _flavour(path: Path, stack: Stack, dtype: np.dtype[Any], is_big: bool) -> st
         dtype.name in _IMAGEJ_TYPES
         and ("S" not in stack.axes or (dtype == np.uint8 and stack.length("S") == 3))
         and stack.length("X") > 1  # tifffile would take that axis for samples
-        and all(metadata.fits_resolution_tag(step) for step in stack.scale)
+        and all(fits_resolution_tag(step) for step in stack.scale)
     )
     return "imagej" if fits_imagej and not is_big else "ome"

@@ -1,157 +1,187 @@
-"""Axes and calibration, as ImageJ and OME state them in a TIFF."""
+"""Axes and calibration, as ImageJ, OME and microscopes state them in a TIFF."""
 
 import re
-from math import isfinite
+from math import isclose, isfinite
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import numpy as np
 
 from ...engine.axes import UNNAMED
 from ...engine.stack import Stack
-from ...engine.units import METRES, unit_symbol
+from ...engine.units import METRES, conversion, unit_symbol
 from .notes import unique_letters
+from .tiff_series import Chosen
+
+OME_STEPS = {"T": "TimeIncrement"} | {letter: f"PhysicalSize{letter}" for letter in "ZYX"}
+IMAGEJ_UNITS = {"X": "unit", "Y": "yunit", "Z": "zunit", "T": "tunit"}
+IMAGEJ_STEPS = {"Z": "spacing", "T": "finterval"}
 
 _COLOUR = (2, 6)  # the photometric interpretations RGB and YCbCr
-_CENTIMETRE = 3
-_OME_TIMES = ("ns", "µs", "ms", "s", "min", "h")
-_OME_STEPS = {"T": "TimeIncrement"} | {letter: f"PhysicalSize{letter}" for letter in "ZYX"}
-_IMAGEJ_UNITS = {"X": "unit", "Y": "yunit", "Z": "zunit", "T": "tunit"}
-_IMAGEJ_STEPS = {"Z": "spacing", "T": "finterval"}
+_NO_ALPHA = (0,)  # an extra sample of unspecified meaning
+_RESOLUTION_UNITS = {1: "", 2: "in", 3: "cm", 4: "mm", 5: "µm"}
+_UNKNOWN_RESOLUTION = 2**32 - 1  # what Micro-Manager makes of a pixel size of 0
+_PRINTERS_DPI = (72, 75, 96, 100, 120, 144, 150, 180, 200, 240, 300, 350, 360, 400, 600, 720, 1200)
+# In µm. Coarser would let in programs' defaults, and finer would shut out cameras' own pixels.
+_COARSEST_PIXEL = {"in": 10, "cm": 100, "mm": 100, "µm": 1000}
+_MOST_JITTER = 0.25  # of the usual step; more would pass a pause for an even interval
 
 
-class _Axis(NamedTuple):
+class Axis(NamedTuple):
     step: float = 1.0
     unit: str = ""
     origin: float = 0.0
 
 
-def describe(file: Any, index: int, data: Any) -> Stack:
+def describe(chosen: Chosen, data: Any) -> Stack:
     """The pixels of a series, with all that the file says of them."""
-    series = file.series[index]
-    page = series.keyframe
-    bits = page.bitspersample
-    if series.kind == "ome":
-        pixels = _ome_pixels(file, index)
-        known, bits = _from_ome(pixels), int(pixels.get("SignificantBits", bits))
-    elif file.is_imagej:
-        known = _from_imagej(file.imagej_metadata, page)
-    else:
-        known = _from_tags(page)
-    axes = _axes(file, series)
-    steps, units, origin = zip(*(known.get(letter, _Axis()) for letter in axes))
+    bits = chosen.series.keyframe.bitspersample
+    if chosen.ome is not None:
+        bits = int(chosen.ome.get("SignificantBits", bits))
+    axes, known = _axes(chosen.file, chosen.series), _calibration(chosen)
+    steps, units, origin = zip(*(known.get(letter, Axis()) for letter in axes))
     is_narrow = data.dtype.kind == "u" and 0 < bits < 8 * data.dtype.itemsize
     return Stack(data, axes, steps, units, origin, (0, 2**bits - 1) if is_narrow else None)
 
 
 def _axes(file: Any, series: Any) -> str:
-    letters = series.axes
-    is_colour = series.keyframe.photometric in _COLOUR and letters.endswith("S")
-    if "S" in letters and not (is_colour and series.shape[-1] in (3, 4)):
+    letters, page = series.axes, series.keyframe
+    if "S" in letters:
         # Unless told otherwise, tifffile saves any three or four planes as samples.
         is_guess = series.kind == "shaped" and "axes" not in file.shaped_metadata[0]
-        letters = letters.replace("S", UNNAMED if is_guess or "C" in letters else "C")
+        is_colour = page.photometric in _COLOUR and letters.endswith("S")
+        has_alpha = page.extrasamples != _NO_ALPHA and (page.dtype.itemsize == 1 or not is_guess)
+        if not (is_colour and series.shape[-1] in ((3, 4) if has_alpha else (3,))):
+            is_unknown = "C" in letters or (is_guess and not is_colour)
+            letters = letters.replace("S", UNNAMED if is_unknown else "C")
     return unique_letters(list(letters))
 
 
-def _axis(step: Any, unit: str, first_pixel: float = 0.0) -> _Axis:
+def _calibration(chosen: Chosen) -> dict[str, Axis]:
+    file, page = chosen.file, chosen.series.keyframe
+    if chosen.ome is not None:
+        return _from_tags(page) | _from_ome(chosen.ome)
+    if file.is_imagej:
+        return _from_imagej(file.imagej_metadata, page)
+    if file.is_stk:
+        return _from_metamorph(file.stk_metadata)
+    if file.is_metaseries:
+        return _from_metaseries(file.metaseries_metadata.get("PlaneInfo", {}))
+    if file.is_lsm:
+        return _from_lsm(file.lsm_metadata) if not page.is_reduced else {}
+    if file.is_svs and (size := re.search(r"\|MPP *= *([\d.]+)", page.description)):
+        return dict.fromkeys("YX", _axis(size[1], "µm")) if page.index == 0 else {}
+    return _from_tags(page)
+
+
+def _axis(step: Any, unit: str, first_pixel: float = 0.0) -> Axis:
     """Files give 0 for a size that is unknown."""
     if step is None or not isfinite(step := float(step)) or step == 0:
-        return _Axis()
-    return _Axis(step, unit_symbol(unit), first_pixel * step + 0.0)
+        return Axis()
+    return Axis(step, unit_symbol(unit), first_pixel * step + 0.0)
 
 
-def _ome_pixels(file: Any, index: int) -> ElementTree.Element:
-    """tifffile makes no series of an image that is described but not stored."""
-    described = ElementTree.fromstring(file.ome_metadata).findall("{*}Image/{*}Pixels")
-    stored = [pixels for pixels in described if pixels.find("{*}TiffData") is not None]
-    if len(stored) != len(file.series):
-        raise ValueError(f"it describes {len(stored)} series, but holds {len(file.series)}")
-    return stored[index]
+def _even_step(steps: Any) -> float | None:
+    """The usual one of these steps between planes, unless no one number stands for them all."""
+    usual = float(np.median(steps)) if len(steps) else 0.0
+    return abs(usual) if np.allclose(steps, usual, rtol=_MOST_JITTER, atol=0) else None
 
 
-def _from_ome(pixels: ElementTree.Element) -> dict[str, _Axis]:
-    return {
+def _from_ome(pixels: Element) -> dict[str, Axis]:
+    known = {
         letter: _axis(pixels.get(key), pixels.get(f"{key}Unit", "s" if letter == "T" else "µm"))
-        for letter, key in _OME_STEPS.items()
+        for letter, key in OME_STEPS.items()
     }
+    for letter, key, unit in (("T", "DeltaT", "s"), ("Z", "PositionZ", "")):
+        if known[letter] == Axis():
+            known[letter] = _from_planes(pixels, letter, key, unit)
+    return {letter: axis for letter, axis in known.items() if axis != Axis()}
 
 
-def _from_imagej(fields: dict[str, Any], page: Any) -> dict[str, _Axis]:
-    length = fields.get("unit", "")
-    steps = _pixel_size(page) if length else {}
-    steps |= {"Z": fields.get("spacing", 1.0), "T": fields.get("finterval", 0.0)}
-    known = {}
+def _from_planes(pixels: Element, letter: str, key: str, default_unit: str) -> Axis:
+    """The step along an axis, from the time or place that is stated for each plane."""
+    planes = [plane for plane in pixels.iterfind("{*}Plane") if key in plane.attrib]
+    if not planes or not (unit := unit_symbol(planes[0].get(f"{key}Unit", default_unit))):
+        return Axis()
+    others = [f"The{other}" for other in "TZC" if other != letter]
+    values = {
+        int(plane.get(f"The{letter}", 0)): float(plane.attrib[key])
+        * (conversion(plane.get(f"{key}Unit", default_unit), unit) or np.nan)
+        for plane in planes
+        if all(plane.get(other) == planes[0].get(other) for other in others)
+    }
+    indices, places = zip(*sorted(values.items()))
+    return _axis(_even_step(np.diff(places) / np.diff(indices)), unit)
+
+
+def _from_imagej(fields: dict[str, Any], page: Any) -> dict[str, Axis]:
+    length, (sizes, tags_unit) = _unescaped(fields.get("unit", "")), _pixel_size(page)
+    if not length and tags_unit == "cm":  # as Bio-Formats exports
+        steps, known = {}, {letter: _axis(size * 1e4, "µm") for letter, size in sizes.items()}
+    elif not length and tags_unit:
+        steps, known = {}, _from_tags(page)
+    else:
+        # The tags count per the text's unit, but Micro-Manager's count per centimetre.
+        is_per_cm = tags_unit == "cm" and (length == "um" or _is_microscopic(sizes, "cm"))
+        factor = (is_per_cm and conversion("cm", length)) or 1.0
+        steps, known = {letter: size * factor for letter, size in sizes.items()}, {}
+    steps |= {"Z": abs(fields.get("spacing", 1.0)), "T": fields.get("finterval", 0.0)}
     for letter, step in steps.items():
-        unit = str(fields.get(_IMAGEJ_UNITS[letter], "s" if letter == "T" else length))
-        unit = re.sub(r"\\u([0-9a-fA-F]{4})", lambda code: chr(int(code[1], 16)), unit)
+        unit = _unescaped(fields.get(IMAGEJ_UNITS[letter], "s" if letter == "T" else length))
         known[letter] = _axis(step, unit, -float(fields.get(f"{letter.lower()}origin", 0)))
     return known
 
 
-def _from_tags(page: Any) -> dict[str, _Axis]:
-    """Dots per inch are a printer's setting, as is anything coarser than 1000 per centimetre."""
-    sizes = _pixel_size(page)
-    if page.resolutionunit != _CENTIMETRE or not all(0 < size <= 1e-3 for size in sizes.values()):
+def _unescaped(text: object) -> str:
+    return re.sub(r"\\u([0-9a-fA-F]{4})", lambda code: chr(int(code[1], 16)), str(text))
+
+
+def _from_metamorph(fields: dict[str, Any]) -> dict[str, Axis]:
+    known = {}
+    if (times := fields.get("DatetimeCreated")) is not None:
+        known["T"] = _axis(_even_step(np.diff(times) / np.timedelta64(1, "s")), "s")
+    if fields.get("SpatialCalibration"):
+        unit = fields.get("CalibrationUnits", "")
+        known |= {letter: _axis(fields.get(f"{letter}Calibration"), unit) for letter in "YX"}
+        if unit_symbol(unit) in METRES:
+            known["Z"] = _axis(_even_step(fields.get("ZDistance", ())), unit)
+    return known
+
+
+def _from_metaseries(fields: dict[str, Any]) -> dict[str, Axis]:
+    if not fields.get("spatial-calibration-state"):
         return {}
-    return {letter: _Axis(size * 1e4, "µm") for letter, size in sizes.items()}
+    unit = fields.get("spatial-calibration-units", "")
+    return {a: _axis(fields.get(f"spatial-calibration-{a.lower()}"), unit) for a in "YX"}
 
 
-def _pixel_size(page: Any) -> dict[str, float]:
+def _from_lsm(fields: dict[str, Any]) -> dict[str, Axis]:
+    sizes = {letter: _axis(fields[f"VoxelSize{letter}"] * 1e6, "µm") for letter in "ZYX"}
+    return sizes | {"T": _axis(fields.get("TimeIntervall"), "s")}
+
+
+def _from_tags(page: Any) -> dict[str, Axis]:
+    sizes, unit = _pixel_size(page)
+    if not _is_microscopic(sizes, unit):
+        return {}
+    return {letter: Axis(size * METRES[unit] * 1e6, "µm") for letter, size in sizes.items()}
+
+
+def _is_microscopic(sizes: dict[str, float], unit: str) -> bool:
+    """Most programs fill the tags with a printer's setting, which is no pixel size."""
+    microns = [size * METRES.get(unit, 0) * 1e6 for size in sizes.values()]
+    return all(
+        0 < size <= _COARSEST_PIXEL.get(unit, 0)
+        and not any(isclose(25_400 / size, dpi, rel_tol=0.005) for dpi in _PRINTERS_DPI)
+        for size in microns
+    )
+
+
+def _pixel_size(page: Any) -> tuple[dict[str, float], str]:
+    """By the resolution tags, with their unit. 0 where they state none."""
     ratios = {letter: page.tags.valueof(f"{letter}Resolution", (1, 1)) for letter in "YX"}
-    return {letter: length / count if count else 0.0 for letter, (count, length) in ratios.items()}
-
-
-def options(stack: Stack, flavour: str) -> dict[str, Any]:
-    """The keywords with which tifffile states the stack's calibration for other programs."""
-    axes = {
-        letter: _Axis(abs(step), unit_symbol(unit), origin)
-        for letter, step, unit, origin in zip(stack.axes, stack.scale, stack.units, stack.origin)
+    sizes = {
+        letter: length / count if count and (count, length) != (_UNKNOWN_RESOLUTION, 1) else 0.0
+        for letter, (count, length) in ratios.items()
     }
-    if flavour == "imagej":
-        fields = {"axes": stack.axes} | _to_imagej(axes)
-        return {"metadata": fields} | _resolution(axes["X"].step, axes["Y"].step, "none")
-    keywords: dict[str, Any] = {"metadata": {"axes": stack.axes}}
-    if flavour == "ome":
-        keywords["metadata"] |= _to_ome(axes, stack)
-    if axes["X"].unit in METRES and axes["Y"].unit in METRES:
-        x, y = (axes[letter].step * METRES[axes[letter].unit] * 100 for letter in "XY")
-        keywords |= _resolution(x, y, "centimeter")
-    return keywords
-
-
-def fits_resolution_tag(step: float) -> bool:
-    """Whether a ratio of 32-bit integers can state this pixel size to five digits or better."""
-    return 1e-9 < abs(step) < 1e4
-
-
-def _resolution(x: float, y: float, unit: str) -> dict[str, Any]:
-    if not (fits_resolution_tag(x) and fits_resolution_tag(y)):
-        return {}
-    return {"resolution": (1 / x, 1 / y), "resolutionunit": unit}
-
-
-def _to_imagej(axes: dict[str, _Axis]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for letter, key in _IMAGEJ_UNITS.items():
-        if (axis := axes.get(letter)) is None or (letter == "T" and not axis.unit):
-            continue
-        if letter in "XT" or axis.unit != axes["X"].unit:
-            name = {"": "pixel", "µm": "micron", "s": "sec"}.get(axis.unit, axis.unit)
-            fields[key] = re.sub(r"[^ -<>-~]", lambda odd: f"\\u{ord(odd[0]):04X}", name)
-        if letter in _IMAGEJ_STEPS:
-            fields[_IMAGEJ_STEPS[letter]] = axis.step
-        if axis.origin and letter != "T":
-            fields[f"{letter.lower()}origin"] = -axis.origin / axis.step
-    return fields
-
-
-def _to_ome(axes: dict[str, _Axis], stack: Stack) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for letter, key in _OME_STEPS.items():
-        axis = axes.get(letter, _Axis())
-        if axis.unit in (_OME_TIMES if letter == "T" else METRES):
-            fields |= {key: axis.step, f"{key}Unit": axis.unit}
-    if stack.value_range and stack.data.dtype.kind == "u":
-        bits = int(min(stack.value_range[1], 2**64)).bit_length()
-        if tuple(stack.value_range) == (0, 2**bits - 1):
-            fields["SignificantBits"] = bits
-    return fields
+    return sizes, _RESOLUTION_UNITS.get(page.tags.valueof("ResolutionUnit"), "")

@@ -1,0 +1,95 @@
+"""Which pages of a TIFF make up which image."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import tifffile
+
+from . import check_series
+from .tiff_ome import OmeSet
+
+_PREVIEWS = ("Thumbnail", "Label", "Macro", "Overview")  # tifffile's names, in slide scans
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """One image of an open file."""
+
+    file: Any
+    series: Any
+    count: int
+    """How many images there are to choose between."""
+    ome: Element | None = None
+    """Its `Pixels` element."""
+
+
+@contextmanager
+def choose(path: Path, number: int | None) -> Iterator[Chosen]:
+    """Series `number`, or else the image that the file itself stands for."""
+    with tifffile.TiffFile(path) as file:
+        if ome := OmeSet.of(path, file):
+            own = ome.own_series()
+            number = (own or [0])[0] if number is None else number
+            check_series(path, number, len(ome.images))
+            with ome.opened(number) as (joined, pixels):
+                count = 1 if len(own) == 1 else len(ome.images)
+                yield Chosen(joined, joined.series[0], count, pixels)
+            return
+        found = _series(file)
+        check_series(path, number or 0, len(found))
+        is_appended = _is_appended(found)
+        count = 1 if is_appended or all(map(_is_preview, found[1:])) else len(found)
+        is_joined = is_appended and number is None
+        yield Chosen(file, _joined(found) if is_joined else found[number or 0], count)
+
+
+def count_images(path: Path) -> tuple[int, bool]:
+    """How many series a file gives access to, and whether other files belong to them."""
+    with tifffile.TiffFile(path) as file:
+        if ome := OmeSet.of(path, file):
+            return len(ome.images), ome.has_other_files()
+        return len(_series(file)), False
+
+
+def _series(file: Any) -> list[Any]:
+    if file.is_imagej:
+        _discount_samples(file)
+    return list(file.series)
+
+
+def _discount_samples(file: Any) -> None:
+    """Bio-Formats counts the red, green and blue of one page as three images and channels."""
+    fields, page = file.imagej_metadata, file.pages.first
+    samples, channels = page.samplesperpixel, fields.get("channels", 1)
+    pages = fields.get("slices", 1) * fields.get("frames", 1) * channels // samples
+    if samples > 1 and channels % samples == 0 and len(file.pages) == pages:
+        fields |= {"images": pages, "channels": channels // samples}
+
+
+def _is_preview(series: Any) -> bool:
+    return bool(
+        series.keyframe.is_reduced or (series.kind != "shaped" and series.name in _PREVIEWS)
+    )
+
+
+def _is_appended(found: list[Any]) -> bool:
+    """tifffile starts a series with each call, also where a loop saves a stack plane by plane."""
+    first, *others = found
+    return bool(others) and all(
+        series.kind == "shaped"
+        and not (series.is_truncated or series.is_pyramidal)
+        and series.keyframe.hash == first.keyframe.hash
+        and series.keyframe.description == first.keyframe.description
+        and series.keyframe.resolution == first.keyframe.resolution
+        for series in found
+    )
+
+
+def _joined(found: list[Any]) -> Any:
+    first, pages = found[0], [page for series in found for page in series]
+    shape, axes = (len(found), *first.shape), "Q" + first.axes
+    return tifffile.TiffPageSeries(pages, shape, first.dtype, axes, kind=first.kind)
