@@ -9,17 +9,22 @@ import numpy as np
 
 from ..algorithms.toolkit import Array, Tile, ValueRange, cast, look_up, spread
 from ..algorithms.toolkit.colors import with_hsi_intensity
+from ..algorithms.toolkit.ranges import StackExtremes
 from .borders import boxed, paint_rim, renormalized
 from .calling import call, names_of
 from .dtypes import working_dtype
 from .job import Job, Summaries
 from .overflow import is_finite, without_overflow
+from .ranges import require_known_depth, require_within
 from .region import Region
 from .tiling import tile_bytes
 
 
 def evaluate(job: Job, given: dict[str, Any], summaries: Summaries, found: dict) -> Any:
     """Call the job's function. What it reports goes into `found`."""
+    extremes = summaries[StackExtremes] if job.checks_depth else None
+    if extremes and not (extremes.are_of_mask and job.operation.keeps_labels):
+        require_known_depth(job.operation.name, extremes, job.dtype)
     wanted = job.wanted(job.function, summaries)
     with np.errstate(all="ignore"):
         return call(job.function, {**job.values, **wanted, **given, "report": found.update})
@@ -55,6 +60,10 @@ class FrameWork:
         if region.is_alpha and job.grid is None:
             cast(region.view(self._first, region.whole()), out.dtype, out)
             return
+        if job.unchecked_range and not region.whole().is_alpha:
+            pixels = region.view(self._first, region.whole())
+            is_rgb = job.layout.sources[self._first].leading == "S"
+            require_within(job.unchecked_range, pixels[:3] if is_rgb else pixels)
         compute = self._tile_function()
         if job.is_whole:
             self._write_tile(compute, region.whole(), out)

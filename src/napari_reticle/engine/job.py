@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.toolkit import Array, Grid, Summary, Tile, per_axis
-from ..algorithms.toolkit.ranges import StackExtremes
+from ..algorithms.toolkit import Array, Grid, Summary, Tile, ValueRange, per_axis
+from ..algorithms.toolkit.ranges import StackExtremes, has_spare_bits
 from ..errors import ReticleError
 from .axes import column_names
 from .calling import call, resolve, summaries_wanted
 from .dtypes import can_hold, output_dtype
 from .layout import Layout
 from .operation import ARRAY_OUTPUTS, Operation, Output
+from .ranges import UncheckedRange
 
 Summaries = Mapping[type[Summary], Any]
 
@@ -33,7 +34,11 @@ class Job:
     in_chunks: bool = False
 
     def rule(self, option: str) -> Any:
-        return resolve(getattr(self.operation, option), self.values)
+        return resolve(getattr(self.operation, option), self._facts)
+
+    @cached_property
+    def _facts(self) -> Mapping[str, Any]:
+        return {**self.values, "is_labels": self.is_labels}
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -110,6 +115,21 @@ class Job:
             return (True,) * len(self.pooled)
         return tuple(shared and summary.poolable for shared in self.pooled)
 
+    @cached_property
+    def checks_depth(self) -> bool:
+        """Whether white must be known, and only a 16-bit type says where it is."""
+        is_assumed = self.values.get("value_range") is None and has_spare_bits(self.dtype)
+        return is_assumed and self.rule("needs_depth")
+
+    @cached_property
+    def unchecked_range(self) -> UncheckedRange | None:
+        """The range that a lazy image states, if the result depends on it."""
+        stated = self.values.get("value_range")
+        if not isinstance(stated, UncheckedRange) or not self.makes_array:
+            return None
+        ranges = [known for known in self.known.values() if isinstance(known, ValueRange)]
+        return stated if any((known.low, known.high) == stated for known in ranges) else None
+
     def tile(self, index: Sequence[int], start: Sequence[int], shape: Sequence[int]) -> Tile:
         return Tile(
             tuple(start),
@@ -178,4 +198,6 @@ class Job:
         for name, summary in summaries_wanted(self.function).items():
             if name not in self._skipped:
                 visit(summary)
+        if self.checks_depth:
+            visit(StackExtremes)
         return known, passes

@@ -108,6 +108,9 @@ class Operation:
     their pixels."""
     keeps_range: Rule[bool] = True
     """Whether the input's bit depth still describes an output of the same type."""
+    needs_depth: Rule[bool] = False
+    """Whether too wide a value range spoils the result. 16-bit pixels that state no range, and
+    that a camera of fewer bits could have made, are then refused."""
     range_from: str = ""
     """The input whose bit depth or type gives the default `value_range`, if not the first."""
     in_chunks: Callable[..., Any] | None = None

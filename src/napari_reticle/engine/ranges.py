@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algorithms.toolkit import Array, Extremes
-from ..algorithms.toolkit.ranges import camera_range, type_range
+from ..algorithms.toolkit.ranges import camera_range, has_spare_bits, type_range
 from ..errors import ReticleError
+from .scheduling import compute
 from .stack import Stack
 
 
@@ -23,9 +24,26 @@ def stated_range(stack: Stack) -> tuple[float, float] | None:
         return stack.value_range
     if stack.is_lazy:
         return UncheckedRange(*stack.value_range)
+    return _widened(stack.value_range, Extremes.of(stack.cut_along(S=slice(3)).data))
+
+
+def reference_range(stack: Stack) -> tuple[float, float] | None:
+    """The range against which errors are measured. 16-bit pixels tell their camera's depth."""
+    dtype = stack.data.dtype
+    if stack.value_range is None and not has_spare_bits(dtype):
+        return type_range(dtype)
+    if stack.value_range is not None and not (stack.is_lazy and dtype.kind in "iu"):
+        return stated_range(stack)
     colors = stack.cut_along(S=slice(3)).data
-    (low, high), found = stack.value_range, Extremes.of(colors)
-    return (low, high) if found.is_empty else (min(low, found.low), max(high, found.high))
+    ends = colors.min(), colors.max()
+    found = Extremes(*map(float, compute(*ends) if stack.is_lazy else ends))
+    if stack.value_range is None:
+        return camera_range(found) or type_range(dtype)
+    return _widened(stack.value_range, found)
+
+
+def _widened(stated: tuple[float, float], found: Extremes) -> tuple[float, float]:
+    return stated if found.is_empty else (min(stated[0], found.low), max(stated[1], found.high))
 
 
 def require_within(stated: UncheckedRange, pixels: Array) -> None:

@@ -41,5 +41,6 @@ group.point(
     adds=("S", 3),
     output="float",
     works_in="native",
+    needs_depth=True,
     prefill={"wavelengths": lambda channels: np.linspace(450, 620, channels).round().tolist()},
 )

@@ -19,6 +19,7 @@ _PICKS_VALUES = {
     "volumes": True,
     "works_in": "exact",
     "keeps_labels": True,
+    "guesses_labels": True,
     "steps": footprint.window_steps,
 }
 
@@ -31,7 +32,12 @@ group.local(
     synonyms=("minimum", "maximum", "percentile", "quantile", "order statistic"),
 )
 group.local(
-    ranks.pseudomedian, ranks.pseudomedian_reach, pixel_bytes=8, synonyms=("maximin", "denoise")
+    ranks.pseudomedian,
+    ranks.pseudomedian_reach,
+    pixel_bytes=8,
+    keeps_labels=True,
+    guesses_labels=True,
+    synonyms=("maximin", "denoise"),
 )
 group.local(
     outliers.remove_outliers,
@@ -69,6 +75,7 @@ group.local(
 )
 group.point(
     noise.add_noise,
+    needs_depth=lambda amount: amount > 0,
     works_in="exact",
     synonyms=("salt and pepper", "gaussian noise", "poisson", "shot noise", "simulate"),
 )

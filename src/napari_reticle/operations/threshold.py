@@ -50,6 +50,7 @@ group.local(
     output="mask",
     volumes=True,
     skips=local.unused_summaries,
+    needs_depth=lambda method: method in ("sauvola", "phansalkar", "bernsen"),
     steps=lambda method, size, ndim: window_steps(size, ndim) if method == "median" else 0,
     pixel_bytes=lambda method: 8 if method == "tiles" else 0,
     synonyms=("adaptive threshold", "auto local threshold", "sauvola", "niblack", "bernsen"),

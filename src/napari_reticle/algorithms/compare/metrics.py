@@ -35,7 +35,8 @@ class Peak(Extremes):
         ----------
         value_range
             Black and white, such as (0, 4095). By default the reference's: the bit depth that its
-            file states, else the range of an 8- or 16-bit type, else its own extremes.
+            file states; else 8 bits for an 8-bit type, and the least of 12, 14 and 16 bits that
+            holds all of a 16-bit one; else its own extremes.
         """
         return None if value_range is None else cls(*value_range)
 
@@ -99,9 +100,10 @@ def compare(agreement: Agreement, limits: Peak) -> Table:
     """Measure how far an image is from a reference.
 
     The table has the mean squared and absolute errors, the peak signal-to-noise ratio, the mean
-    structural similarity over windows of 7 pixels a side, and Pearson's correlation. The peak is
-    the width of the reference's value range. Pixels that are NaN or infinite in either image are
-    left out, and a figure that is undefined, such as the correlation with a flat image, is NaN.
+    structural similarity over windows of 7 pixels a side, and Pearson's correlation. `peak` is
+    the width of the reference's value range, on which PSNR and SSIM depend. Pixels that are NaN or
+    infinite in either image are left out, and a figure that is undefined, such as the correlation
+    with a flat image, is NaN.
 
     Parameters
     ----------
@@ -117,6 +119,7 @@ def compare(agreement: Agreement, limits: Peak) -> Table:
             "psnr": psnr(mse, limits),
             "ssim": 1.0 if same else agreement.mean("similarity", "windows"),
             "correlation": agreement.correlation(),
+            "peak": float(limits.high) - float(limits.low),
         }
     return Table(columns, {"psnr": "dB"})
 

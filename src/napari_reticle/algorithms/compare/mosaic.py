@@ -4,12 +4,12 @@ from typing import Annotated
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Pixels, Tile
+from ..toolkit import Array, Frame, Input, Pixels, Tile
 
 
 def checkerboard(
     image: Frame,
-    other: Frame,
+    other: Annotated[Array, Input(placed=False)],
     tile_size: Annotated[int, Pixels(min=1, slider=(4, 256))] = 64,
     *,
     tile: Tile,

@@ -7,6 +7,7 @@ import numpy as np
 from ..toolkit import Array, Frame, Sizes, Tile, Window, interior, per_axis
 from .extrema import running_extreme
 from .footprint import Footprint, Shape, footprint
+from .objectwise import by_object, holds_objects
 
 Operation = Literal["erode", "dilate", "open", "close", "gradient", "top_hat", "bottom_hat"]
 
@@ -23,7 +24,8 @@ def morphology(
     """Shrink, grow or sift the bright parts of a mask or a grey image.
 
     Equals SciPy's grey morphology, except that a difference beyond the type's range saturates.
-    A window that holds NaN gives NaN.
+    A window that holds NaN gives NaN. Labels are worked on object by object, and no object takes
+    another's pixels.
 
     Parameters
     ----------
@@ -38,6 +40,15 @@ def morphology(
         it is a plus.
     """
     window = footprint(size, shape, image.ndim)
+    if holds_objects(tile):
+        reach = morphology_reach(operation, size, image.ndim)
+        return by_object(
+            lambda mask, part: morphology(mask, operation, size, shape, tile=part),
+            image,
+            tile,
+            window,
+            reach,
+        )
     dilates_first = operation in ("dilate", "close", "bottom_hat", "gradient")
     if operation in ("erode", "dilate"):
         return running_extreme(image, window, dilates_first, out)

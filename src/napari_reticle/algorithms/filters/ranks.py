@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Range, Sizes, Window, interior, per_axis
+from ..toolkit import Array, Frame, Range, Sizes, Tile, Window, interior, per_axis
 from .extrema import extreme_along, running_extreme
-from .footprint import Shape, footprint
+from .footprint import Footprint, Shape, footprint
 from .median_small import small_median
+from .objectwise import by_object, holds_objects
 from .rank_network import rank_by_network
 from .rank_sliding import rank_by_sliding
 
@@ -19,12 +20,17 @@ _NETWORK_LIMIT = {1: 125, 2: 81, 4: 81, 8: 49}
 
 
 def median(
-    image: Frame, size: Window = 3, shape: Shape = "square", out: Array | None = None
+    image: Frame,
+    size: Window = 3,
+    shape: Shape = "square",
+    out: Array | None = None,
+    tile: Tile | None = None,
 ) -> Array:
     """Replace each pixel by the median of its window.
 
     Removes specks and keeps edges sharp. The result is exact for every type and size, and equals
-    SciPy's `median_filter`. A window that holds NaN gives NaN.
+    SciPy's `median_filter`. A window that holds NaN gives NaN. Labels are smoothed object by
+    object, and no object takes another's pixels.
 
     Parameters
     ----------
@@ -34,7 +40,7 @@ def median(
         The window's outline. A plus keeps corners and thin lines that a square removes. A disk
         holds the pixels within size // 2 of its centre, and treats all directions alike.
     """
-    return rank(image, size, 50.0, shape, out)
+    return rank(image, size, 50.0, shape, out, tile)
 
 
 def rank(
@@ -43,11 +49,13 @@ def rank(
     percentile: Annotated[float, Range(min=0, max=100, unit="%")] = 50.0,
     shape: Shape = "square",
     out: Array | None = None,
+    tile: Tile | None = None,
 ) -> Array:
     """Replace each pixel by a percentile of its window.
 
     Of the window's n values, sorted and counted from 0, it takes number floor(n · percentile / 100)
     and never interpolates, as SciPy's `percentile_filter` does. A window that holds NaN gives NaN.
+    Labels are filtered object by object, and no object takes another's pixels.
 
     Parameters
     ----------
@@ -59,6 +67,10 @@ def rank(
         The window's outline. A disk holds the pixels within size // 2 of its centre.
     """
     window = footprint(size, shape, image.ndim)
+    if tile and holds_objects(tile):
+        return by_object(
+            lambda mask, _: rank(mask, size, percentile, shape), image, tile, window, window.radii
+        )
     place = min(int(window.count * percentile / 100), window.count - 1)
     out = window.results(image, out)
     if place in (0, window.count - 1):
@@ -74,11 +86,14 @@ def rank(
     return out
 
 
-def pseudomedian(image: Frame, size: Window = 5, shape: Lines = "plus") -> Array:
+def pseudomedian(
+    image: Frame, size: Window = 5, shape: Lines = "plus", tile: Tile | None = None
+) -> Array:
     """Approximate the median by minima and maxima along the row and the column.
 
     Each line of the window is cut into all its runs of (size + 1) / 2 pixels. The result lies
-    midway between the largest of the runs' minima and the smallest of their maxima.
+    midway between the largest of the runs' minima and the smallest of their maxima. Labels are
+    smoothed object by object.
 
     Parameters
     ----------
@@ -88,6 +103,13 @@ def pseudomedian(image: Frame, size: Window = 5, shape: Lines = "plus") -> Array
         The lines through the pixel that count.
     """
     reach = pseudomedian_reach(size, shape)
+    if tile and holds_objects(tile):
+
+        def smoothed(mask: Array, _: Tile) -> Array:
+            """A pixel that comes out midway stays as it was."""
+            return 2 * pseudomedian(mask, size, shape) + interior(mask, reach) > 1
+
+        return by_object(smoothed, image, tile, Footprint(reach, "plus"), reach)
     maximins, minimaxes = [], []
     for axis in {"plus": (0, 1), "row": (1,), "column": (0,)}[shape]:
         lines = interior(image, (0, reach[1]) if axis == 0 else (reach[0], 0))

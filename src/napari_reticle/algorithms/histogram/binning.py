@@ -38,7 +38,7 @@ def count_levels(values: Array) -> Array:
     if values.dtype == np.uint16 or len(values) < 2**16:
         # The narrower the counts, the more of them stay in the cache.
         counts = np.zeros(2**16 + 1, np.uint32 if len(values) < 2**32 else np.int64)
-        return counts[: _count_levels(values.astype(np.uint16, copy=False), counts) + 2]
+        return counts[: _count_levels(values.astype(np.uint16, copy=False), counts) + 2].copy()
     # Two neighbouring bytes read as one 16-bit level halve the increments.
     odd = len(values) % 2
     pairs = np.zeros(2**16 + 1, np.uint32 if len(values) < 2**32 else np.int64)

@@ -11,9 +11,9 @@ from ..toolkit import Array, Frame, Summary, Table, Tile, TileMap, ValueRange
 from .binning import equal_edges
 from .counts import Bins, Counts
 from .curve import curve
-from .histogram import Histogram
 from .moments import Moments
 from .pixels import Region, counted, has_few_levels
+from .rows import Row
 
 
 class RangeCounts(Counts):
@@ -39,13 +39,14 @@ class RangeCounts(Counts):
         return cls.by_bin(image, mask, equal_edges(limits.low, limits.high, bins, whole))
 
 
-def histogram(counts: RangeCounts, limits: ValueRange) -> Histogram:
+def histogram(counts: RangeCounts, limits: ValueRange) -> Row:
     """Count the pixels at each level, or in each bin.
 
     The result has `values`, `counts`, `pdf` and `cdf`. Pixels outside the value range share one
     more bin at that end. NaN and infinities are not counted.
     """
-    return counts.across(limits.low, limits.high) if counts.edges is None else counts.histogram
+    is_by_level = counts.edges is None
+    return Row.of(counts.across(limits.low, limits.high) if is_by_level else counts.histogram)
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,7 @@ def match_histogram(
     counts: Counts,
     limits: ValueRange,
     tile: Tile,
-    reference: Annotated[Array | None, Input("image", whole=True)] = None,
+    reference: Annotated[Array | None, Input("image", whole=True, any_grid=True)] = None,
     target: Shape | Array | None = None,
     rule: Annotated[Literal["nearest", "smallest"], Show(advanced=True)] = "nearest",
     mean: Annotated[float, Range(min=0, max=1), _GAUSSIAN] = 0.5,
@@ -114,11 +114,6 @@ def match_histogram(
         levels[reaches.searchsorted(ranks / max(counts.total, 1))] for ranks in _ranks(counts)
     )
     return curve(counts, starts, ends)
-
-
-def matched_type(input_dtype: np.dtype[Any], reference_dtype: np.dtype[Any] | None = None) -> Any:
-    """The input's type, widened where it could not hold the reference's values."""
-    return input_dtype if reference_dtype is None else np.result_type(input_dtype, reference_dtype)
 
 
 def _levels_of(reference: Array) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 """Pixel counts by bin."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -61,16 +61,6 @@ class Histogram:
             for row in rows
         ]
         return Table.gather(parts, self.indices or [{}]).to_pandas()
-
-
-def gathered(parts: Sequence[Histogram], indices: Sequence[Mapping[str, int]]) -> Histogram:
-    """The histograms of several frames as one. Shorter ones are padded with bins of no width."""
-    if len(parts) == 1:
-        return replace(parts[0], indices=indices if indices[0] else ())
-    longest = max(len(part.counts) for part in parts)
-    edges = [np.pad(part.edges, (0, longest - len(part.counts)), "edge") for part in parts]
-    counts = [np.pad(part.counts, (0, longest - len(part.counts))) for part in parts]
-    return Histogram(np.stack(edges), np.stack(counts), indices)
 
 
 def is_whole(histogram: Histogram) -> bool:

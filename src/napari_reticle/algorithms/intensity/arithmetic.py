@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Show, hot_loop, room
+from ..toolkit import Array, Frame, Input, Show, hot_loop, room
 
 Arithmetic = Literal[
     "add", "subtract", "multiply", "divide", "abs_difference", "min", "max", "mask"
@@ -22,9 +22,14 @@ _IN_FLOATS = ("add", "subtract", "multiply", "divide")
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE = range(4)
 
 
+def _must_lie_on_image(operation: str, overlaps: bool) -> bool:
+    """A flat field, or a dark frame from elsewhere, is paired pixel for pixel."""
+    return operation != "divide" and (operation != "subtract" or overlaps)
+
+
 def calculate(
     image: Frame,
-    other: Annotated[Frame, Show("Other image")],
+    other: Annotated[Array, Input(placed=_must_lie_on_image), Show("Other image")],
     operation: Arithmetic = "subtract",
     out: Array | None = None,
 ) -> Array:

@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-import numpy as np
-
 from ..histogram.counts import Counts
 from ..histogram.histogram import quantile
 from ..histogram.moments import Moments
@@ -12,18 +10,14 @@ from ..toolkit import (
     Extremes,
     Frame,
     Intensity,
-    PixelType,
     Range,
     Report,
     Show,
-    Tile,
     TileMap,
     ValueRange,
     no_report,
-    room,
 )
-from ..toolkit.ranges import type_range
-from .lines import line, mirrored, ramp, ramp_to_levels, rescaled_levels, rescales_quickly
+from .lines import line, mirrored, ramp
 from .spans import InRange, OutRange, input_span
 
 
@@ -70,7 +64,8 @@ def stretch(
     in_range
         The values to spread. By default, the image's minimum to maximum.
     out_range
-        Where they go; descending for a negative. By default, the value range.
+        Where they go; descending for a negative. By default, the value range. Integers become
+        floats for a range that their type cannot hold, such as (0, 1).
     saturate
         The share of the pixels at each end that an automatic input range leaves out.
     """
@@ -95,8 +90,9 @@ def set_mean_std(
 ) -> TileMap:
     """Scale and shift the values so that they have this mean and standard deviation.
 
-    Integers are then rounded and saturated, which can move both; `dtype="float32"` avoids that.
-    An image of one value takes the mean.
+    Integers become floats if their type cannot hold such values, as with mean 0 and deviation 1.
+    Otherwise they are rounded and saturated, as in a change of brightness and contrast. An image
+    of one value takes the mean.
 
     Parameters
     ----------
@@ -110,40 +106,3 @@ def set_mean_std(
     origin = moments.mean if moments.count else 0
     report(gain=rise / run, offset=mean - rise / run * origin)
     return lambda image, out: line(image, origin, rise, run, mean, out)
-
-
-def convert(
-    image: Frame,
-    limits: ValueRange,
-    tile: Tile,
-    dtype: Annotated[PixelType, Show("Type")],
-    rescale: bool = True,
-    out: Array | None = None,
-) -> Array:
-    """Change the pixels' type, and with it the bit depth.
-
-    Parameters
-    ----------
-    dtype
-        The new type.
-    rescale
-        Map the value range onto all of the new type's range, or onto 0..1 for floats. Otherwise
-        the values stay, rounded and saturated.
-    """
-    if not rescale:
-        return image
-    source, target = (limits.low, limits.high), np.dtype(dtype)
-    if tile.is_alpha:  # opaque stays opaque, whatever the range of the colours
-        source = type_range(tile.dtype) or (0, 1 if tile.dtype.kind == "f" else limits.high)
-    low, high = source
-    are_levels = 0 <= low < high < 2**16 and not (low % 1 or high % 1)
-    if are_levels and rescales_quickly(image.dtype, target):
-        place = room(image.shape, target, out)
-        return rescaled_levels(image, int(low), int(high), place)
-    if target.kind == "f":
-        return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64, out)
-    if target in (np.uint8, np.uint16):
-        levels = room(image.shape, target, out)
-        if ramp_to_levels(image, source, levels):
-            return levels
-    return ramp(image, source, (np.iinfo(target).min, np.iinfo(target).max), np.float64)

@@ -30,7 +30,8 @@ def gamma(
     in_range
         Values are clipped to this first. By default, the value range.
     out_range
-        Where they go. By default, the value range.
+        Where they go. By default, the value range. Integers become floats for a range that their
+        type cannot hold, such as (0, 1).
     correct
         Use 1/γ, to undo a device that has this gamma.
     """

@@ -19,7 +19,7 @@ from ..toolkit import (
     interior,
     per_axis,
 )
-from .tiles import TileCounts
+from .tiles import FrameBlocks, FrameTails, TileCounts
 from .window_moments import FROM_MOMENTS, by_moments
 
 LocalMethod = Literal["mean", "median", "niblack", "sauvola", "phansalkar", "bernsen", "tiles"]
@@ -31,6 +31,8 @@ def threshold_local(
     tile: Tile,
     limits: ValueRange,
     patches: TileCounts,
+    blocks: FrameBlocks,
+    tails: FrameTails,
     method: LocalMethod = "tiles",
     size: Window = 31,
     k: Annotated[
@@ -46,7 +48,8 @@ def threshold_local(
     threshold is m − k·s, Sauvola's m·(1 + k·(2s − 1)), and Phansalkar's Sauvola's plus
     2m·exp(−10m). Bernsen's is halfway between the window's extremes; where they are closer than k,
     the pixel goes with the window's half of the value range. "tiles" takes Otsu's threshold in each
-    tile whose separability η is at least k, and interpolates between those.
+    tile whose separability η is at least k, and interpolates between those. It finds nothing in
+    a frame that holds only noise.
 
     Parameters
     ----------
@@ -69,7 +72,8 @@ def threshold_local(
     if method in FROM_MOMENTS:
         return by_moments(image, size, method, k, offset, dark_objects, limits, out)
     if method == "tiles":
-        levels = patches.surface(tile, k)
+        if (levels := patches.surface(tile, k, blocks, tails)) is None:
+            return np.zeros(centres.shape, bool)
     else:
         levels = median(image, size) if method == "median" else _bernsen(image, size, k, limits)
     if offset:
@@ -86,7 +90,8 @@ def local_reach(method: str, size: Sizes, ndim: int, border: str) -> tuple[int, 
 def unused_summaries(method: str) -> tuple[str, ...]:
     if method == "tiles":
         return ("limits",)
-    return ("patches", "limits") if method in ("mean", "median") else ("patches",)
+    for_tiles = ("patches", "blocks", "tails")
+    return (*for_tiles, "limits") if method in ("mean", "median") else for_tiles
 
 
 def _bernsen(image: Array, size: Sizes, k: float, limits: ValueRange) -> Array:

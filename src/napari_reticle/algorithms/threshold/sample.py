@@ -11,16 +11,36 @@ from ..histogram.binning import equal_edges
 from ..histogram.counts import Bins, Counts
 from ..histogram.histogram import Histogram, trimmed
 from ..histogram.pixels import Region, has_few_levels
-from ..toolkit import Array, Frame, Show, Tile, ValueRange
-from ..toolkit.ranges import StatedRange
+from ..toolkit import Array, Extremes, Frame, Show, Tile, ValueRange
+from ..toolkit.ranges import StatedRange, has_spare_bits
 from .compare import binarized
 from .specks import PlacedTails
 
 Switch = Annotated[bool, Show(advanced=True)]
 
 
+@dataclass(frozen=True)
 class IgnoredEnds(ValueRange):
     """The value range, which takes no pass over the pixels unless an end of it is ignored."""
+
+    is_open: bool = False
+    """Whether `high` is just the brightest of 16-bit pixels, whose camera may have fewer bits."""
+
+    @classmethod
+    def of(cls, image: Frame, tile: Tile) -> Self:  # type: ignore[override]
+        if not has_spare_bits(tile.dtype):
+            return cls(**vars(Extremes.of(image)))
+        return cls(float(np.iinfo(tile.dtype).min), float(image.max()), is_open=True)
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        return replace(super().merge(parts), is_open=parts[0].is_open)
+
+    @property
+    def white(self) -> float:
+        """A camera saturates with all its bits set."""
+        is_saturated = self.high >= 255 and (int(self.high) + 1).bit_count() == 1
+        return self.high if is_saturated or not self.is_open else np.inf
 
     @classmethod
     def known(
@@ -42,7 +62,10 @@ class IgnoredEnds(ValueRange):
         value_range
             The black and white to ignore, such as (0, 4095) for 12-bit data. By default the bit
             depth that the file states, else the range of an 8- or 16-bit type, else the extremes.
+            16-bit pixels that stop at 4095, or at another depth's last level, are white there.
         """
+        if ignore_white and value_range is None and has_spare_bits(tile.dtype):
+            return None
         if ignore_black or ignore_white:
             return super().known(tile, value_range=value_range)
         return cls(-np.inf, np.inf)
@@ -56,7 +79,7 @@ def heeded_pixels(
         lit = binarized(image, limits.low)
         mask = lit if mask is None else mask & lit
     if ignore_white:
-        below = binarized(image, np.nextafter(limits.high, -np.inf), dark_objects=True)
+        below = binarized(image, np.nextafter(limits.white, -np.inf), dark_objects=True)
         mask = below if mask is None else mask & below
     return mask
 

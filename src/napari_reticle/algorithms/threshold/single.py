@@ -144,7 +144,11 @@ def _mean_level(sample: Sample) -> float:
     values = (lowest / 2 + highest / 2)[heeded]
     mean = float(values @ (sizes[heeded] / sizes[heeded].sum()))
     nearest = float(values[np.abs(values - mean).argmin()])
-    return nearest if math.isclose(nearest, mean, rel_tol=_SUMS_ROUNDING) else mean
+    return (
+        nearest
+        if math.isclose(nearest, mean, abs_tol=_SUMS_ROUNDING * max(-low, high), rel_tol=0)
+        else mean
+    )
 
 
 def find_level(histogram: Histogram, method: str) -> float:

@@ -5,9 +5,12 @@ from typing import Self
 
 import numpy as np
 
+from ..histogram.histogram import Histogram, trimmed
 from ..histogram.patches import PatchCounts, bin_scale, neighbours
 from ..toolkit import Array, Frame, Tile, Window, hot_loop
+from .blocks import Blocks
 from .methods.clustering import bin_sums, otsu, separability
+from .noise import is_only_noise
 from .specks import PlacedTails
 
 _BINS = 256
@@ -25,20 +28,32 @@ class FrameTails(PlacedTails):
         return super().of(image, tile)
 
 
+class FrameBlocks(Blocks):
+    """The blocks of every pixel."""
+
+    @classmethod
+    def of(cls, image: Frame, tile: Tile) -> Self:  # type: ignore[override]
+        return cls.under(None, image, tile)
+
+
 class TileCounts(PatchCounts):
     @classmethod
     def of(cls, image: Frame, tile: Tile, tails: FrameTails, size: Window = 31) -> Self:
         return cls.count(image, tile, size, bin_scale(*tails.heeded(), _BINS, tails.are_whole))
 
     @cached_property
-    def _surfaces(self) -> dict[float, Array]:
+    def _surfaces(self) -> dict[float, Array | None]:
         return {}
 
-    def surface(self, tile: Tile, least: float) -> Array:
-        """The threshold at each pixel of a tile, from the patches at least this separable."""
+    def surface(self, tile: Tile, least: float, blocks: Blocks, tails: FrameTails) -> Array | None:
+        """The threshold at each pixel of a tile, from the patches at least this separable.
+
+        There is none in a frame that holds only noise.
+        """
         if least not in self._surfaces:
-            self._surfaces[least] = self._levels(least)
-        levels = self._surfaces[least]
+            self._surfaces[least] = self._levels(least, blocks, tails)
+        if (levels := self._surfaces[least]) is None:
+            return None
         for axis, (before, after, weight) in reversed([*enumerate(neighbours(tile, levels.shape))]):
             near, far = levels.take(before, axis), levels.take(after, axis)
             far -= near
@@ -46,16 +61,25 @@ class TileCounts(PatchCounts):
             levels = np.add(near, far, out=near)
         return levels
 
-    def _levels(self, least: float) -> Array:
+    def _levels(self, least: float, blocks: Blocks, tails: FrameTails) -> Array | None:
         half_start, per_half, bins = self.scale
         counts = self.counts.reshape(-1, int(bins))
         splits, found, contrast = _split_each(counts).reshape(3, *self.counts.shape[:-1])
         bimodal = (found >= least) & (contrast >= min(_LEAST_CONTRAST, bins - 1))
         if bimodal.any():
             splits = _filled(splits, bimodal)
+        elif self._is_only_noise(counts.sum(0), blocks, tails):
+            return None
         else:
             splits[...] = _split_each(counts.sum(0, counts.dtype, keepdims=True))[0, 0]
         return 2 * (half_start + splits / per_half)
+
+    def _is_only_noise(self, counts: Array, blocks: Blocks, tails: FrameTails) -> bool:
+        half_start, per_half, _ = self.scale
+        edges = 2 * (half_start + np.arange(len(counts) + 1) / per_half)
+        histogram, (low, high) = trimmed(Histogram(edges, counts)), tails.heeded()
+        outliers = np.count_nonzero(tails.lowest < low) + np.count_nonzero(tails.highest > high)
+        return len(histogram.counts) > 1 and is_only_noise(histogram, blocks, int(outliers))
 
 
 @hot_loop

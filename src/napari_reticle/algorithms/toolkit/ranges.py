@@ -11,7 +11,7 @@ from .hints import Frame, Intensity, Show
 
 StatedRange = Annotated[tuple[float, float] | None, Intensity(), Show(advanced=True)]
 
-CAMERA_BITS = (8, 10, 12, 14)
+CAMERA_BITS = (12, 14)
 """The depths that cameras store in 16-bit pixels."""
 
 
@@ -65,6 +65,15 @@ class StackExtremes(Extremes):
     def of(cls, image: Frame, tile: Tile) -> Self:  # type: ignore[override]
         return cls(0.0, 0.0, is_empty=True) if tile.is_alpha else cls(**vars(Extremes.of(image)))
 
+    @property
+    def are_of_mask(self) -> bool:
+        """For integers: whether there are only 0 and 1."""
+        return (self.low, self.high) == (0, 1)
+
+
+class StackRange(StackExtremes, ValueRange):
+    """One value range for all frames and channels."""
+
 
 def has_spare_bits(dtype: np.dtype) -> bool:
     """Whether cameras store fewer bits in this type than it has."""
@@ -72,7 +81,7 @@ def has_spare_bits(dtype: np.dtype) -> bool:
 
 
 def camera_range(extremes: Extremes) -> tuple[float, float] | None:
-    """The least depth that holds these values, if it is less than 16 bits."""
+    """The range of the first of `CAMERA_BITS` that holds these values, if any does."""
     for bits in CAMERA_BITS:
         low = 0 if extremes.low >= 0 else -(2 ** (bits - 1))
         if low <= extremes.low and extremes.high < low + 2**bits:

@@ -1,0 +1,72 @@
+"""From one type of pixel to another."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...errors import ReticleError
+from ..toolkit import Array, Frame, PixelType, Show, Tile, ValueRange, room
+from ..toolkit.ranges import StackExtremes, StackRange, type_range
+from .lines import ramp, ramp_to_levels, rescaled_levels, rescales_quickly
+
+
+def convert(
+    image: Frame,
+    stack_limits: StackRange,
+    frame_limits: ValueRange,
+    found: StackExtremes,
+    tile: Tile,
+    dtype: Annotated[PixelType, Show("Type")],
+    rescale: bool = True,
+    out: Array | None = None,
+    *,
+    scope: Annotated[Literal["frame", "all"], Show(advanced=True)] = "all",
+) -> Array:
+    """Change the pixels' type, and with it the bit depth.
+
+    Labels keep their values, and one that does not fit is refused. A mask's background stays 0.
+
+    Parameters
+    ----------
+    dtype
+        The new type.
+    rescale
+        Map the value range onto all of the new type's range, or onto 0..1 for floats. Otherwise
+        the values stay, rounded and saturated.
+    scope
+        Where the value range is the data's own extremes: those of all frames and channels, so
+        that their brightness can still be compared, or those of each alone.
+    """
+    target = np.dtype(dtype)
+    if tile.is_labels or (found and found.are_of_mask and not tile.is_alpha):
+        return _same_labels(image, target)
+    if not rescale:
+        return image
+    limits = stack_limits if scope == "all" else frame_limits
+    source = limits.low, limits.high
+    if tile.is_alpha:  # opaque stays opaque, whatever the range of the colours
+        source = type_range(tile.dtype) or (0, 1 if tile.dtype.kind == "f" else limits.high)
+    low, high = source
+    are_levels = 0 <= low < high < 2**16 and not (low % 1 or high % 1)
+    if are_levels and rescales_quickly(image.dtype, target):
+        place = room(image.shape, target, out)
+        return rescaled_levels(image, int(low), int(high), place)
+    if target.kind == "f":
+        return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64, out)
+    if target in (np.uint8, np.uint16):
+        levels = room(image.shape, target, out)
+        if ramp_to_levels(image, source, levels):
+            return levels
+    black = 0 if tile.dtype.kind == "b" else np.iinfo(target).min
+    return ramp(image, source, (black, np.iinfo(target).max), np.float64)
+
+
+def _same_labels(labels: Array, target: np.dtype) -> Array:
+    """Saturating or rounding would join objects."""
+    converted = labels.astype(target)
+    changed = (converted.astype(labels.dtype) != labels) | ((converted < 0) != (labels < 0))
+    if changed.any():
+        raise ReticleError(
+            f"{target} cannot hold the label {labels[changed][0]}. Use a wider type of integers."
+        )
+    return converted
