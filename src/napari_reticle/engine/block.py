@@ -42,7 +42,7 @@ class Block:
 
     def summarise(self, summary: type[Summary], earlier: Grids) -> Array:
         """The summary of each frame, or of each group of frames that share one."""
-        pooled = [shared and summary.poolable for shared in self.job.pooled]
+        pooled = self.job.pooling(summary)
         grid = np.empty([1 if p else n for p, n in zip(pooled, self.loop_shape)], object)
         groups: dict[Index, list[Index]] = {}
         for index in np.ndindex(self.loop_shape):

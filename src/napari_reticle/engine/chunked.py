@@ -3,8 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import accumulate
-from math import prod
+from itertools import accumulate, chain
 from typing import Any
 from uuid import uuid4
 
@@ -14,12 +13,13 @@ from dask.array.overlap import ensure_minimum_chunksize
 
 from ..algorithms.toolkit import Array, Summary
 from .block import Block, Found, Grids, Index, Settled, summaries_at
-from .calling import summaries_wanted
+from .calling import call, summaries_wanted
+from .deep import folded, in_strips, is_deep
 from .frame import evaluate
 from .halos import with_halo
 from .job import Job
 from .region import merge
-from .rereading import SUMMARY, computed_after, summaries_in
+from .rereading import SUMMARY, as_summary, computed_after, summaries_in
 from .scheduling import compute, is_settling
 
 Chunks = tuple[tuple[int, ...], ...]
@@ -31,9 +31,8 @@ HELD_BYTES = 2**27
 
 def for_chunks(job: Job, arrays: Mapping[str, Any]) -> Job:
     """The job in its chunk-by-chunk form, if it has one and its frames are in several chunks."""
-    spatial = _chunks_of(job, arrays)[-len(job.layout.shape) :]
-    is_split = any(len(sizes) > 1 for sizes in spatial)
-    return replace(job, in_chunks=True) if job.operation.in_chunks and is_split else job
+    has_form = job.is_whole and job.operation.in_chunks
+    return replace(job, in_chunks=True) if has_form and _is_split(job, arrays) else job
 
 
 def map_frames(
@@ -41,31 +40,53 @@ def map_frames(
 ) -> tuple[da.Array, Found]:
     """The lazy result, with the axes `keys`. `settled` gains the summaries that it lacks."""
     layout = job.layout
-    arrays = _aligned(job, arrays)
-    grids, found = _summaries(job, arrays, settled)
-    chunks = arrays[layout.first].chunks
-    depth, *shape = job.output_shape
-    spatial = [(n,) for n in shape] if job.is_whole else chunks[len(layout.loop) + 1 :]
-    out_chunks = (*chunks[: len(layout.loop)], (depth,), *spatial)
-    name = f"{job.operation.name}-"
-    out = _each_chunk(_write, job, arrays, grids, job.reach, job.border, out_chunks, name)
+    found: Found = {}
+    if part_of := _part_of(job, arrays[layout.first]):
+        out = folded(job, arrays[layout.first], part_of)
+    else:
+        out, found = _written(job, _aligned(job, arrays), settled)
+    if is_deep(arrays[layout.first], len(layout.loop)) and out.nbytes <= HELD_BYTES:
+        out = as_summary(out)
     order = [*layout.loop, layout.added, *layout.spatial]
     out = out[tuple(slice(None) if key else 0 for key in order)]
     order = [key for key in order if key]
     return out.transpose([order.index(key) for key in keys]), found
 
 
+def _part_of(job: Job, array: Any) -> Callable[[Array], Any] | None:
+    """How the job works on a part of its leading axis, if it can and the axis is too deep."""
+    in_parts = job.operation.across and job.operation.in_chunks
+    return call(in_parts, job.values) if in_parts and is_deep(array, len(job.layout.loop)) else None
+
+
+def _written(job: Job, arrays: Mapping[str, da.Array], settled: Settled) -> tuple[da.Array, Found]:
+    count, chunks = len(job.layout.loop), arrays[job.layout.first].chunks
+    grids, found = _summaries(job, arrays, settled)
+    depth, *shape = job.output_shape
+    spatial = [(n,) for n in shape] if job.is_whole else chunks[count + 1 :]
+    out_chunks = (*chunks[:count], (depth,), *spatial)
+    name = f"{job.operation.name}-"
+    return _each_chunk(_write, job, arrays, grids, job.reach, job.border, out_chunks, name), found
+
+
 def frame_results(job: Job, arrays: Mapping[str, Any]) -> tuple[list[Any], Found]:
     """What the function returns for each frame, computed at once."""
     arrays = _aligned(job, arrays)
-    grids, _ = _summaries(job, arrays, {}, settle=True)
-    if job.is_fitted and not any(source.whole for source in job.layout.sources.values()):
+    # A chunk of whole frames takes their summaries itself, so that none is kept for long.
+    is_alone = not _is_split(job, arrays) and not any(any(job.pooling(s)) for s in job.passes)
+    grids = {} if is_alone else _summaries(job, arrays, {}, settle=True)[0]
+    has_whole = any(source.whole for source in job.layout.sources.values())
+    if job.is_fitted and not (is_alone or has_whole):
         return _fit_frames(job, dict(zip(grids, compute(*grids.values()))))
     looped = arrays[job.layout.first].chunks[: len(job.layout.loop)]
     chunks = (*looped, *[(1,)] * (1 + len(job.layout.shape)))
     (cells,) = compute(_each_chunk(_results, job, arrays, grids, job.reach, job.border, chunks, ""))
     found = {index: values for _, at in cells.flat for index, values in at.items()}
     return [result for result, _ in cells.flat], found
+
+
+def _is_split(job: Job, arrays: Mapping[str, Any]) -> bool:
+    return any(len(sizes) > 1 for sizes in _chunks_of(job, arrays)[-len(job.layout.shape) :])
 
 
 def _chunks_of(job: Job, arrays: Mapping[str, Any]) -> Chunks:
@@ -78,6 +99,8 @@ def _chunks_of(job: Job, arrays: Mapping[str, Any]) -> Chunks:
 def _aligned(job: Job, arrays: Mapping[str, Any]) -> dict[str, da.Array]:
     """All inputs in the same chunks, none of which is thinner than a halo."""
     layout, count = job.layout, len(job.layout.loop)
+    if not job.is_whole and is_deep(first := arrays[layout.first], count):
+        arrays = {**arrays, layout.first: in_strips(first, count)}
     chunks = _chunks_of(job, arrays)
     looped, spatial = chunks[:count], chunks[count + 1 :]
     least = [
@@ -95,9 +118,21 @@ def _aligned(job: Job, arrays: Mapping[str, Any]) -> dict[str, da.Array]:
     for name, array in arrays.items():
         own = (-1,) * len(spatial) if layout.sources[name].whole else spatial
         target = (*looped, -1, *own)
-        is_lazy = isinstance(array, da.Array)
-        aligned[name] = array.rechunk(target) if is_lazy else da.from_array(array, target, False)
+        if isinstance(array, da.Array):
+            # Planes first. Of one that is repeated, Dask would else join all copies in one chunk.
+            planes = {i: sizes for i, sizes in enumerate(target[:-2]) if array.numblocks[i] == 1}
+            aligned[name] = array.rechunk(planes).rechunk(target)
+        else:
+            aligned[name] = da.from_array(array, target, False)
+    # Dask cuts all pieces of a chunk at once, such as a flat field's copy for every frame.
+    recut = [aligned[name] for name in list(arrays)[1:] if _is_recut(arrays[name], aligned[name])]
+    if any(array.nbytes > HELD_BYTES for array in recut):
+        return dict(zip(aligned, computed_after([*aligned.values()], (), ())))
     return aligned
+
+
+def _is_recut(given: Any, aligned: da.Array) -> bool:
+    return isinstance(given, da.Array) and given.chunks != aligned.chunks
 
 
 def _summaries(
@@ -133,7 +168,7 @@ def _summarised(
 ) -> da.Array:
     count, own = len(job.layout.loop), arrays[job.layout.first].chunks
     looped, spatial = own[:count], own[count + 1 :]
-    pooled = [shared and summary.poolable for shared in job.pooled]
+    pooled = job.pooling(summary)
     kept = [(1,) * len(sizes) if p else sizes for p, sizes in zip(pooled, looped)]
     chunks = (*kept, (1,), *((1,) * len(sizes) for sizes in spatial))
     reach = (summary.reach(len(spatial)),) * len(spatial)
@@ -176,7 +211,7 @@ def _each_chunk(
     own = arrays[layout.first].chunks
     depths = {axis: r for axis, r in enumerate(reach, count + 1) if r and len(own[axis]) > 1}
     wraps = border == "wrap"
-    inputs = _read_again(job, list(arrays.values()), grids)
+    inputs = list(arrays.values())
     if depths:
         inputs = [
             array if source.whole else with_halo(array, depths, wraps)
@@ -186,7 +221,7 @@ def _each_chunk(
     dtype = job.output_dtype if name else np.dtype(object)
     return da.map_blocks(
         _ChunkTask(work, job, tuple(grids), edges, depths, wraps),
-        *inputs,
+        *_read_again(inputs, grids),
         *grids.values(),
         name=f"{name or 'reticle-part-'}{uuid4().hex}",
         chunks=chunks,
@@ -194,21 +229,19 @@ def _each_chunk(
     )
 
 
-def _read_again(job: Job, arrays: Sequence[da.Array], grids: LazyGrids) -> list[da.Array]:
+def _read_again(arrays: Sequence[da.Array], grids: LazyGrids) -> list[da.Array]:
     """The large arrays computed anew after the summaries that the work waits for.
 
     Those are its own, and those behind one input, whose passes may have read another.
     """
     owners = [*grids.values(), *(arrays if len(arrays) > 1 else ())]
-    earlier = summaries_in(owners)
-    by_frame = job.makes_array and not any(job.pooled)
-    frames = prod(job.layout.loop_shape) if by_frame else 1
-    return [
-        computed_after(array, earlier, owners)
-        if earlier and array.nbytes > HELD_BYTES * frames
-        else array
-        for array in arrays
-    ]
+    if not (earlier := summaries_in(owners)):
+        return list(arrays)
+    # Only one group of frames that share a summary need be held at a time.
+    groups = min(len({key[:-2] for key in keys}) for keys in earlier)  # whatever their Y and X
+    large = {i: array for i, array in enumerate(arrays) if array.nbytes > HELD_BYTES * groups}
+    copies = computed_after([*large.values()], chain(*earlier), owners) if large else []
+    return list((dict(enumerate(arrays)) | dict(zip(large, copies))).values())
 
 
 @dataclass(frozen=True)
@@ -257,7 +290,7 @@ def _summarise(summary: type[Summary], block: Block, grids: Grids) -> Array:
 
 
 def _results(block: Block, grids: Grids) -> Array:
-    results, found = block.results(grids)
+    results, found = block.results(grids, [s for s in block.job.passes if s not in grids])
     cells = np.empty(block.loop_shape, object)
     for index, result in zip(np.ndindex(cells.shape), results):
         cells[index] = (result, found)

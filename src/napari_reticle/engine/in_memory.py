@@ -92,11 +92,10 @@ def _shared_summaries(
     job: Job, arrays: Mapping[str, Array], looped: Sequence[slice]
 ) -> tuple[dict[type[Summary], Array], list[type[Summary]]]:
     """The summaries that frames share, and those that are left for each frame to take."""
-    shared = [summary for summary in job.passes if summary.poolable and any(job.pooled)]
+    shared = [summary for summary in job.passes if any(job.pooling(summary))]
     grids: dict[type[Summary], Array] = {}
-    if shared:
-        wide = [slice(0, None) if pooled else part for pooled, part in zip(job.pooled, looped)]
-        everything = _block(job, arrays, wide)
-        for summary in shared:
-            grids[summary] = everything.summarise(summary, grids)
+    for summary in shared:
+        spans = zip(job.pooling(summary), looped)
+        wide = [slice(0, None) if pooled else part for pooled, part in spans]
+        grids[summary] = _block(job, arrays, wide).summarise(summary, grids)
     return grids, [summary for summary in job.passes if summary not in shared]

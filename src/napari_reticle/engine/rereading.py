@@ -4,6 +4,7 @@ Dask's own `clone` and `bind` leave task objects pointing into the graph that th
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import chain, groupby
 from typing import Any
 from uuid import uuid4
 
@@ -17,49 +18,87 @@ from .tasks import Tasks, tasks_of
 SUMMARY = "reticle-summary"
 _MERGED = f"{SUMMARY}-aggregate"
 """How the last layer of a summary is named. It is small and dear, so copies share it."""
+_GATE = "reticle-gate"
 
 
-def summaries_in(arrays: Iterable[da.Array]) -> list[Any]:
-    """The keys of the summaries that computing these arrays would take."""
+def summaries_in(arrays: Iterable[da.Array]) -> list[list[Any]]:
+    """The keys of each summary that computing these arrays would take."""
     layers = {name: layer for array in arrays for name, layer in array.dask.layers.items()}
-    return [key for name, layer in layers.items() if _is_merged(name) for key in layer]
+    return [list(layer) for name, layer in layers.items() if _is_merged(name)]
 
 
-def private_copy(tasks: Tasks, keys: Iterable[Any], gate: Any = None) -> tuple[Tasks, dict]:
-    """New tasks that make `keys` again, none before `gate` is done; and each key's new name."""
-    suffix = uuid4().hex[:12]
+def as_summary(array: da.Array) -> da.Array:
+    """Mark a small array that is made from a large one, so that it is waited for and kept."""
+    return array.map_blocks(_first, name=f"{_MERGED}-{uuid4().hex}", meta=array._meta)
+
+
+def private_copy(tasks: Tasks, keys: Iterable[Any]) -> tuple[Tasks, dict]:
+    """New tasks that make `keys` again, and each key's new name."""
     names: dict[Any, Any] = {}
-    pending = list(keys)
+    return _copies(tasks, keys, names, uuid4().hex[:12]), names
+
+
+def _copies(tasks: Tasks, keys: Iterable[Any], names: dict, suffix: str, turn: Any = None) -> Tasks:
+    """Of the tasks behind `keys` that are not yet in `names`, to which it adds them.
+
+    None starts before `turn`, which takes the place of any gate that they waited for.
+    """
+    pending, fresh = list(keys), set()
     while pending:
         key = pending.pop()
         name, *index = key if isinstance(key, tuple) else (key,)
         is_shared = isinstance(tasks.get(key), DataNode | None) or _is_merged(name)
-        if not (is_shared or key in names):
+        if _is_gate(name):
+            names[key] = turn or key
+        elif not (is_shared or key in names):
             names[key] = (f"{name}-{suffix}", *index) if index else f"{name}-{suffix}"
+            fresh.add(key)
             pending.extend(tasks[key].dependencies)
     copies = {}
-    for old, new in names.items():
-        task = tasks[old].substitute(names, key=new)
-        is_root = not any(key in names for key in tasks[old].dependencies)
-        copies[new] = Task(new, _first, task, TaskRef(gate)) if gate and is_root else task
-    return copies, names
+    for old in fresh:
+        new, needs = names[old], tasks[old].dependencies
+        task = tasks[old].substitute({key: names[key] for key in needs if key in names}, key=new)
+        is_first = fresh.isdisjoint(needs)
+        copies[new] = Task(new, _first, task, TaskRef(turn)) if turn and is_first else task
+    return copies
 
 
-def computed_after(array: da.Array, earlier: Sequence[Any], owners: Sequence[da.Array]) -> da.Array:
-    """A copy that waits for the keys `earlier`, which are in the graphs of `owners`."""
-    name, keys = f"again-{uuid4().hex}", list(flatten(array.__dask_keys__()))
-    gate = f"gate-{name}"
-    layer, names = private_copy(tasks_of(array), keys, gate)
-    layer[gate] = Task(gate, _first, None, *map(TaskRef, earlier))
-    layer |= {(name, *key[1:]): Alias((name, *key[1:]), names.get(key, key)) for key in keys}
-    return array_of(name, layer, array.chunks, array, owners)
+def computed_after(
+    arrays: Sequence[da.Array], earlier: Iterable[Any], owners: Sequence[da.Array]
+) -> list[da.Array]:
+    """Copies that wait for the keys `earlier`, which are in the graphs of `owners`.
+
+    Behind one gate, the chunks at each place have a turn, which starts all their reading together.
+    Dask would otherwise go through one array, and hold it whole until it came to the next.
+    """
+    suffix = uuid4().hex
+    gate, name = f"{_GATE}-{suffix}", f"again-{suffix}"
+    tasks = {key: task for array in arrays for key, task in tasks_of(array).items()}
+    keys = [list(flatten(array.__dask_keys__())) for array in arrays]
+    layer: Tasks = {gate: Task(gate, _first, None, *map(TaskRef, earlier))}
+    names: dict[Any, Any] = {}
+    for place, together in groupby(sorted(chain(*keys), key=_place), _place):
+        turn = (f"turn-{suffix}", *place)
+        layer[turn] = Task(turn, _first, TaskRef(gate))
+        layer |= _copies(tasks, together, names, suffix[:12], turn)
+    graph = _with_layer(name, layer, [array.dask for array in (*arrays, *owners)])
+    copies = []
+    for number, (array, own) in enumerate(zip(arrays, keys)):
+        last = f"{name}-{number}"
+        aliases = {(last, *key[1:]): Alias((last, *key[1:]), names.get(key, key)) for key in own}
+        own_graph = _with_layer(last, aliases, [graph])
+        copies.append(da.Array(own_graph, last, array.chunks, meta=array._meta))
+    return copies
 
 
-def array_of(
-    name: str, layer: Tasks, chunks: Any, like: da.Array, others: Sequence[da.Array] = ()
-) -> da.Array:
-    """The array that a layer makes, whose tasks may use any key in the graphs of the others."""
-    below = HighLevelGraph.merge(like.dask, *(other.dask for other in others))
+def array_of(name: str, layer: Tasks, chunks: Any, like: da.Array, dtype: Any = None) -> da.Array:
+    """The array that a layer makes, whose tasks may use any key in the graph of `like`."""
+    graph = _with_layer(name, layer, [like.dask])
+    return da.Array(graph, name, chunks, meta=like._meta.astype(dtype or like.dtype))
+
+
+def _with_layer(name: str, layer: Tasks, graphs: Sequence[HighLevelGraph]) -> HighLevelGraph:
+    below = HighLevelGraph.merge(*graphs)
     used = {key for task in layer.values() for key in task.dependencies} - layer.keys()
     names = {key[0] if isinstance(key, tuple) else key for key in used}
     needed = {
@@ -67,12 +106,19 @@ def array_of(
         for layer_name, older in below.layers.items()
         if layer_name in names or (older.is_materialized() and any(key in older for key in used))
     }
-    graph = HighLevelGraph({**below.layers, name: layer}, {**below.dependencies, name: needed})
-    return da.Array(graph, name, chunks, meta=like._meta)
+    return HighLevelGraph({**below.layers, name: layer}, {**below.dependencies, name: needed})
 
 
 def _is_merged(name: Any) -> bool:
     return str(name).startswith(_MERGED)
+
+
+def _is_gate(name: Any) -> bool:
+    return str(name).startswith(_GATE)
+
+
+def _place(key: Any) -> tuple[int, ...]:
+    return key[1:]
 
 
 def _first(value: Any, *_: Any) -> Any:

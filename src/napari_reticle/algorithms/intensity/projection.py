@@ -1,19 +1,23 @@
 """One value for each line of pixels along an axis."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated, Literal, Self
 
 import numpy as np
 
 from ..toolkit import Array, Frame, Show, hot_loop
 
 Along = Annotated[Literal["Z", "T", "C"], Show("Axis")]
+Method = Literal["max", "min", "mean", "sum", "median", "std"]
 _RUN = 1024  # sums that stay in the cache from one plane to the next
 
 
 def project(
     image: Frame,
     along: Along = "Z",
-    method: Literal["max", "min", "mean", "sum", "median", "std"] = "max",
+    method: Method = "max",
 ) -> Array:
     """Collapse the slices, time points or channels into one image.
 
@@ -27,23 +31,89 @@ def project(
     method
         What to take of the values along it. The standard deviation is the population's.
     """
+    if method == "median":
+        return _median(image.reshape(len(image), -1)).reshape(image.shape[1:])
+    return _part(method, image).result()
+
+
+def project_in_parts(method: Method = "max") -> Callable[[Array], "Part"] | None:
+    """How to project some of the planes, to be merged with the rest. The median needs them all."""
+    return None if method == "median" else partial(_part, method)
+
+
+def _part(method: str, image: Array) -> "Part":
     if method in ("max", "min"):
-        return (np.fmax if method == "max" else np.fmin).reduce(image, axis=0)
+        pick = np.fmax if method == "max" else np.fmin
+        return _Extreme(pick, pick.reduce(image, axis=0))
     planes = image.reshape(len(image), -1)
-    reduce = {"mean": _mean, "sum": _sum, "median": _median, "std": _std}[method]
-    return reduce(planes).reshape(image.shape[1:])
+    total, count = _sums(planes)
+    part = _Totals(method, image.shape[1:], count, total)
+    if method == "std":
+        part.squares = _sums(planes, total / count)[0]
+    elif method == "sum" and planes.dtype in (np.int64, np.uint64):
+        part.exact = planes.sum(axis=0, dtype=np.int64)
+    return part
+
+
+@dataclass
+class _Extreme:
+    pick: np.ufunc
+    plane: Array
+
+    def merged(self, other: Self) -> Self:
+        return replace(self, plane=self.pick(self.plane, other.plane))
+
+    def result(self) -> Array:
+        return self.plane
+
+
+@dataclass
+class _Totals:
+    method: str
+    shape: tuple[int, ...]
+    count: Array
+    total: Array
+    squares: Array | None = None
+    """Of the deviations from the mean."""
+    exact: Array | None = None
+    """The total of 64-bit integers, with its last digits, but wrapped around."""
+
+    def merged(self, other: Self) -> Self:
+        both = replace(self, count=self.count + other.count, total=self.total + other.total)
+        if self.exact is not None:
+            both.exact = self.exact + other.exact
+        if self.squares is not None:
+            # Chan, Golub and LeVeque's update: each part's own scatter, and that of their means.
+            gap = self.total / self.count - other.total / other.count
+            weight = self.count * (other.count / both.count)
+            both.squares = self.squares + other.squares + np.where(weight > 0, weight * gap**2, 0)
+        return both
+
+    def result(self) -> Array:
+        if self.squares is not None:
+            values = np.sqrt(self.squares / self.count)
+        elif self.method == "mean":
+            values = self.total / self.count
+        elif self.exact is None:
+            values = np.where(self.count > 0, self.total, np.nan)
+        else:
+            limits, wrapped = np.iinfo(np.int64), np.abs(self.exact - self.total) > 2.0**62
+            values = np.where(wrapped, np.where(self.total > 0, limits.max, limits.min), self.exact)
+        return values.reshape(self.shape)
+
+
+Part = _Extreme | _Totals
 
 
 def _sums(planes: Array, center: Array | None = None) -> tuple[Array, Array]:
     """Each column's sum, or that of its squares about `center`, and its count of numbers."""
     if planes.dtype.itemsize == 8:
         planes = planes.astype(np.float64, copy=False)
-    total, count = np.zeros((2, planes.shape[1]))
+    total, count = np.zeros(planes.shape[1]), np.full(planes.shape[1], len(planes), np.int32)
     if center is None:
         _add_values(planes, total)
     else:
         _add_squares(planes, center, total)
-    count += len(planes)
     # A sum that met NaN is taken again without it.
     if len(gappy := np.flatnonzero(np.isnan(total))):
         values = planes[:, gappy].astype(np.float64)
@@ -51,23 +121,6 @@ def _sums(planes: Array, center: Array | None = None) -> tuple[Array, Array]:
         terms = values if center is None else (values - center[gappy]) ** 2
         total[gappy], count[gappy] = terms.sum(axis=0, where=known), known.sum(axis=0)
     return total, count
-
-
-def _mean(planes: Array) -> Array:
-    return np.divide(*_sums(planes))
-
-
-def _std(planes: Array) -> Array:
-    return np.sqrt(np.divide(*_sums(planes, _mean(planes))))
-
-
-def _sum(planes: Array) -> Array:
-    total, count = _sums(planes)
-    if planes.dtype not in (np.int64, np.uint64):
-        return np.where(count > 0, total, np.nan)
-    exact, limits = planes.sum(axis=0, dtype=np.int64), np.iinfo(np.int64)
-    wrapped = np.abs(exact - total) > 2.0**62
-    return np.where(wrapped, np.where(total > 0, limits.max, limits.min), exact)
 
 
 def _median(planes: Array) -> Array:
