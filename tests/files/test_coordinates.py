@@ -82,6 +82,7 @@ def test_points_that_could_be_misread_are_refused(saved, text, message):
         ("YX", " ,X,Y,Ch,Slice\n1,3,1,2,1\n", (2, 6)),
         ("YX", "Area\tX\tY\n2.25\t3.25\t1.25\n", (2, 6)),  # a centroid
         ("ZYX", " ,Area,Mean,X,Y,Slice\n1,0,9,3,1,2\n", (1, 2, 6)),
+        ("ZYX", " ,area,mean,x,y,slice\n1,0,9,3,1,2\n", (1, 2, 6)),
         ("TYX", " ,X,Y,Slice\n1,3,1,5\n", (4, 2, 6)),
         ("QYX", " ,X,Y,Slice\n1,3,1,5\n", (4, 2, 6)),
         ("CYX", " ,X,Y,Ch\n1,3,1,2\n", (1, 2, 6)),

@@ -42,3 +42,11 @@ def test_other_text_and_numbers_stay_as_they_are(tmp_path):
 def test_a_table_is_not_saved_under_an_images_name(tmp_path):
     with pytest.raises(ReticleError, match=r"End the name in \.csv"):
         files.write_table(tmp_path / "a.tif", pd.DataFrame({"a": [1]}))
+
+
+def test_names_and_numbers_come_back_as_they_were(tmp_path):
+    table = pd.DataFrame(
+        {"file": ["1E3", "007"], "drug": ["None", "NA"], "mean": [0.1 + 0.2, 1e-30]}
+    )
+    files.write_table(tmp_path / "a.csv", table)
+    assert files.read_table(tmp_path / "a.csv").to_dict("list") == table.to_dict("list")

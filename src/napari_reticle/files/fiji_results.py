@@ -8,26 +8,31 @@ from ..engine.stack import Stack
 from ..errors import ReticleError
 from .sheets import Sheet
 
-_POSITIONS = {"Frame": "T", "Ch": "C", "Slice": "Z"}
-_MEASUREMENTS = {"Area", "Mean", "StdDev", "Min", "Max", "XM", "Perim.", "IntDen", "Counter", "Ch"}
+_POSITIONS = {"frame": "T", "ch": "C", "slice": "Z"}
+_MEASUREMENTS = {"area", "mean", "stddev", "min", "max", "xm", "perim.", "intden", "counter", "ch"}
+_FOR_PLAIN_POINTS = "For pixels counted from 0, keep only y, x, slice and frame, in lower case."
 _ROUNDING = 0.0005
 """Fiji saves three decimals, unless it is set otherwise."""
 
 
 def is_from_fiji(sheet: Sheet) -> bool:
-    """Fiji's capitals, with its row numbers or measurements. Refuses where that is in doubt."""
-    if not {"X", "Y"} <= set(sheet.titles) or "z" in sheet.header or sheet.units("x"):
+    """Two of its signs: capitals, row numbers, measurements. Refuses where that is in doubt."""
+    if "z" in sheet.header or sheet.units("x"):
         return False
+    has_capitals = {"X", "Y"} <= set(sheet.titles)
     first_cells = [row[0].strip() for row in sheet.rows.values()]
     is_numbered = not sheet.titles[0] and all(c.isdecimal() and c != "0" for c in first_cells)
-    if is_numbered or _MEASUREMENTS.intersection(sheet.titles):
+    if has_capitals + is_numbered + bool(_MEASUREMENTS.intersection(sheet.header)) >= 2:
         return True
-    positions = [title for title in _POSITIONS if title in sheet.titles]
-    if positions and all(sheet.numbers(title.lower()).all() for title in positions):
+    positions = [name for name in _POSITIONS if name in sheet.header]
+    if (
+        (has_capitals or is_numbered)
+        and positions
+        and all(sheet.numbers(n).all() for n in positions)
+    ):
         raise ReticleError(
-            f"{positions[0]} in {sheet.path} could count from 1, as in Fiji, or from 0. Save the "
-            "table from Fiji with its row numbers, or for pixels counted from 0 write the "
-            "columns' names in lower case."
+            f"The {positions[0]} in {sheet.path} could count from 1, as in Fiji, or from 0. Save "
+            f"Fiji's table as it is, with its row numbers. {_FOR_PLAIN_POINTS}"
         )
     return False
 
@@ -35,14 +40,14 @@ def is_from_fiji(sheet: Sheet) -> bool:
 def fiji_points(sheet: Sheet, image: Stack) -> dict[str, Array]:
     """The coordinates in pixels, by their axis's key."""
     columns = {
-        letter: sheet.numbers(title.lower()) - 1
-        for title, letter in _POSITIONS.items()
-        if title in sheet.titles and (letter != "C" or "C" in image.axes)
+        letter: sheet.numbers(name) - 1
+        for name, letter in _POSITIONS.items()
+        if name in sheet.header and (letter != "C" or "C" in image.axes)
     }
     if any((column < 0).any() for column in columns.values()):
         raise ReticleError(
             f"{sheet.path} looks like Fiji's Results table, which counts from 1, but has a "
-            "position of 0. For pixels counted from 0, write the columns' names in lower case."
+            f"position of 0. {_FOR_PLAIN_POINTS}"
         )
     stacked = [k for k in axis_keys(image.axes) if k not in "YXS" and image.length(k[0]) > 1]
     if list(columns) == ["Z"] and len(stacked) == 1:  # Fiji's word for any plane of a plain stack

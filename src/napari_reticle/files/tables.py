@@ -45,11 +45,18 @@ def write_table(path: PathLike, table: "pd.DataFrame", overwrite: bool = False) 
 
 
 def read_table(path: PathLike) -> "pd.DataFrame":
-    """A CSV file such as `write_table` makes, with every number as it was."""
+    """A CSV file such as `write_table` makes, with every number and name as it was."""
     import pandas as pd
 
     try:
-        return pd.read_csv(expanded(path), encoding="utf-8-sig", dtype_backend="numpy_nullable")
+        return pd.read_csv(
+            expanded(path),
+            encoding="utf-8-sig",
+            dtype_backend="numpy_nullable",
+            dtype={"file": "string"},  # a well may be called 1E3, and a drug None
+            keep_default_na=False,
+            na_values=["", "nan", "NaN"],
+        )
     except (OSError, ValueError) as error:
         raise ReticleError(f"Cannot read {path} as a CSV table: {error}. Check the file.") from None
 
