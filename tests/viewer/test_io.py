@@ -16,8 +16,9 @@ from napari_reticle.engine.stack import Stack
 from napari_reticle.errors import ReticleError, ReticleWarning
 from napari_reticle.files.coordinates import read_motion
 from napari_reticle.files.samples import SAMPLES
+from napari_reticle.recipes import provenance
 from napari_reticle.viewer import io, saving
-from napari_reticle.viewer.layers import VALUE, stack_of
+from napari_reticle.viewer.layers import PROVENANCE, VALUE, stack_of
 
 PLUGIN = "napari-reticle"
 PIXELS = np.random.default_rng(0).integers(0, 4096, (3, 2, 40, 600), np.uint16)
@@ -197,3 +198,19 @@ def test_every_sample_opens_from_the_menu_with_its_image_active(viewer):
             found = stack_of(viewer.layers[name])
             assert (found.axes, found.scale, found.units) == (stack.axes, stack.scale, stack.units)
             assert_array_equal(found.data, stack.data)
+
+
+@pytest.mark.parametrize("name", ["a.zarr", "a.png", "a.tif"])
+def test_a_saved_layer_names_no_folder(model, tmp_path, name):
+    source = provenance.of_source("plane", "x", None, path=str(tmp_path / "patient_7" / "in.tif"))
+    layer = model.add_image(PIXELS[0, 0], metadata={PROVENANCE: source})
+    layer.save(str(tmp_path / name), plugin=PLUGIN)
+    assert files.read(tmp_path / name).provenance
+    assert not any(b"patient_7" in p.read_bytes() for p in tmp_path.rglob("*") if p.is_file())
+
+
+def test_a_layer_from_napari_s_reader_is_saved_with_its_file_s_calibration(viewer, tmp_path):
+    files.write(tmp_path / "a.tif", PIXELS[:, 0], "TYX", (3, 0.5, 0.5), ("s", "µm", "µm"))
+    (layer,) = viewer.open(tmp_path / "a.tif", plugin="napari")
+    copy = files.read(*layer.save(str(tmp_path / "b.tif"), plugin=PLUGIN))
+    assert (copy.axes, copy.scale) == ("TYX", (3, 0.5, 0.5))

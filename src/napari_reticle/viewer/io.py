@@ -41,10 +41,11 @@ def _read(path: str) -> list[LayerData]:
     layers = []
     for series in reversed(range(min(count, MOST_SERIES))):  # the last layer is the active one
         name = f"{stem} [{series}]" if count > 1 else stem
-        levels = files.read_pyramid(path, series=series, lazy=series > 0 or None)
         which = {"series": series} if count > 1 else {}
+        levels = files.read_pyramid(path, series=which.get("series"), lazy=series > 0 or None)
         layers.append(_layer(levels, name, path, which, visible=series == 0))
-        for label, levels in files.read_labels(path, series).items():
+        labels = files.read_labels(path, series) if Path(path).is_dir() else {}
+        for label, levels in labels.items():
             folder = Path(path, "labels", label)
             own = (f"{name} labels {label}", str(folder) if folder.is_dir() else "")
             layers.append(_layer(levels, *own, {"labels": True}, visible=series == 0))

@@ -68,7 +68,7 @@ def _write(path: Path, layer: LayerData, overwrite: bool = False) -> None:
     elif kind == "vectors":
         files.write_table(path, _vectors_table(layer))
     else:  # points and shapes, as the tables that napari opens again
-        npe2.write(str(path), [layer], plugin_name="napari")  # type: ignore[list-item]
+        npe2.write(str(path), [layer], plugin_name="napari")
 
 
 def _live(layer: LayerData) -> Layer:

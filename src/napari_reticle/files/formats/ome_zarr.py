@@ -64,9 +64,9 @@ def _single_array(path: Path, array: "zarr.Array[Any]") -> Stack:
                 return _level(path, image, fields, dataset)
     # Zarr 2 has no field for names, so xarray's attribute serves.
     names = getattr(array.metadata, "dimension_names", None) or array.attrs.get("_ARRAY_DIMENSIONS")
-    is_named = isinstance(names, list | tuple) and len(names) == array.ndim > 1
-    axes = axis_letters([{"name": name} for name in names], array.shape) if is_named else ""
-    return Stack(on_disk(path, path), axes)
+    if not (isinstance(names, list | tuple) and len(names) == array.ndim > 1):
+        return Stack(on_disk(path, path))
+    return Stack(on_disk(path, path), axis_letters([{"name": n} for n in names], array.shape))
 
 
 def extra_parts(path: Path) -> list[str]:
