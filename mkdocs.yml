@@ -23,6 +23,8 @@ nav:
       - command.md
       - recipes.md
       - files.md
+      - zarr.md
+      - text-files.md
       - large-data.md
       - performance.md
       - limits.md
