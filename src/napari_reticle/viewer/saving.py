@@ -17,6 +17,7 @@ from ..errors import ReticleError
 from ..files.atomic import atomic_output
 from ..files.formats import WRITABLE
 from ..files.paths import folded
+from .derived import claim
 from .layers import VALUE, LayerData
 from .records import for_saving
 
@@ -64,7 +65,9 @@ def _file_names(layer_name: str, suffix: str) -> Iterator[str]:
 def _write(path: Path, layer: LayerData, overwrite: bool = False) -> None:
     *_, kind = layer
     if kind in _IMAGES:
-        files.write(path, for_saving(_live(layer)), overwrite=overwrite)
+        live = _live(layer)
+        claim([live])  # a layer split from another must not be saved with that one's record
+        files.write(path, for_saving(live), overwrite=overwrite)
     elif kind == "vectors":
         files.write_table(path, _vectors_table(layer))
     else:  # points and shapes, as the tables that napari opens again
