@@ -3,8 +3,11 @@
 python dev.py demo [ARGS]    open napari on the demo; --headless writes files instead
 python dev.py test [ARGS]    lint, check types, test and build the manual; ARGS go to pytest
 python dev.py bounds         drive every operation with odd input, with Numba's bounds checks on
+python dev.py oldest [ARGS]  the same and more, with each library at its lower bound; on Python 3.11
 python dev.py bench [ARGS]   time Reticle beside its peers
 python dev.py generate       rewrite the manifest, the stub and the reference
+
+RETICLE_VENV names another folder than .venv, such as one for each version of Python.
 """
 
 import hashlib
@@ -16,8 +19,10 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
+USUAL_VENV = ".venv-oldest" if sys.argv[1:2] == ["oldest"] else ".venv"
+VENV = ROOT / os.environ.get("RETICLE_VENV", USUAL_VENV)
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTEST = (SCRIPTS / "python", "-m", "pytest", "-n", "2")
 QT_PACKAGES = [
     *("xvfb", "xauth", "libgl1-mesa-dri", "libgl1", "libegl1", "libglx-mesa0", "libdbus-1-3"),
     *("libxkbcommon-x11-0", "libxcb-cursor0", "libxcb-icccm4", "libxcb-keysyms1", "libxcb-shape0"),
@@ -31,6 +36,13 @@ CHECKS = [
     ("lint-imports",),
     ("npe2", "validate", "napari.yaml"),
 ]
+ODD_INPUT_TESTS = ["tests/contract/test_bad_input.py", "tests/contract/test_odd_images.py"]
+# Where Reticle meets its libraries. The whole suite would double the time that CI takes.
+LIBRARY_TESTS = [
+    *("tests/engine", "tests/files", "tests/recipes", "tests/cli/test_operation.py"),
+    *("tests/contract/test_declarations.py", "tests/contract/test_widgets.py"),
+    *("tests/viewer/test_io.py", "tests/viewer/test_operation_widget.py"),
+]
 
 
 def run(*command, folder=ROOT):
@@ -40,7 +52,7 @@ def run(*command, folder=ROOT):
         sys.exit(code)
 
 
-def install(*extras):
+def install(*extras, pins=()):
     """Install the project with these extras, unless that was done since pyproject.toml changed."""
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
     stamp = VENV / "installed.txt"
@@ -51,8 +63,9 @@ def install(*extras):
         return
     if not shutil.which("pip", path=SCRIPTS):
         run(sys.executable, "-m", "venv", VENV)
-    print("Installing into .venv. The first time takes a few minutes.", flush=True)
-    run(SCRIPTS / "python", "-m", "pip", "install", "-q", *editable, f".[{','.join(extras)}]")
+    print(f"Installing into {VENV.name}. The first time takes a few minutes.", flush=True)
+    project = f".[{','.join(extras)}]"
+    run(SCRIPTS / "python", "-m", "pip", "install", "-q", *pins, *editable, project)
     stamp.write_text(" ".join({digest, *extras} | (installed if digest in installed else set())))
 
 
@@ -82,28 +95,51 @@ def demo(*arguments):
     run(SCRIPTS / "reticle", "demo", *arguments, folder=Path.cwd())
 
 
-def test(*arguments):
-    install("pyqt6", "cluster", "test")
+def virtual_screen():
+    """What to put before a command that opens the viewer."""
     install_qt_libraries()
-    screen = []
     if sys.platform == "linux" and shutil.which("xvfb-run"):
-        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24"]
         os.environ["QT_QPA_PLATFORM"] = "xcb"
-    elif os.environ.get("CI") and not has_display():
+        return ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24"]
+    if os.environ.get("CI") and not has_display():
         sys.exit("The viewer's tests need a display. Install Xvfb.")
+    return []
+
+
+def check_indices():
+    # Numba's cache does not tell checked loops from unchecked ones.
+    os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(VENV / "checked-loops"))
+
+
+def lower_bounds():
+    import tomllib  # here, so that an older Python gets as far as the usage
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return [requirement.replace(">=", "==") for requirement in project["dependencies"]]
+
+
+def test(*arguments):
+    install("pyqt6", "cluster", "test", "check")
+    screen = virtual_screen()
     for tool, *options in CHECKS:
         run(SCRIPTS / tool, *options)
-    run(*screen, SCRIPTS / "python", "-m", "pytest", "-n", "2", *arguments)
+    run(*screen, *PYTEST, *arguments)
     with tempfile.TemporaryDirectory() as site:
         run(SCRIPTS / "mkdocs", "build", "--strict", "--site-dir", site)
 
 
 def bounds(*arguments):
     install("test")
-    # Numba's cache does not tell checked loops from unchecked ones.
-    os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(VENV / "checked-loops"))
-    tests = [f"tests/contract/test_{name}.py" for name in ("bad_input", "odd_images")]
-    run(SCRIPTS / "python", "-m", "pytest", "-n", "2", *tests, *arguments)
+    check_indices()
+    run(*PYTEST, *ODD_INPUT_TESTS, *arguments)
+
+
+def oldest(*arguments):
+    if sys.version_info[:2] != (3, 11):
+        sys.exit("Run this with Python 3.11. The oldest libraries were not built for later ones.")
+    install("pyqt6", "cluster", "test", pins=lower_bounds())
+    check_indices()
+    run(*virtual_screen(), *PYTEST, *(arguments or [*ODD_INPUT_TESTS, *LIBRARY_TESTS]))
 
 
 def bench(*arguments):
@@ -117,7 +153,7 @@ def generate():
 
 
 if __name__ == "__main__":
-    commands = {command.__name__: command for command in (demo, test, bounds, bench, generate)}
+    commands = {each.__name__: each for each in (demo, test, bounds, oldest, bench, generate)}
     name, *rest = sys.argv[1:] or [""]
     if name not in commands or sys.version_info < (3, 11):
         print(__doc__)
