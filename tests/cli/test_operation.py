@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
@@ -133,6 +134,14 @@ def test_an_unnamed_axis_is_refused_with_a_flag_that_settles_it(reticle):
     assert ended.code == 1 and "--axes ZYX" in ended.err and "=" not in ended.err
     assert reticle("label", "block.npy", "--axes", "ZYX", "-o", "l.tif").code == 0
     assert "pass --overwrite" in reticle("label", "block.npy", "-o", "l.tif").err
+
+
+def test_a_plane_chosen_from_an_appended_tiff_is_the_one_measured(reticle):
+    for gain in (10, 20):
+        tifffile.imwrite("planes.tif", np.pad(np.full((3, 3), gain, np.uint16), 2), append=True)
+    reticle("threshold", "planes.tif", "--series", 1, "--value", 5, "-o", "mask.tif")
+    reticle("measure", "mask.tif", "planes.tif", "-o", "m.csv")
+    assert pd.read_csv("m.csv")["mean_intensity"].tolist() == [20]
 
 
 def test_an_error_of_the_system_is_no_bug(reticle, cells):

@@ -19,7 +19,7 @@ RECIPE = """
 version: 1
 steps:
   - {op: gaussian, sigma: 1.5}
-  - {op: threshold}
+  - {op: threshold, method: otsu}
   - {op: label, name: objects}
   - {op: measure, intensity: $input}
 """
@@ -31,7 +31,7 @@ def image(seed):
 
 
 def objects(seed, sigma=1.5):
-    return rt.label(rt.threshold(rt.gaussian(image(seed), sigma)))
+    return rt.label(rt.threshold(rt.gaussian(image(seed), sigma), "otsu"))
 
 
 @pytest.fixture(autouse=True)

@@ -174,6 +174,33 @@ def test_an_unnamed_axis_is_refused_with_the_flag_that_names_it(reticle):
     assert pd.read_csv("out/measure.csv")["volume"].tolist() == [8]
 
 
+@pytest.mark.filterwarnings("ignore::napari_reticle.ReticleWarning")
+def test_a_field_of_noise_is_named(reticle):
+    rt.write("empty.tif", np.random.default_rng(0).normal(200, 20, (128, 128)).astype(np.uint16))
+    Path("recipe.yaml").write_text(RECIPE.replace(", value: 5", ""))
+    ended = reticle(*RUN, "empty.tif")
+    assert (ended.code, areas()) == (0, {"a.tif": 4})
+    assert ended.err == "reticle: empty.tif: Step 1 (threshold) found only noise.\n"
+
+
+@pytest.mark.parametrize(
+    ("second", "beside", "is_refused"),
+    [
+        ("gfp/a.tif", "gfp/b.tif", True),
+        ("gfp_a.tif", "gfp_b.tif", True),
+        ("flat.tif", "dark.tif", False),
+        ("in/a.tif", "in/c.tif", False),
+    ],
+)
+def test_a_ratio_to_another_fields_channel_is_refused(reticle, second, beside, is_refused):
+    for name in {"in/b.tif", second, beside} - {"in/a.tif"}:
+        rt.write(name, square(3))
+    steps = "steps: [{op: calculate, other: $second, operation: divide}]"
+    Path("recipe.yaml").write_text(f"files: {{second: {second}}}\n{steps}")
+    ended = reticle("run", "recipe.yaml", "in/a.tif", "in/b.tif", "-o", "out")
+    assert (ended.code, "of its own" in ended.err) == (is_refused, is_refused)
+
+
 LABEL = "{op: threshold, value: 5}, {op: label, name: objects}"
 
 

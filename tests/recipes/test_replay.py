@@ -25,7 +25,7 @@ steps:
   - {op: gaussian, sigma: 1, name: fine}
   - {op: gaussian, image: $input, sigma: 3, name: coarse}
   - {op: calculate, image: $fine, other: $coarse}
-  - {op: threshold}
+  - {op: threshold, method: otsu}
   - {op: distance}
 """
 
@@ -39,7 +39,9 @@ def process_of(script):
 def test_branches_survive_export_as_recipe_and_script(tmp_path, monkeypatch):
     image = scene("ZYX").astype(np.uint16)
     smooth = [rt.gaussian(image, sigma, dims=3) for sigma in (1, 3)]
-    expected = rt.distance(rt.threshold(rt.calculate(*smooth), dims=3), spacing=(2, 0.5, 0.5))
+    expected = rt.distance(
+        rt.threshold(rt.calculate(*smooth), "otsu", dims=3), spacing=(2, 0.5, 0.5)
+    )
     (tmp_path / "first.yaml").write_text(BRANCHED, encoding="utf-8")
     result = rt.run_recipe(tmp_path / "first.yaml", image)["distance"]
     assert_array_equal(result.data, expected)
@@ -134,9 +136,9 @@ def test_a_further_file_takes_the_series_of_the_input(tmp_path):
 
 @pytest.mark.parametrize("step", ["op: watershed, markers", "op: label, mask"])
 def test_a_vast_stored_image_is_refused_without_being_unpacked(step):
-    stored = "{axes: YX, shape: [8000, 8000], dtype: u1, pixels: not unpacked}"
+    stored = "{axes: YX, shape: [8000, 8000], dtype: u1, pixels: neverUnpacked000}"
     recipe = parse_recipe(f"steps: [{{{step}: {stored}}}]")
-    assert "not unpacked" in recipe_text(recipe)
+    assert "pixels: neverUnpacked000\n" in recipe_text(recipe)
     with pytest.raises(rt.ReticleError, match=r"8000 × 8000\) is far larger .*\(4 × 4\)"):
         replay(recipe, open_sources(recipe, {"input": np.eye(4)}))
 

@@ -89,6 +89,21 @@ def test_a_batch_adds_what_is_new_or_missing(missing):
     assert pd.read_csv("out/measure.csv")["area"].tolist() == [2.25, 2.5, 4, 2.5, 2.25, 2.5]
 
 
+def test_a_batch_on_real_images_resumes_and_repeats(shared, tmp_path, monkeypatch):
+    if not (released := shared / "released" / "75053b9").is_dir():
+        pytest.skip("that release's results are not here")
+    monkeypatch.chdir(shutil.copytree(released, tmp_path / "real"))
+    before = contents("out/*")
+    assert resume() == ["skipped", "skipped"]
+    assert contents("out/*") == before
+    table = rt.run_recipe("recipe.yaml", "in/field1.tif")["measure"]
+    stored = pd.read_csv("out/field1_measure.csv")
+    assert_frame_equal(table, stored[table.columns], check_dtype=False)
+    for path in [*Path().glob("smooth.*"), *Path("out").glob("*.tif")]:
+        image = rt.read(path)
+        assert image.units == ("µm", "µm") and recipe_of(image.provenance).steps
+
+
 def test_a_correction_of_the_same_size_is_kept():
     tifffile.memmap("out/a_objects.tif", mode="r+")[7:] = 0
     Path("out/a_measure.csv").unlink()

@@ -9,7 +9,6 @@ _VALUE = r"""'[^'\s]*'|"[^"\s]*"|\([^()]*\)|\[[^\[\]]*\]|[+-]?\d+(?:\.\d+)?(?:e[
 _KEYWORD = re.compile(rf"{_ALONE}(?P<name>[a-z][a-z_]*)=(?P<value>{_VALUE}){_END}")
 _KEY = re.compile(r"`(?P<name>[a-z_]+): (?P<value>[^`]+)`(?: under `input:`)?")
 _BARE_NAME = re.compile(rf"{_ALONE}(?P<tick>`?)(?P<name>[a-z]+(?:_[a-z]+)+)(?P=tick){_END}(?![=:])")
-_AS_STACK = re.compile(r"rt\.(?:Stack|calibrate)\([\w.…]+, ((?:[^()]|\([^()]*\))*)\)")
 
 
 def as_keys(message: str, keys: Collection[str]) -> str:
@@ -17,11 +16,9 @@ def as_keys(message: str, keys: Collection[str]) -> str:
 
     def key(found: re.Match[str]) -> str:
         value = _plain(found["value"]).replace("(", "[").replace(")", "]")
-        if found["name"] == "is_labels":
-            return f"`labels: {value}` under `input:`"
         return f"`{found['name']}: {value}`" if found["name"] in keys else found[0]
 
-    return _KEYWORD.sub(key, _AS_STACK.sub(r"\1", message))
+    return _KEYWORD.sub(key, message)
 
 
 def as_flags(message: str, flags: Collection[str]) -> str:
@@ -37,7 +34,7 @@ def as_flags(message: str, flags: Collection[str]) -> str:
     def bare(found: re.Match[str]) -> str:
         return flag if (flag := _flag(found["name"])) in flags else found[0]
 
-    message = re.sub(r"ask to overwrite( it)?", "pass --overwrite", _AS_STACK.sub(r"\1", message))
+    message = re.sub(r"ask to overwrite( it)?", "pass --overwrite", message)
     return _BARE_NAME.sub(bare, _KEY.sub(with_value, _KEYWORD.sub(with_value, message)))
 
 

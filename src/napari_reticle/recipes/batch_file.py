@@ -1,7 +1,7 @@
 """One input of a batch. Only the wish to overwrite ever replaces a result that is there."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from .. import files
 from ..algorithms.toolkit.threads import Cancelled, checkpoint
@@ -13,8 +13,9 @@ from .advice import as_keys
 from .batch_plan import Batch, Task
 from .digests import input_digest
 from .ledger import Entry, check_claim, path_from, read_entry, write_entry
-from .recipe import INPUT
-from .replay import open_sources, replay
+from .provenance import Provenance
+from .recipe import INPUT, Step
+from .replay import open_sources, replay, take_step
 from .saving import holds_result, save_result
 from .sources import correction_parameters
 
@@ -26,7 +27,7 @@ class Report:
     """Skipped files were done by an earlier run. So were kept ones, and a result was changed."""
     error: str = ""
     note: str = ""
-    """Which results were changed."""
+    """What else the user should know, such as which results were changed."""
 
 
 def process(batch: Batch, task: Task) -> Report:
@@ -56,8 +57,7 @@ def _process(batch: Batch, task: Task) -> Report:
                 return _left_alone(task, changed)
         entry = entry if batch.overwrite else earlier
     check_claim(folder, task.key, entry, batch.overwrite)
-    _make_results(batch, task, entry)
-    return Report(task, "done")
+    return Report(task, "done", note=" ".join(_make_results(batch, task, entry)))
 
 
 def _left_alone(task: Task, changed: list[str]) -> Report:
@@ -68,8 +68,16 @@ def _left_alone(task: Task, changed: list[str]) -> Report:
     return Report(task, "kept", note=note)
 
 
-def _make_results(batch: Batch, task: Task, entry: Entry) -> None:
-    folder, saved = batch.folder, set[str]()
+def _make_results(batch: Batch, task: Task, entry: Entry) -> list[str]:
+    """Returns what the steps have to say of this file."""
+    folder, saved, notes = batch.folder, set[str](), []
+
+    def take(index: int, step: Step, *inputs: Any) -> tuple[Result, Provenance]:
+        result, record = take_step(index, step, *inputs)
+        if count := sum("only_noise" in frame for frame in result.found):
+            where = f" in {count} of {len(result.found)} frames" * (len(result.found) > 1)
+            notes.append(f"Step {index + 1} ({step.operation.name}) found only noise{where}.")
+        return result, record
 
     def save(name: str, result: Result) -> None:
         nonlocal entry
@@ -97,10 +105,11 @@ def _make_results(batch: Batch, task: Task, entry: Entry) -> None:
 
     with settling():
         sources = open_sources(batch.recipe, {INPUT: task.path, **batch.further})
-        for name, result in replay(batch.recipe, sources, on_made).items():
+        for name, result in replay(batch.recipe, sources, on_made, take).items():
             if name not in saved:
                 save(name, result)
     write_entry(folder, task.key, entry.completed(folder))
+    return notes
 
 
 def _require_unchanged(batch: Batch, entry: Entry, step: str, result: Result) -> None:

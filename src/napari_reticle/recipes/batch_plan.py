@@ -77,7 +77,7 @@ def plan_batch(
         name: recipe.steps[i].output in ARRAY_OUTPUTS for i, name in recipe.saved_steps().items()
     }
     done = [entry.input_path(folder) for entry in entries if entry.recipe == digest and entry.sizes]
-    require_no_pairs(recipe, {path.resolve() for path in [*inputs, *done] if path.exists()})
+    require_no_pairs(recipe, {path.resolve() for path in [*inputs, *done] if path.exists()}, files)
     tasks = []
     for path, label, stem in zip(inputs, labels_of(inputs), _stems(inputs, folder, entries)):
         suffix = IMAGE_SUFFIXES[image_format or ("zarr" if path.is_dir() else "tif")]

@@ -89,7 +89,7 @@ def _is_large(task: Task) -> bool:
         return False
     try:
         with warnings.catch_warnings(action="ignore"):
-            image = reading.read(task.path, series=0, lazy=True)
+            image = reading.read(task.path, lazy=True)
         return image.data.nbytes > reading.LAZY_ABOVE
     except (OSError, ReticleError):  # the worker will report it
         return False

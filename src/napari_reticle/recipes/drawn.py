@@ -28,7 +28,7 @@ class _Packed:
 
     shape: tuple[int, ...]
     dtype: np.dtype
-    text: str
+    compressed: bytes
 
     @property
     def nbytes(self) -> int:
@@ -37,7 +37,7 @@ class _Packed:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         require_memory(self.nbytes, "The stored image", "Is its shape right?")
         try:
-            raw = zlib.decompressobj().decompress(base64.b64decode(self.text), self.nbytes + 1)
+            raw = zlib.decompressobj().decompress(self.compressed, self.nbytes + 1)
             return np.array(np.frombuffer(raw, self.dtype).reshape(self.shape), dtype, copy=copy)
         except (TypeError, ValueError, zlib.error):
             raise ReticleError(_DAMAGED) from None
@@ -48,15 +48,15 @@ def packed(value: Any) -> Any:
     if not isinstance(value, Stack):
         return np.asarray(value).tolist()
     if not isinstance(pixels := value.data, _Packed):
-        text = base64.b64encode(zlib.compress(np.ascontiguousarray(pixels).data)).decode()
-        pixels = _Packed(pixels.shape, pixels.dtype, text)
+        compressed = zlib.compress(np.ascontiguousarray(pixels).data)
+        pixels = _Packed(pixels.shape, pixels.dtype, compressed)
     corrections = corrections_between(Stack(pixels, value.axes), value)
     return {
         **{name: np.asarray(stated).tolist() for name, stated in corrections.items()},
         "axes": value.axes,
         "shape": list(pixels.shape),
         "dtype": pixels.dtype.str,
-        "pixels": pixels.text,
+        "pixels": base64.b64encode(pixels.compressed).decode(),
     }
 
 
@@ -66,8 +66,8 @@ def stored(data: Any) -> Any:
         if not isinstance(data, Mapping):
             return np.array(data, np.float64)
         shape = tuple(int(length) for length in data["shape"])
-        pixels = _Packed(shape, np.dtype(data["dtype"]), data["pixels"])
-        if min(shape) < 1 or not isinstance(pixels.text, str) or "plane_last" in data:
+        pixels = _Packed(shape, np.dtype(data["dtype"]), base64.b64decode(data["pixels"]))
+        if min(shape) < 1 or "plane_last" in data:
             raise ReticleError(_DAMAGED)
         require_memory(pixels.nbytes, "The stored image", "Is its shape right?")
         if pixels.nbytes <= _SMALL_BYTES:

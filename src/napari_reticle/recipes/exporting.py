@@ -1,6 +1,7 @@
 """From a result's provenance to a recipe, and from a recipe to its text."""
 
 import os
+import secrets
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
@@ -103,9 +104,15 @@ def recipe_text(recipe: Recipe, folder: PathLike | None = None) -> str:
         document[INPUT] = plain(corrections)
     if further := {name: source for name, source in recipe.sources.items() if name != INPUT}:
         document["files"] = {name: _file_entry(source) for name, source in further.items()}
-    document["steps"] = [_entry(recipe, index) for index in range(len(recipe.steps))]
+    document["steps"] = steps = [_entry(recipe, index) for index in range(len(recipe.steps))]
+    # PyYAML writes text a letter at a time, so a mark holds the place of each image's pixels.
+    images = [v for step in steps for v in step.values() if isinstance(v, dict) and "pixels" in v]
+    mark, pixels = f"pixels{secrets.token_hex()}", [image["pixels"] for image in images]
+    for image in images:
+        image["pixels"] = mark
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
-    return text.translate({ord(letter): f"\\u{ord(letter):04x}" for letter in _MISREAD})
+    text = text.translate({ord(letter): f"\\u{ord(letter):04x}" for letter in _MISREAD})
+    return "".join(part + between for part, between in zip(text.split(mark), [*pixels, ""]))
 
 
 class _Dumper(yaml.SafeDumper):

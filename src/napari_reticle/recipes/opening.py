@@ -13,7 +13,7 @@ from . import provenance
 from .digests import pixels_digest
 from .locating import file_name
 from .provenance import Node, Provenance
-from .sources import read_source
+from .sources import checked_corrections, read_source
 
 Corrections = Mapping[str, Any]
 
@@ -37,21 +37,20 @@ def open_files(
     made from.
     """
     counts = {n: files.count_series(p) for n, p in paths.items() if "series" not in corrections[n]}
-    unsettled = [name for name, count in counts.items() if count > 1]
-    stacks = {n: _opened(p, corrections[n]) for n, p in paths.items() if n not in unsettled}
+    stacks = {n: _opened(p, corrections[n]) for n, p in paths.items() if counts.get(n, 1) == 1}
     records = [stack.provenance for stack in (*stacks.values(), *(others or {}).values())]
-    sources = [node for r in filter(provenance.is_record, records) for node in r["nodes"]]
-    for name in unsettled:
-        path, count = files.expanded(paths[name]), counts[name]
-        chosen = {
-            corrections[other].get("series")
-            for other in paths
-            if path.samefile(files.expanded(paths[other]))
-        } - {None}
-        chosen = chosen or {_series(node) for node in sources if _is_from(node, path, count)}
-        if len(chosen) != 1:
+    nodes = [node for record in filter(provenance.is_record, records) for node in record["nodes"]]
+    for name, count in counts.items():
+        path = files.expanded(paths[name])
+        same = [other for other in paths if path.samefile(files.expanded(paths[other]))]
+        chosen = {corrections[other].get("series") for other in same} - {None}
+        # A file that counts as one image may yet lead to others, as one of an OME set does.
+        sources = [node for node in nodes if "source" in node and (count > 1 or _series(node))]
+        chosen = chosen or {_series(source) for source in sources if _is_from(source, path)}
+        if len(chosen) == 1:
+            stacks[name] = _opened(path, {**corrections[name], "series": chosen.pop()})
+        elif count > 1:
             raise SeriesError(f"{path.name} holds {count} series.", name, count - 1)
-        stacks[name] = _opened(path, {**corrections[name], "series": chosen.pop()})
     return {name: stacks[name] for name in paths}
 
 
@@ -75,12 +74,14 @@ def _series(source: Node) -> Any:
     return source["corrections"].get("series", 0)
 
 
-def _is_from(node: Node, path: Path, count: int) -> bool:
-    """Whether it is a source that this file holds. Its digest tells, even after a renaming."""
-    if "source" not in node or _series(node) not in range(count):
+def _is_from(source: Node, path: Path) -> bool:
+    """Whether this file holds it. A digest tells that even after a renaming."""
+    turned = source["corrections"].get("plane_last", False)
+    try:
+        stated = checked_corrections({"series": _series(source), "plane_last": turned})
+        pixels = read_source(path, stated).data
+    except ReticleError:  # it has no such series
         return False
-    if "digest" not in node:
-        return file_name(node) == path.name
-    turned = {"plane_last": True} if node["corrections"].get("plane_last") else {}
-    stack = read_source(path, {"series": int(_series(node)), **turned})
-    return pixels_digest(stack.data) == node["digest"]
+    if "digest" in source:
+        return pixels_digest(pixels) == source["digest"]
+    return file_name(source) == path.name

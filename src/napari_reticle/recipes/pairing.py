@@ -1,6 +1,8 @@
 """Which further files can serve a whole batch, and which belong to one image."""
 
-from collections.abc import Collection
+import os
+from collections.abc import Collection, Mapping
+from pathlib import Path
 
 from ..errors import ReticleError
 from .recipe import INPUT, Recipe, Reference, Step
@@ -23,15 +25,37 @@ def paired_files(recipe: Recipe) -> dict[str, int]:
     return {name: index for name, index in paired.items() if not recipe.sources[name].shared}
 
 
-def require_no_pairs(recipe: Recipe, inputs: Collection[object]) -> None:
+def require_no_pairs(recipe: Recipe, inputs: Collection[Path], further: Mapping[str, Path]) -> None:
     """Refuse to match several inputs with one file that belongs to one of them."""
-    for name, index in paired_files(recipe).items() if len(inputs) > 1 else ():
+    paired = paired_files(recipe)
+    for name, path in further.items() if len(inputs) > 1 else ():
+        if name in paired:
+            cause = f"Step {paired[name] + 1} ({recipe.steps[paired[name]].operation.name}) would"
+        elif not recipe.sources[name].shared and _is_one_of_a_set(path, inputs):
+            cause = f"Each image has a file like {path.name} of its own, but the recipe would"
+        else:
+            continue
         raise ReticleError(
-            f"Step {index + 1} ({recipe.steps[index].operation.name}) would pair all {len(inputs)} "
-            f"images with the one further file ${name}, since a batch cannot pair files by name. "
-            "Save each field's channels in one file, or run each pair into a folder of its own. "
-            "If that file is meant for every image, give it `shared: true` in the recipe."
+            f"{cause} pair all {len(inputs)} images with the one further file ${name}, since a "
+            "batch cannot pair files by name. Save each field's channels in one file, or run each "
+            "pair into a folder of its own. If that file is meant for every image, give it "
+            "`shared: true` in the recipe."
         )
+
+
+def _is_one_of_a_set(path: Path, inputs: Collection[Path]) -> bool:
+    """As A1_gfp.tif is beside A2_gfp.tif, for the inputs A1_dapi.tif and A2_dapi.tif."""
+    names = {each.name for each in inputs}
+    start = len(os.path.commonprefix(list(names)))  # noqa: RUF071
+    end = len(os.path.commonprefix([name[start:][::-1] for name in names]))  # noqa: RUF071
+    fields = {name[start : len(name) - end] for name in names} - {""}
+    beside = {each.name for each in path.parent.iterdir() if each.resolve() not in inputs}
+    return len(fields) > 1 and any(
+        all(path.name[:at] + other + path.name[at + len(field) :] in beside for other in fields)
+        for field in fields
+        for at in range(len(path.name))
+        if path.name.startswith(field, at)
+    )
 
 
 def _suits_any_field(recipe: Recipe, step: Step, name: str, to: str | int) -> bool:

@@ -56,8 +56,8 @@ def have_same_rows(first: "pd.DataFrame", second: "pd.DataFrame") -> bool:
 def _have_same_cells(first: "pd.Series", second: "pd.Series") -> bool:
     if not {first.dtype.kind, second.dtype.kind} <= set("iuf"):
         return list(map(str, first)) == list(map(str, second))
-    numbers = (cells.to_numpy(float, na_value=np.nan) for cells in (first, second))
-    return np.allclose(*numbers, rtol=_LAST_DIGITS, atol=0, equal_nan=True)
+    ours, theirs = (cells.to_numpy(float, na_value=np.nan) for cells in (first, second))
+    return np.allclose(ours, theirs, rtol=_LAST_DIGITS, atol=0, equal_nan=True)
 
 
 def table_digest(table: "pd.DataFrame") -> str:

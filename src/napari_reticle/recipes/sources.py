@@ -130,4 +130,8 @@ def of_reading(corrections: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read_source(path: PathLike, corrections: Mapping[str, Any]) -> Stack:
-    return corrected(files.read(path, **of_reading(corrections)), corrections)
+    """The first series of a file with one image is that image, however the file stores it."""
+    stated = of_reading(corrections)
+    if stated.get("series") == 0 and files.count_series(path) == 1:
+        del stated["series"]
+    return corrected(files.read(path, **stated), corrections)
