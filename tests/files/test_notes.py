@@ -4,6 +4,7 @@ import dask.array as da
 import numpy as np
 import pytest
 import tifffile
+import zarr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -98,6 +99,15 @@ def test_a_jpeg_holds_a_record_of_any_length(tmp_path):
     assert files.read(tmp_path / "a.jpg").provenance == record
     with Image.open(tmp_path / "a.jpg") as picture:
         assert picture.applist[0][0] == "APP0" and np.array(picture).shape == (10, 12)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_a_zarr_whose_pixels_were_changed(tmp_path, lazy):
+    path = tmp_path / "a.zarr"
+    files.write(path, da.from_array(PIXELS, 7) if lazy else PIXELS, "ZYX", provenance=RECORD)
+    assert files.read(path, lazy=not lazy).provenance == RECORD
+    zarr.open_array(path / "0", mode="r+")[1, 5, 5] = 0
+    assert files.read(path, lazy=lazy).provenance is None
 
 
 def test_another_programs_axes_and_origin_win(tmp_path):

@@ -216,6 +216,14 @@ def test_any_part_of_a_tiled_or_compressed_image(tmp_path, layout):
     check()
 
 
+def test_part_of_uncompressed_pages_that_lie_apart(tmp_path):
+    for plane in PIXELS[0]:
+        tifffile.imwrite(tmp_path / "a.tif", plane, append=True, metadata=None, byteorder=">")
+    lazy = files.read(tmp_path / "a.tif", lazy=True).data
+    assert_array_equal(lazy, PIXELS[0])
+    assert_array_equal(lazy[1, 2:5, ::-2], PIXELS[0, 1, 2:5, ::-2])
+
+
 def test_a_large_compressed_image_is_decoded_in_threads(tmp_path):
     pixels = np.arange(3 * 700 * 900, dtype=np.uint16).reshape(3, 700, 900)
     tifffile.imwrite(tmp_path / "a.tif", pixels, photometric="minisblack", compression="zstd")

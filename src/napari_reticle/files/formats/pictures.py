@@ -87,7 +87,7 @@ def _jpeg_pixels(picture: JpegImageFile, encoded: bytes) -> Array:
     if np.isin(stored[-1, -1], (127, 128)).all():
         body, _, rest = encoded.rpartition(_JPEG_END)
         longer = body + bytes(range(255)) + _JPEG_END + rest
-        if not np.array_equal(stored, JpegImageFile(io.BytesIO(longer))):
+        if not np.array_equal(stored, np.asarray(JpegImageFile(io.BytesIO(longer)))):
             raise ValueError("its last rows are missing")
     return np.array(picture.convert("RGB")) if picture.mode == "CMYK" else stored
 

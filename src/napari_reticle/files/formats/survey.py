@@ -31,7 +31,7 @@ def digest(pixels: Any) -> str:
     total = 0
     for part in survey(pixels):
         ordered = np.ascontiguousarray(part, part.dtype.newbyteorder("<"))
-        total = deflate_crc32(ordered.reshape(-1).view(np.uint8).data, total)
+        total = deflate_crc32(ordered.reshape(-1).view(np.uint8), total)  # type: ignore[arg-type]
     return f"{total:08x}"
 
 
@@ -51,7 +51,8 @@ def _bands(pixels: Any) -> Iterator[tuple[slice, ...]]:
 
 def _windows(shape: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
     """From the first pixel's window to the last one's."""
-    sides, room = [], _WINDOW_PIXELS
+    sides: list[int] = []
+    room = _WINDOW_PIXELS
     for length in reversed(shape):
         sides.insert(0, min(length, room, int(_WINDOW_PIXELS**0.5)))
         room //= sides[0]

@@ -116,16 +116,17 @@ def _from_planes(pixels: Element, letter: str, key: str, default_unit: str) -> A
 
 def _from_imagej(fields: dict[str, Any], page: Any) -> dict[str, Axis]:
     length, (sizes, tags_unit) = _unescaped(fields.get("unit", "")), _pixel_size(page)
-    if not length and tags_unit == "cm":  # as Bio-Formats exports
-        steps, known = {}, {letter: _axis(size * 1e4, "µm") for letter, size in sizes.items()}
-    elif not length and tags_unit:
-        steps, known = {}, _from_tags(page)
-    else:
+    steps = {"Z": abs(fields.get("spacing", 1.0)), "T": fields.get("finterval", 0.0)}
+    known = {}
+    if length or not tags_unit:
         # The tags count per the text's unit, but Micro-Manager's count per centimetre.
         is_per_cm = tags_unit == "cm" and (length == "um" or _is_microscopic(sizes, "cm"))
         factor = (is_per_cm and conversion("cm", length)) or 1.0
-        steps, known = {letter: size * factor for letter, size in sizes.items()}, {}
-    steps |= {"Z": abs(fields.get("spacing", 1.0)), "T": fields.get("finterval", 0.0)}
+        steps |= {letter: size * factor for letter, size in sizes.items()}
+    elif tags_unit == "cm":  # as Bio-Formats exports
+        known = {letter: _axis(size * 1e4, "µm") for letter, size in sizes.items()}
+    else:
+        known = _from_tags(page)
     for letter, step in steps.items():
         unit = _unescaped(fields.get(IMAGEJ_UNITS[letter], "s" if letter == "T" else length))
         known[letter] = _axis(step, unit, -float(fields.get(f"{letter.lower()}origin", 0)))

@@ -126,8 +126,7 @@ class _Pages:
         page = self._pages[number]
         coding = self._codings[id(page.keyframe)]
         if coding.raw_dtype:
-            raw = RawPixels(coding.path, page.dataoffsets[0], coding.shape, coding.raw_dtype)
-            return [lambda: np.copyto(out, raw[box])]
+            return [partial(_copy_page, page, coding, box, out)]
         spans = [range(part.start // n, -(-part.stop // n)) for part, n in zip(box, coding.piece)]
         counts = [-(-length // n) for length, n in zip(coding.shape, coding.piece)]
         indices = np.ravel_multi_index(np.ix_(*spans), counts).ravel().tolist()
@@ -136,6 +135,17 @@ class _Pages:
             partial(_decode_pieces, page, coding, indices[start : start + step], box, out)
             for start in range(0, len(indices), step)
         ]
+
+
+def _copy_page(page: Any, coding: _Coding, box: Region, out: Array) -> None:
+    assert coding.raw_dtype
+    start = page.dataoffsets[0]
+    if out.shape != coding.shape:
+        out[...] = RawPixels(coding.path, start, coding.shape, coding.raw_dtype)[box]
+        return
+    with coding.path.open("rb") as file:  # for a whole page, sooner done than mapping it
+        file.seek(start)
+        out[...] = np.frombuffer(file.read(out.nbytes), coding.raw_dtype).reshape(out.shape)
 
 
 def _decode_pieces(page: Any, coding: _Coding, indices: list[int], box: Region, out: Array) -> None:
