@@ -86,13 +86,23 @@ def assert_same_results(one, other):
 
 def test_the_workers_warnings_reach_the_user(reticle, workers):
     for name in "ab":
-        np.save(f"{name}.npy", scene("ZYX"))
-    Path("recipe.yaml").write_text("steps: [{op: invert}]")
+        np.save(f"{name}.npy", np.random.default_rng(0).normal(200, 20, (128, 128)))
+    Path("recipe.yaml").write_text("steps: [{op: threshold}]")
     for folder in ("first", "again"):
         words = ("run", "recipe.yaml", "a.npy", "b.npy", "-o", folder)
         with warnings.catch_warnings(action="always"):
             ended = reticle(*words, "--scheduler", workers[0].scheduler.address)
-        assert [ended.err.count(f"warning: The axes of {name}.npy") for name in "ab"] == [1, 1]
+        assert ended.err.count("warning: A frame holds only noise") == 2
+        assert all(f"{name}.npy: Step 1 (threshold) found only" in ended.err for name in "ab")
+
+
+def test_workers_of_another_version_are_refused(reticle, workers, monkeypatch):
+    monkeypatch.setattr("napari_reticle.recipes.batch_plan.version", lambda _: "99.0")
+    np.save("a.npy", scene("YX"))
+    ended = reticle(
+        "run", RECIPE, "a.npy", "-o", "out", "--scheduler", workers[0].scheduler.address
+    )
+    assert ended.code == 1 and "this machine has 99.0" in ended.err
 
 
 def test_over_files(reticle, workers):

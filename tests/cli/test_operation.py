@@ -144,6 +144,14 @@ def test_a_plane_chosen_from_an_appended_tiff_is_the_one_measured(reticle):
     assert pd.read_csv("m.csv")["mean_intensity"].tolist() == [20]
 
 
+def test_the_advised_range_can_be_typed_as_it_stands(reticle):
+    rt.write("camera.tif", np.array([[100, 4095]] * 2, np.uint16))
+    words = ("convert", "camera.tif", "--dtype", "uint8", "-o", "small.tif")
+    assert "--value-range, such as 0,4095" in reticle(*words).err
+    assert reticle(*words, "--value-range", "0,4095").code == 0
+    assert rt.read("small.tif").data.max() == 255
+
+
 def test_an_error_of_the_system_is_no_bug(reticle, cells):
     for words in (["x" * 300 + ".tif", "-o", "a.tif"], [cells, "-o", "x" * 300 + ".tif"]):
         ended = reticle("invert", *words)

@@ -7,6 +7,7 @@ _ALONE = r"(?<![^\s(`])"  # so that no part of a file's name is taken for a keyw
 _END = r"(?![\w/\\-]|\.\w)"
 _VALUE = r"""'[^'\s]*'|"[^"\s]*"|\([^()]*\)|\[[^\[\]]*\]|[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?|\w+"""
 _KEYWORD = re.compile(rf"{_ALONE}(?P<name>[a-z][a-z_]*)=(?P<value>{_VALUE}){_END}")
+_PAIR = re.compile(r"\((-?\d+), (\d+)\)")
 _KEY = re.compile(r"`(?P<name>[a-z_]+): (?P<value>[^`]+)`(?: under `input:`)?")
 _BARE_NAME = re.compile(rf"{_ALONE}(?P<tick>`?)(?P<name>[a-z]+(?:_[a-z]+)+)(?P=tick){_END}(?![=:])")
 
@@ -35,7 +36,8 @@ def as_flags(message: str, flags: Collection[str]) -> str:
         return flag if (flag := _flag(found["name"])) in flags else found[0]
 
     message = re.sub(r"ask to overwrite( it)?", "pass --overwrite", message)
-    return _BARE_NAME.sub(bare, _KEY.sub(with_value, _KEYWORD.sub(with_value, message)))
+    message = _BARE_NAME.sub(bare, _KEY.sub(with_value, _KEYWORD.sub(with_value, message)))
+    return _PAIR.sub(r"\1,\2", message) if "--value-range" in message else message
 
 
 def _flag(name: str) -> str:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
+from importlib.metadata import version
 from typing import Any
 
 from ..errors import ReticleError, ReticleWarning
@@ -26,6 +27,7 @@ def on_cluster(address: str) -> Runner:
         with _connect(address) as client:
             from distributed import as_completed
 
+            _require_same_version(client, batch.made_by)
             is_large = {task.key: _is_large(task) for task in tasks}
             small = [task for task in tasks if not is_large[task.key]]
             futures = {client.submit(_process_on_worker, batch, t, pure=False): t for t in small}
@@ -81,6 +83,16 @@ def _connect(address: str) -> Any:
         return Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise ReticleError(f"No scheduler answers at {address}: {error}. Is it running?") from None
+
+
+def _require_same_version(client: Any, ours: str) -> None:
+    for worker, theirs in client.run(version, "napari-reticle", on_error="return").items():
+        if theirs != ours:
+            found = f"Reticle {theirs}" if isinstance(theirs, str) else "no Reticle"
+            raise ReticleError(
+                f"The worker at {worker} has {found}, and this machine has {ours}. "
+                "Install the same version on all."
+            )
 
 
 def _is_large(task: Task) -> bool:
