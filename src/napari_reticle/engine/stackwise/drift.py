@@ -3,7 +3,10 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from operator import attrgetter
 from typing import Annotated, Any, Literal
+from uuid import uuid4
 
 import numpy as np
 
@@ -21,6 +24,7 @@ from ..stack import Stack
 Movie = Annotated[Stack, Input()]
 Channel = Annotated[int | None, Range(min=0, slider=(0, 7))]
 Dims = Annotated[Literal[2, 3] | None, Show("Dimensions")]
+Index = tuple[int, ...]
 
 
 def estimate_drift(
@@ -79,25 +83,16 @@ def correct_drift(
     frames, own = series.frames, native(movie.data.dtype)
     target = np.dtype(dtype or own)
     picks = bool(movie.is_labels) or own.kind == target.kind == "b"
+    steadied = partial(_steadied, picks=picks, dtype=target)
     if movie.is_lazy:
-        import dask.array as da
-        from dask import delayed
-
-        steps = series.steps() if is_settling() else series.steps(delayed)
-        move, shape = delayed(_steadied), frames.shape[len(series.loop) :]
-        moved = [move(frames[index], drift, picks, target) for index, drift, _ in steps]
-        data = da.stack([da.from_delayed(frame, shape, target) for frame in moved])
-        data = data.reshape(frames.shape)
+        data = series.moved_lazily(steadied, target)
     else:
-        data, steps = np.empty(frames.shape, target), series.steps()
+        data, drifts = np.empty(frames.shape, target), series.drifts()
 
-        def write(step: tuple[tuple[int, ...], Array, float]) -> None:
-            data[step[0]] = _steadied(frames[step[0]], step[1], picks, target)
+        def write(index: Index) -> None:
+            data[index] = steadied(frames[index], drifts[index])
 
-        spread(write, steps)
-    _warn_of_unmatched(
-        [index[0] for index, _, score in steps if isinstance(score, float) and not score]
-    )
+        spread(write, list(drifts))
     keys = axis_keys(movie.axes)
     data = data[tuple(slice(None) if key in keys else 0 for key in series.order)]
     data = arrange(data, [key for key in series.order if key in keys], keys)
@@ -120,20 +115,58 @@ class _Series:
         self.loop = ["T", *(key for key in keys if key not in ("T", "C", "S", *self.spatial))]
         self.order = [*self.loop, "C", "S", *self.spatial]
         self.frames = arrange(movie.data, keys, self.order)
+        self.loop_shape = self.frames.shape[: len(self.loop)]
         self.reference = reference
         self.followed = (slice(None) if channel is None else slice(channel, channel + 1), slice(3))
 
-    def steps(self, defer: Callable[..., Any] = lambda function: function) -> list[tuple[Any, ...]]:
-        """Each frame's (index, drift, score), in raster order. `defer` may make them lazy."""
-        tracks: dict[tuple[int, ...], Track] = {}
+    def steps(self) -> list[tuple[Index, Array, float]]:
+        """Each frame's (index, drift, score), in raster order."""
+        tracks: dict[Index, Track] = {}
         steps = []
-        for index in np.ndindex(self.frames.shape[: len(self.loop)]):
+        for index in np.ndindex(self.loop_shape):
             checkpoint()
             frame = self.frames[*index, *self.followed]
-            track = defer(_advanced)(tracks.get(index[1:]), frame, self.reference)
-            tracks[index[1:]] = track
+            track = tracks[index[1:]] = _advanced(tracks.get(index[1:]), frame, self.reference)
             steps.append((index, track.drift, track.score))
         return steps
+
+    def drifts(self) -> dict[Index, Array]:
+        steps = self.steps()
+        _warn_of_unmatched([index[0] for index, _, score in steps if not score])
+        return {index: drift for index, drift, _ in steps}
+
+    def moved_lazily(self, move: Callable[[Array, Array], Array], dtype: np.dtype) -> Any:
+        """A Dask array of `move(frame, drift)`, with a chunk for each frame.
+
+        The graph is one layer: a chain of `delayed` calls would copy it for every frame.
+        """
+        import dask.array as da
+        from dask.highlevelgraph import HighLevelGraph
+
+        loops, inner = len(self.loop), (0,) * (self.frames.ndim - len(self.loop))
+        frames = self.frames.rechunk((1,) * loops + (-1,) * len(inner))
+        moved, track = (f"{step}-{uuid4().hex}" for step in ("correct_drift", "track"))
+        settled, followed, reference = (
+            is_settling() and self.drifts(),
+            self.followed,
+            self.reference,
+        )
+
+        def advance(earlier: Track | None, chunk: Array) -> Track:
+            return _advanced(earlier, chunk[*(0,) * loops, *followed], reference)
+
+        def write(chunk: Array, drift: Array) -> Array:
+            return move(chunk[(0,) * loops], drift).reshape(chunk.shape)
+
+        graph: dict[Any, Any] = {}
+        for index in np.ndindex(self.loop_shape):
+            chunk, earlier = (frames.name, *index, *inner), (track, index[0] - 1, *index[1:])
+            if not settled:
+                graph[track, *index] = (advance, earlier if index[0] else None, chunk)
+            drift = settled[index] if settled else (attrgetter("drift"), (track, *index))
+            graph[moved, *index, *inner] = (write, chunk, drift)
+        layers = HighLevelGraph.from_collections(moved, graph, [frames])
+        return da.Array(layers, moved, frames.chunks, dtype)
 
 
 def _advanced(earlier: Track | None, channels: Any, reference: Reference) -> Track:
@@ -166,5 +199,5 @@ def _warn_of_unmatched(frames: list[int]) -> None:
             f"No drift could be measured for {len(frames)} of the frames, first for frame "
             f"{frames[0]}; each was moved like the one before. See estimate_drift's scores.",
             ReticleWarning,
-            stacklevel=5,
+            stacklevel=6,
         )
