@@ -17,6 +17,7 @@ def noise(*shape):
 def definition(image, template):
     windows = np.lib.stride_tricks.sliding_window_view(image.astype(float), template.shape)
     a, b = windows.reshape(-1, template.size), template.astype(float).ravel()
+    a, b = a[:, ~np.isnan(b)], b[~np.isnan(b)]
     a, b = a - a[:, :1], b - b.mean()
     a = a - a.mean(axis=1, keepdims=True)
     scale = np.linalg.norm(a, axis=1) * np.linalg.norm(b)
@@ -56,6 +57,34 @@ def test_no_brightness_or_contrast_upsets_the_scores(name):
     assert scores.max() <= 1
 
 
+@pytest.mark.parametrize("name", HARD)
+def test_a_templates_nan_pixels_have_no_say(name):
+    image = HARD[name].copy()
+    template = np.where(np.tri(8, dtype=bool), image[20:28, 38:46], np.nan)
+    image[21, 44] = np.nan
+    scores = match_template(image, template)
+    assert_allclose(scores, definition(image, template), atol=2e-6)
+    assert scores[20, 38] == pytest.approx(1)
+
+
+@given(shape=st.sampled_from([(20, 31), (6, 600), (7, 9, 90)]), seed=st.integers(0, 99))
+def test_any_outline_equals_the_definition(shape, seed):
+    image = noise(*shape).round(1)
+    template = image[(slice(5),) * len(shape)].copy()
+    template[np.random.default_rng(seed).random(template.shape) < 0.5] = np.nan
+    assert_allclose(match_template(image, template), definition(image, template), atol=1e-5)
+
+
+def test_cut_outs_are_found_where_only_their_margins_overlap_or_leave_the_image():
+    disc = np.hypot(*np.mgrid[-9:10, -9:10]) < 5.5
+    image, pattern = np.pad(noise(40, 30).T, 9), noise(19, 19)
+    centres = [(5, 5), (14, 13), (24, 34)]
+    for y, x in centres:
+        image[y : y + 19, x : x + 19][disc] = pattern[disc]
+    found = find_template(image[9:-9, 9:-9], np.where(disc, pattern, np.nan)).columns
+    assert sorted(zip(found["y"], found["x"])) == centres
+
+
 def test_tiles_join_as_in_scikit_image():
     image = noise(600, 560)
     template = image[500:531, 300:320]
@@ -77,7 +106,9 @@ def test_a_missing_pixel_spoils_only_its_windows(bad):
     [
         (noise(80, 80), "Are the two swapped"),
         (np.ones((3, 3)), "is flat"),
-        (np.array([[1, np.nan]]), "has NaN"),
+        (np.array([[1, np.nan]]), "is flat"),
+        (np.array([[1, np.inf]]), "has infinite"),
+        (np.full((2, 2), np.nan), "is empty"),
         (noise(2, 3, 3), "both volumes"),
     ],
 )

@@ -22,23 +22,31 @@ _FAINTEST_IN_FLOAT64 = 1e-4
 
 
 class Matcher:
-    """Scores tiles of at most the shape `padded` against one template."""
+    """Scores tiles of at most the shape `padded` against one template.
+
+    The template's NaN pixels have no say: only those that are `shown` are compared.
+    """
 
     def __init__(self, template: Array, padded: list[int]) -> None:
-        if not np.isfinite(template).all():
-            raise ReticleError("The template has NaN or infinite pixels. Choose one without.")
-        if template.min() == template.max():
+        self.shown = shown_pixels(template)
+        pattern = template[self.shown]
+        if pattern.min() == pattern.max():
             raise ReticleError(
-                f"The template is flat: every pixel is {template.flat[0]}. "
+                f"The template is flat: every pixel is {pattern[0]}. "
                 "Choose one that shows some structure."
             )
         self.size, self.padded = template.shape, padded
-        self.unit = _unit_rows(template.reshape(1, -1)).reshape(self.size)
-        self.spectrum = cache(self._spectrum)
-        self.spectrum(np.dtype(np.float32))
+        self.unit = np.zeros(self.size)
+        self.unit[self.shown] = _unit_rows(pattern[np.newaxis])[0]
+        self.spectrum = cache(lambda kind: self._spectrum(self.unit.astype(kind)))
+        self.outline = None if self.shown.all() else self._spectrum(self.shown * 1.0)
+        self.spectrum(np.dtype(np.float32 if self.outline is None else np.float64))
 
     def score(self, tile: Array, out: Array) -> None:
         with np.errstate(all="ignore"):
+            if self.outline is not None:  # its norms come from an FFT too, so they need float64
+                self._score_with_care(tile.astype(np.float64), out)
+                return
             centre = tile[..., ::8, ::8].mean(dtype=np.float64)
             values = np.empty(self.padded, np.float32)
             for axis, length in enumerate(tile.shape):
@@ -49,22 +57,24 @@ class Matcher:
             level = math.sqrt(np.einsum("i,i", values.ravel(), values.ravel()) / tile.size)
             faintest = _FAINTEST_IN_FLOAT32 * level * math.sqrt(self.unit.size)
             if 1e-12 < level < 1e12 and scores.min() > faintest:
-                products = self._products(values, out.shape)
+                products = self._products(values, self.spectrum(values.dtype), out.shape)
                 _normalize(as_volume(products), as_volume(scores))
             else:
                 self._score_with_care(tile.astype(np.float64), scores)
-                scores.clip(-1, 1, out=scores)
         out[...] = scores
 
     def _score_with_care(self, tile: Array, out: Array) -> None:
         known = np.isfinite(tile)
-        pending = np.ones(out.shape, bool) if known.all() else box_sum(~known * 1.0, self.size) == 0
+        pending = (
+            np.ones(out.shape, bool) if known.all() else self._sums(~known * 1.0, out.shape) < 0.5
+        )
         out[...] = np.where(pending, 0, np.nan)
         if not pending.any():
             return
         self._settle(tile, tile[known].min(), tile[known].max(), pending, out)
         if not pending.any():
             return
+        tile = np.where(known, tile, tile[known][0])
         lows, highs = (window_extremes(pick, tile, self.size) for pick in (np.minimum, np.maximum))
         pending &= highs > lows
         # Each round clips the tile to the values around one faint window, where it is not faint.
@@ -85,7 +95,8 @@ class Matcher:
         )
         for part in bands(len(places[0]), 2**20 // self.unit.size):
             at = tuple(place[part] for place in places)
-            out[at] = _unit_rows(windows[at].reshape(-1, self.unit.size)) @ self.unit.ravel()
+            scores = _unit_rows(windows[at][:, self.shown]) @ self.unit[self.shown]
+            out[at] = np.nan_to_num(scores).clip(-1, 1)
 
     def _settle(self, tile: Array, low: float, high: float, pending: Array, out: Array) -> None:
         """Score, and strike off, the pending windows that have contrast on the scale low..high."""
@@ -95,32 +106,52 @@ class Matcher:
         inside /= high / 2 - low / 2
         norms = self._norms(values, out.shape)
         clear = pending & (norms > _FAINTEST_IN_FLOAT64 * math.sqrt(self.unit.size))
-        np.divide(
-            self._products(values, out.shape)[..., : out.shape[-1]], norms, out=out, where=clear
-        )
+        products = self._products(values, self.spectrum(values.dtype), out.shape)
+        np.copyto(out, (products[..., : out.shape[-1]] / norms).clip(-1, 1), where=clear)
         pending &= ~clear
 
-    def _spectrum(self, kind: np.dtype) -> Array:
+    def _spectrum(self, kernel: Array) -> Array:
         from scipy import fft
 
-        rows = fft.rfft(self.unit.astype(kind), self.padded[-1])
+        rows = fft.rfft(kernel, self.padded[-1])
         return fft.fftn(rows, self.padded[:-1], range(rows.ndim - 1)).conj()
 
-    def _products(self, values: Array, shape: tuple[int, ...]) -> Array:
-        """Σ window · template, in rows that run on beyond `shape`."""
+    def _products(self, values: Array, kernel: Array, shape: tuple[int, ...]) -> Array:
+        """Σ window · kernel, given the kernel's `_spectrum`, in rows that run on beyond `shape`."""
         from scipy import fft
 
-        spectrum = fft.rfftn(values)
-        spectrum *= self.spectrum(values.dtype)
+        spectrum = fft.rfftn(values, self.padded)
+        spectrum *= kernel
         for axis in range(len(shape) - 1):
             spectrum = fft.ifft(spectrum, axis=axis, overwrite_x=True)[_corner(shape[: axis + 1])]
         return fft.irfft(spectrum, self.padded[-1])
 
+    def _sums(self, values: Array, shape: tuple[int, ...]) -> Array:
+        """The sum over the shown part of each window."""
+        if self.outline is None:
+            return box_sum(values, self.size)
+        return self._products(values, self.outline, shape)[..., : shape[-1]]
+
     def _norms(self, values: Array, shape: tuple[int, ...]) -> Array:
+        if self.outline is not None:
+            total, squares = self._sums(values, shape), self._sums(values**2, shape)
+            return np.sqrt(np.maximum(squares - total**2 / self.shown.sum(), 0))
         norms = np.empty(shape, np.float32)
         volume, out = as_volume(values), as_volume(norms)
         _window_norms(volume, (1, *self.size)[-3:], np.empty((4, values.shape[-1])), out)
         return norms
+
+
+def shown_pixels(template: Array) -> Array:
+    """Which pixels are part of the template: all but NaN, as transparent ones arrive."""
+    if np.isinf(template).any():
+        raise ReticleError("The template has infinite pixels. Choose one without.")
+    if np.isnan(template).all():
+        raise ReticleError(
+            "The template is empty: every pixel is transparent or NaN. Choose one that shows "
+            "some structure."
+        )
+    return ~np.isnan(template)
 
 
 def _corner(shape: tuple[int, ...]) -> tuple[slice, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import ReticleError, size_text
 from ..filters.extrema import running_max
 from ..toolkit import Array, Calibration, Frame, Input, Range, Show, Table, bands, room, spread
-from .correlation import Matcher
+from .correlation import Matcher, shown_pixels
 
 Template = Annotated[Array, Input("image", whole=True)]
 
@@ -25,7 +25,8 @@ def match_template(image: Frame, template: Template, *, out: Array | None = None
     Parameters
     ----------
     template
-        The pattern to look for: another image, or a rectangle drawn on this one.
+        The pattern to look for: another image, or a rectangle drawn on this one. Its
+        transparent and NaN pixels are ignored.
     """
     from scipy import fft
 
@@ -75,35 +76,54 @@ def find_template(
     Parameters
     ----------
     template
-        The pattern to look for: another image, or a rectangle drawn on this one.
+        The pattern to look for: another image, or a rectangle drawn on this one. Its
+        transparent and NaN pixels are ignored.
     min_score
         The lowest correlation that counts as a match. 1 is a perfect fit.
     max_matches
         How many matches to keep in each frame. By default, all.
     """
-    scores = np.fmax(match_template(image, template), -np.inf)
+    from scipy import ndimage
+
+    # An empty margin is cut off, so that it may hang over the image's edge.
+    shown = shown_pixels(template)
+    (box,) = ndimage.find_objects(shown.view(np.uint8))
+    centre = (np.array(template.shape) - 1) / 2 - [part.start for part in box]
+    scores = np.fmax(match_template(image, template[box]), -np.inf)
     around = running_max(np.pad(scores, 1, constant_values=-np.inf), 3)
     # A perfect fit may be rounded to just under 1.
     peaks = np.argwhere((scores == around) & (scores >= min(min_score, _PERFECT)))
     ranked = peaks[np.argsort(-scores[*peaks.T], kind="stable")]
-    corners = _without_overlaps(ranked, template.shape, scores.shape, max_matches)
+    corners = _without_overlaps(ranked, shown[box], scores.shape, max_matches)
     calibration = calibration or Calibration.in_pixels(image.ndim)
-    centres = calibration.to_world(corners + (np.array(template.shape) - 1) / 2)
+    centres = calibration.to_world(corners + centre)
     axes = "zyx"[-image.ndim :]
     columns = dict(zip(axes, centres.T)) | {"score": scores[*corners.T].astype(np.float64)}
     return Table(columns, dict.fromkeys(axes, calibration.unit))
 
 
+def _overlapping_offsets(shown: Array) -> Array:
+    """Whether two copies of a shape overlap, for each offset between them. 0 is in the middle."""
+    from scipy import fft
+
+    lags = [2 * size - 1 for size in shown.shape]
+    if shown.all():
+        return np.ones(lags, bool)
+    return fft.fftshift(fft.irfftn(np.abs(fft.rfftn(shown, lags)) ** 2, lags)) > 0.5
+
+
 def _without_overlaps(
-    corners: Array, size: tuple[int, ...], shape: tuple[int, ...], most: int | None
+    corners: Array, shown: Array, shape: tuple[int, ...], most: int | None
 ) -> Array:
-    taken = np.zeros(shape, bool)
+    overlapping = _overlapping_offsets(shown)
+    padded = np.zeros(np.add(shape, overlapping.shape) - 1, bool)
+    taken = padded[*(slice(size - 1, None) for size in shown.shape)]
     kept: list[list[int]] = []
     for part in bands(len(corners), 1024):
         for corner in corners[part][~taken[*corners[part].T]].tolist():
             if len(kept) != most and not taken[*corner]:
                 kept.append(corner)
-                taken[*(slice(max(c - n + 1, 0), c + n) for c, n in zip(corner, size))] = True
+                padded[*(slice(c, c + n) for c, n in zip(corner, overlapping.shape))] |= overlapping
         if len(kept) == most:
             break
-    return np.array(kept, np.int64).reshape(-1, len(size))
+    return np.array(kept, np.int64).reshape(-1, shown.ndim)
