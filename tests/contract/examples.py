@@ -11,6 +11,7 @@ from napari_reticle.engine.calling import resolve
 from napari_reticle.engine.keywords import is_keyword
 from napari_reticle.engine.run import run
 from napari_reticle.operations import OPERATIONS
+from tests.contract.refusals import require_allowed
 
 SHAPE = {"T": 3, "Z": 18, "C": 4, "Y": 36, "X": 40, "S": 3, "Q": 2}
 HIGH = 120
@@ -57,6 +58,8 @@ def example(operation, dtype="uint16", axes=None, **lengths):
         ndim=len(spatial),
         channels=3 if "S" in axes else sizes["C"] if "C" in axes else 1,
     )
+    if operation.needs_depth and np.dtype(dtype).name in ("uint16", "int16"):
+        arguments["value_range"] = (0, 127)  # else a camera's few bits, which must be stated
     return arguments | prefilled
 
 
@@ -103,8 +106,9 @@ def with_images(arguments, change):
 
 
 def outcome(operation, arguments):
-    """The result's value; or the refusal, since a variant may not suit the example."""
+    """The result's value; or the refusal, which must be one of those that are allowed."""
     try:
         return run(operation, arguments).value
     except rt.ReticleError as error:
+        require_allowed(operation, arguments, error)
         return error

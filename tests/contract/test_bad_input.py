@@ -1,4 +1,4 @@
-"""Whatever an operation is given, it returns a sound result or refuses."""
+"""Whatever an operation is given, it returns a sound result, or refuses in a way that is listed."""
 
 from dataclasses import replace
 
@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 import napari_reticle as rt
 from napari_reticle.engine import memory
-from napari_reticle.engine.checking import checked
 from napari_reticle.engine.keywords import is_keyword
 from napari_reticle.operations import OPERATIONS
 from tests.contract.comparing import assert_same
 from tests.contract.examples import each_operation, example, outcome, own_axes, with_images
 from tests.contract.oddities import PIXELS, odd_values, sound_outcome, with_pixels
+from tests.contract.refusals import is_declared, require_allowed
 from tests.contract.test_types import DTYPES
 
 SIDES = st.sampled_from([17, 1, 2, 3, 5, 8, 33])
@@ -28,14 +28,6 @@ def _little_memory():
         patch.setattr(memory, "available_bytes", lambda: 0)
         patch.setattr(memory, "_ALWAYS_FITS", 2**24)
         yield
-
-
-def is_allowed(parameter, value):
-    try:
-        checked(parameter, value)
-    except rt.ReticleError:
-        return False
-    return True
 
 
 @st.composite
@@ -56,7 +48,7 @@ def odd_parameters(draw, operation):
     for name, parameter in operation.parameters.items():
         if not parameter.input and draw(st.integers(0, 6 if is_keyword(parameter) else 1)) == 1:
             values = [*odd_values(parameter), 3, 4, 7, 1.5, (3, 5), (1, 3, 5)]
-            drawn[name] = draw(st.sampled_from([v for v in values if is_allowed(parameter, v)]))
+            drawn[name] = draw(st.sampled_from([v for v in values if is_declared(parameter, v)]))
     return drawn
 
 
@@ -89,6 +81,7 @@ def computed_outcome(operation, arguments):
     try:
         return replace(value, data=value.data.compute()) if isinstance(value, rt.Stack) else value
     except rt.ReticleError as error:
+        require_allowed(operation, arguments, error)
         return error
 
 
@@ -102,4 +95,4 @@ def test_one_parameter_at_its_limits_and_beyond(name, data):
     parameter = data.draw(st.sampled_from(parameters), "parameter")
     value = data.draw(st.sampled_from(odd_values(parameter)), parameter.name)
     result = sound_outcome(operation, arguments | {parameter.name: value})
-    assert is_allowed(parameter, value) or parameter.name in str(result)
+    assert is_declared(parameter, value) or parameter.name in str(result)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
 import napari_reticle as rt
 from napari_reticle.engine.calling import resolve
@@ -32,7 +31,8 @@ def test_flat_empty_and_thin_images(operation):
             try:
                 value = outcome(operation, make(operation) | variant)
             except Exception as error:
-                pytest.fail(f"{case} {variant}: {error!r}")
+                error.add_note(f"{case} {variant}")
+                raise
             if isinstance(value, rt.ReticleError):
                 assert str(value).endswith((".", "?")), (case, variant)
             elif isinstance(value, rt.Stack) and case != "all NaN" and len(operation.inputs) == 1:
