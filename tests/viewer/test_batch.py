@@ -6,7 +6,7 @@ import tifffile
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.recipes import batch
+from napari_reticle.recipes import batch_file
 from napari_reticle.recipes.exporting import recipe_of
 from napari_reticle.viewer.layers import PROVENANCE
 
@@ -53,9 +53,11 @@ def test_older_results_are_replaced_only_on_request(panel, settle, tmp_path):
 
 
 def test_cancel_keeps_what_is_finished(panel, settle, qtbot, monkeypatch):
-    go_on, digest_of = threading.Event(), batch.digest_of
+    go_on, digest_of = threading.Event(), batch_file.input_digest
     monkeypatch.setattr(
-        batch, "digest_of", lambda path: (path.stem == "a" and go_on.wait(), digest_of(path))[1]
+        batch_file,
+        "input_digest",
+        lambda path: (path.stem == "a" and go_on.wait(), digest_of(path))[1],
     )
     panel.workers.value = 1
     panel.run_button.click()
@@ -116,14 +118,46 @@ def test_a_series_and_a_further_image_can_be_given(viewer, panel, settle, tmp_pa
     assert not settle(panel).further.isVisible()
 
 
-def test_points_that_stay_fixed_are_named_before_a_run(viewer, panel, open_widget, apply, settle):
+def test_steps_from_found_points_are_refused(viewer, panel, open_widget, apply, settle, tmp_path):
     image = viewer.add_image(spots(2))
     panel.try_button.click()
     settle(panel)
     growing = open_widget("grow_region")
     growing["image"].value, growing["seeds"].value = image, viewer.layers["Image measure"]
     panel.steps_of.value, panel.origin.value = apply(growing)[0], "layer"
-    assert "Image measure is stored as it is here" in settle(panel).caveats.text()
+    panel.run_button.click()
+    assert "Image measure were found in this image" in settle(panel).status.text()
+    assert not (tmp_path / "out").exists()
+
+
+def test_one_fields_second_file_is_not_measured_for_all(
+    viewer, panel, open_widget, apply, settle, tmp_path
+):
+    rt.write(tmp_path / "marker.tif", spots(9) // 2)
+    (marker,) = viewer.open(tmp_path / "marker.tif", plugin="napari-reticle")
+    viewer.open(tmp_path / "in" / "a.tif", plugin="napari-reticle")
+    apply(open_widget("threshold"))
+    apply(open_widget("label"))
+    measuring = open_widget("measure")
+    measuring["intensity"].value = marker
+    panel.steps_of.value, panel.origin.value = apply(measuring)[0], "layer"
+    settle(panel).run_button.click()
+    assert "tick “Same for all files”" in settle(panel).status.text()
+    assert not list(tmp_path.glob("out/*.csv"))
+    panel.further.ticks["file_2"].click()
+    panel.run_button.click()
+    assert set(settle(panel).table.table["mean_intensity"]) == {100}
+
+
+def test_a_result_that_was_corrected_by_hand_is_kept_and_named(panel, settle, tmp_path):
+    panel.run_button.click()
+    settle(panel)
+    rt.write(corrected := tmp_path / "out" / "a_spots.tif", spots(1), overwrite=True)
+    panel.run_button.click()
+    assert "1 changed since and kept" in settle(panel).status.text()
+    assert not panel.status.is_error
+    assert "a_spots.tif" in panel.failures.lines[0]
+    assert_array_equal(rt.read(corrected).data, spots(1))
 
 
 @pytest.mark.parametrize(

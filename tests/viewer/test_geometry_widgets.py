@@ -94,3 +94,44 @@ def test_each_plane_may_have_its_own_points(viewer, open_widget, apply):
     widget["model"].value = "translation"
     result, _ = apply(widget)
     assert_array_equal(result.data, [rt.translate(MOVIE[t], (0, t)) for t in range(3)])
+
+
+VOLUME = np.random.default_rng(0).integers(0, 255, (12, 20, 30), np.uint8)
+SIDE_ON = [(1.5, 7, 9.5), (1.5, 7, 19.5), (8.5, 7, 19.5), (8.5, 7, 9.5)]
+FACE_ON = [(3, 1.5, 9.5), (3, 1.5, 19.5), (3, 8.5, 19.5), (3, 8.5, 9.5)]
+
+
+def test_a_rectangle_crops_along_the_axes_of_its_view(viewer, open_widget, apply):
+    viewer.add_image(VOLUME, axis_labels="zyx")
+    shapes = viewer.add_shapes([SIDE_ON])
+    widget = open_widget("crop")
+    assert_array_equal(apply(widget)[0].data, VOLUME[2:9, :, 10:20])
+    shapes.add_rectangles([FACE_ON])
+    assert_array_equal(apply(widget)[0].data, VOLUME[:, 2:9, 10:20])
+    widget["start"].value = (4, 0, 0)
+    shapes.translate = (0, 1, 0)
+    assert_array_equal(apply(widget)[0].data, VOLUME[4:, 3:10, 10:20])
+
+
+def test_a_deeper_volume_keeps_all_its_slices(viewer, open_widget, apply):
+    deep = viewer.add_image(VOLUME, axis_labels="zyx")
+    viewer.add_image(VOLUME[:5], axis_labels="zyx")
+    viewer.add_shapes([FACE_ON])
+    widget = open_widget("crop")
+    widget["image"].value = deep
+    assert_array_equal(apply(widget)[0].data, VOLUME[:, 2:9, 10:20])
+
+
+@pytest.mark.parametrize(
+    ("corners", "words"), [(SIDE_ON, "along the axis T"), (np.add(FACE_ON, 40), "covers no pixel")]
+)
+def test_a_rectangle_that_cannot_crop_does_not_leave_an_older_box_in_force(
+    viewer, open_widget, settle, corners, words
+):
+    viewer.add_image(VOLUME, axis_labels="tyx")
+    shapes = viewer.add_shapes([FACE_ON])
+    widget = open_widget("crop")
+    shapes.add_rectangles([corners])
+    widget.apply_button.native.click()
+    assert words in settle(widget).status.text()
+    assert len(viewer.layers) == 2

@@ -1,6 +1,7 @@
 """The Batch dock: a recipe on many files, or on the active layer."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -21,19 +22,21 @@ from ..recipes.loading import load_recipe
 from ..recipes.recipe import INPUT, Recipe
 from ..recipes.saving import table_of
 from .batch_layer import run_on_layer
-from .batch_paths import FurtherFiles, PathControl, PathList
+from .batch_paths import SHARED, FurtherFiles, PathControl, PathList
 from .lists import TextList, in_a_row
 from .operation_widget import Shown
 from .panel import Panel
 from .preview import is_preview
-from .status import StatusLine
+from .records import open_files
 from .table import TableView
 from .vectors import add_result
 from .workbench.history import has_steps, history_of
-from .workbench.portable import caveats, portable_recipe
+from .workbench.portable import portable_recipe
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_KEPT = " Tick Overwrite to replace the changed ones."
 
 
 @dataclass
@@ -64,9 +67,18 @@ def _needed(recipe: Recipe, given: Mapping[str, str]) -> dict[str, str]:
     return {name: path for name, path in given.items() if name in recipe.sources}
 
 
-def _failure_line(report: Report) -> str:
-    label = report.task.label
-    return report.error if report.error.startswith(label) else f"{label}: {report.error}"
+@contextmanager
+def _in_panel_terms() -> Iterator[None]:
+    try:
+        yield
+    except ReticleError as error:
+        remedy = "give it `shared: true` in the recipe", f"tick “{SHARED}”"
+        raise ReticleError(str(error).replace(*remedy)) from error
+
+
+def _report_line(report: Report) -> str:
+    label, text = report.task.label, report.error or report.note
+    return text if text.startswith(label) else f"{label}: {text}"
 
 
 class BatchPanel(Panel):
@@ -101,13 +113,14 @@ class BatchPanel(Panel):
             return
         axes, series = self.axes.value.strip(), self.series.value
         stated = ({"axes": axes} if axes else {}) | ({"series": int(series)} if series else {})
-        workers, further = self.workers.value, self.further.paths
+        workers, further, shared = self.workers.value, self.further.paths, self.further.shared
         options = {"image_format": self.format.value, "overwrite": self.overwrite.value}
         self._run = run = _Run()
 
         def work() -> "pd.DataFrame | None":
-            steps = recipe().with_corrections(stated)
-            batch, tasks = plan_batch(steps, paths, folder, _needed(steps, further), **options)
+            steps = recipe().with_corrections(stated).with_shared(shared)
+            with _in_panel_terms():
+                batch, tasks = plan_batch(steps, paths, folder, _needed(steps, further), **options)
             run.total = len(tasks)
             reports = run_batch(batch, tasks, on_threads(workers), run.reports.append)
             return _combined_table(batch, reports)
@@ -147,32 +160,29 @@ class BatchPanel(Panel):
             return partial(load_recipe, self.recipe_file.value)
         if (layer := self.steps_of.value) is None:
             raise ReticleError("Choose a layer that Reticle made, to take its steps.")
-        return lambda: portable_recipe(history_of(layer))
+        near = open_files(self.viewer.layers)
+        return lambda: portable_recipe(history_of(layer), near)
 
     def _read_recipe(self) -> None:
         """Find what it needs. What is wrong with it is said once it is run."""
-        layer = self.steps_of.value if self.origin.value == "layer" else None
         try:
             recipe = self._recipe()
         except ReticleError:
             self._reading.cancel()
-            self._on_read((None, []))
+            self._on_read(None)
             return
 
-        def work() -> tuple[Recipe | None, list[str]]:
+        def work() -> Recipe | None:
             try:
-                return recipe(), [] if layer is None else caveats(history_of(layer))
+                return recipe()
             except ReticleError:
-                return None, []
+                return None
 
         self._reading.start(work)
 
-    def _on_read(self, found: tuple[Recipe | None, list[str]]) -> None:
-        recipe, notes = found
+    def _on_read(self, recipe: Recipe | None) -> None:
         self.further.show_for(recipe)
         self.align_labels()
-        self.caveats.say("\n".join(notes))
-        self.caveats.setVisible(bool(notes))
 
     def _add_recipe_controls(self) -> None:
         self.origin = ComboBox(
@@ -188,7 +198,7 @@ class BatchPanel(Panel):
             self.origin.value, self.steps_of.value = "layer", active
         self.try_button = QPushButton("Run on the active layer")
         self.try_button.setToolTip("Add the recipe's results as layers. No file is written.")
-        self.further, self.caveats = FurtherFiles(), StatusLine()
+        self.further = FurtherFiles()
         self.extend([self.origin, self.recipe_file, self.steps_of])
         for control in (self.recipe_file, self.steps_of):
             control.changed.connect(lambda: self._read_recipe())
@@ -214,12 +224,15 @@ class BatchPanel(Panel):
             value=thread_count(), min=1, max=1024, label="Workers", tooltip="Files at once."
         )
         self.overwrite = CheckBox(text="Overwrite older results")
-        self.overwrite.tooltip = "Replace those of another recipe or input. Inputs never are."
+        self.overwrite.tooltip = (
+            "Also replace results that were changed by hand, or are of another recipe or input. "
+            "Inputs never are."
+        )
         self.extend(
             [self.output, self.axes, self.series, self.format, self.workers, self.overwrite]
         )
         layout = self.native.layout()
-        for widget in (self.inputs, self.try_button, self.caveats, self.further):
+        for widget in (self.inputs, self.try_button, self.further):
             layout.insertWidget(self.index(self.steps_of) + 1, widget)
 
     def _add_footer(self) -> None:
@@ -256,20 +269,21 @@ class BatchPanel(Panel):
         reports = list(self._run.reports)
         self.progress.setRange(0, self._run.total)
         self.progress.setValue(len(reports))
-        failed = [report for report in reports if report.error]
-        if len(failed) != self.failures.count():
-            self.failures.show_lines([_failure_line(report) for report in failed])
+        lines = [_report_line(report) for report in reports if report.error or report.note]
+        if lines != self.failures.lines:
+            self.failures.show_lines(lines)
         self._working.setVisible(self._is_running)
         self.run_button.setVisible(not self._is_running)
         self.try_button.setEnabled(not self._is_running)
 
     def _on_failure_picked(self, line: str) -> None:
         if line and not self._is_running:
-            self.status.say(f"{self._run.summary}\n{line}", is_error=True)
+            self.status.say(f"{self._run.summary}\n{line}", self.status.is_error)
 
     def _on_batch_done(self, table: "pd.DataFrame | None") -> None:
         self._show_progress()
-        self.status.say(self._run.summary, is_error=bool(self.failures.count()))
+        states = {report.state for report in self._run.reports}
+        self.status.say(self._run.summary + _KEPT * ("kept" in states), is_error="failed" in states)
         self.table.show_table(table)
 
     def _on_tried(self, shown: list[Shown]) -> None:

@@ -9,6 +9,7 @@ from magicgui.widgets.bases import ValuedContainerWidget
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import (
     QAbstractItemView,
+    QCheckBox,
     QFileDialog,
     QFormLayout,
     QPushButton,
@@ -17,10 +18,16 @@ from qtpy.QtWidgets import (
 )
 
 from ..files.formats import READABLE
+from ..recipes.exporting import recipe_text
 from ..recipes.recipe import INPUT, Recipe
 from .lists import TextList, in_a_row
 
 _IMAGE_PATTERNS = f"Images ({' '.join(f'*{suffix}' for suffix in READABLE)})"
+SHARED = "Same for all files"
+_SHARED_TIP = (
+    "<p>Tick this if the image suits every field, as a fixed mask does. Leave it if the image "
+    "belongs to one field, as its second channel does.</p>"
+)
 
 
 class PathControl(ValuedContainerWidget):
@@ -58,6 +65,8 @@ class FurtherFiles(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.controls: dict[str, PathControl] = {}
+        self.ticks: dict[str, QCheckBox] = {}
+        self._text = ""
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         self.hide()
@@ -67,18 +76,29 @@ class FurtherFiles(QWidget):
         """Those that have been given, by the image's name in the recipe."""
         return {name: control.value for name, control in self.controls.items() if control.value}
 
+    @property
+    def shared(self) -> list[str]:
+        """The images that the user means for every field."""
+        return [name for name, tick in self.ticks.items() if tick.isChecked()]
+
     def show_for(self, recipe: Recipe | None) -> None:
-        """What was given for an image stays while recipes name it."""
-        given, self.controls = self.paths, {}
+        """What was given for an image stays while recipes name it. A tick is for one recipe."""
+        text = recipe_text(recipe) if recipe else ""
+        given, shared = self.paths, self.shared if text == self._text else []
+        self.controls, self.ticks, self._text = {}, {}, text
         while self._form.rowCount():
             self._form.removeRow(0)
         for name, source in recipe.sources.items() if recipe else ():
             if name != INPUT:
-                tip = f"The recipe's further image {name}. It is the same for all files."
+                tip = f"The recipe's further image {name}."
                 self.controls[name] = control = PathControl(_IMAGE_PATTERNS, tooltip=tip)
                 control.value = given.get(name, "")
                 control.box.native.setPlaceholderText(Path(source.path).name or "choose a file")
                 self._form.addRow(f"${name}", control.native)
+                is_ticked = source.shared or name in shared
+                self.ticks[name] = tick = QCheckBox(SHARED, checked=is_ticked, toolTip=_SHARED_TIP)
+                tick.setEnabled(not source.shared)
+                self._form.addRow("", tick)
         self.setVisible(bool(self.controls))
 
 

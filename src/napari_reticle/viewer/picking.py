@@ -10,6 +10,7 @@ from qtpy.QtWidgets import QPushButton
 
 from .choosers import LayerChooser
 from .layers import placement, plane_of, spanned_axes, stack_of
+from .placing import on_sliders
 from .view import data_position
 
 _DRAG_PIXELS = 4
@@ -86,7 +87,10 @@ class DrawButton(QPushButton):
                 if kind is Points
                 else {"edge_width": width / 300, "edge_color": self._color, "face_color": "#0000"}
             )
-            drawing = kind(ndim=len(place["scale"]), name=self._chooser.label, **place, **look)
+            attributes = {"ndim": len(place["scale"]), "name": self._chooser.label} | place | look
+            nothing = np.empty((0, attributes["ndim"])) if kind is Points else []
+            new = nothing, attributes, kind.__name__.lower()
+            drawing = Layer.create(*(new if self._is_flat else on_sliders(new, image)))
             self._chooser.value = self._viewer.add_layer(drawing)
         self._viewer.layers.selection.active = self._chooser.value
         self._chooser.value.mode = self._tool

@@ -3,10 +3,9 @@
 Edits show in a digest of the layer's data, since undo and writing to the array send no event.
 """
 
-import hashlib
 import pickle
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -16,24 +15,29 @@ import numpy as np
 from napari.layers import Image, Labels, Layer
 
 from .. import files
-from ..algorithms.toolkit.threads import bands, checkpoint
 from ..engine.stack import Stack
 from ..errors import ReticleError
-from ..files.formats import READABLE, decoding, format_of
 from ..recipes import provenance
 from ..recipes.differences import corrections_between, description
+from ..recipes.digests import pixels_digest
+from ..recipes.locating import file_name
 from ..recipes.provenance import Provenance
+from .arrays import unwrapped
+from .facts import shape_of
 from .layers import PROVENANCE, VALUE, LayerData, as_first_described, is_lazy, stack_of
 
 _SEAL = "reticle_digest"
 """The key in a layer's metadata of the digest of its data, as it was made or opened."""
 _OPENED = "reticle_opened"
 """The key of its file's `path`, and of the `corrections` that read the layer's image from it."""
+CONVERTED_FROM = "reticle_converted_from"
+"""The key of the file behind a layer that napari converted from one of another reader's."""
 FOUND_IN = "found_in"
 """The key in a drawing's node of its layer's name, where a step had made that layer."""
-UNCALIBRATED = "uncalibrated"
-"""The key in a correction's node of a layer's name, where its reader dropped the calibration."""
-_BAND_BYTES = 2**24
+MISREAD = "misread"
+"""The key in an edit's node of a layer's name, where another reader's pixels are not the file's."""
+AS_OPENED = "reticle_as_opened"
+"""The key of what our reader gave napari. It is dropped once a panel has seen the layer."""
 
 
 @dataclass(frozen=True)
@@ -61,13 +65,27 @@ def as_opened(layer: LayerData, path: str, corrections: Mapping[str, Any]) -> La
         metadata[PROVENANCE] = provenance.of_corrected(record, turned)
         if any("edited" in node for node in record["nodes"]):
             del metadata[PROVENANCE]  # no steps lead to this file, so new ones start from it
-    return data, attributes, kind
+    return data, attributes | {"metadata": metadata | {AS_OPENED: (data, attributes, kind)}}, kind
 
 
 def for_saving(layer: Layer) -> Stack:
     """With a record that tells of any edit or correction since the layer was made."""
     stack = stack_of(layer)
     return replace(stack, provenance=record_of(layer, stack)) if made_by(layer) else stack
+
+
+def reseal(layer: Layer) -> None:
+    """Take the layer's data as it is now for that with which it was made."""
+    layer.metadata[_SEAL] = digest_of(layer)
+
+
+def is_sealed(layer: Layer) -> bool:
+    """Whether we made or opened it, or have seen napari derive it from such a layer."""
+    return _SEAL in layer.metadata
+
+
+def is_as_sealed(layer: Layer) -> bool:
+    return layer.metadata.get(_SEAL) == digest_of(layer)
 
 
 def made_by(layer: Layer) -> Provenance | None:
@@ -77,12 +95,14 @@ def made_by(layer: Layer) -> Provenance | None:
 
 
 def is_from_outside(layer: Layer) -> bool:
-    return _OPENED in layer.metadata or bool(layer.source.path)
+    return _OPENED in layer.metadata or bool(_path_of(layer))
 
 
 def is_hand_painted(layer: Layer, is_first_input: bool) -> bool:
     """Whether it is labels that no step and no file holds, and no image to run a recipe on."""
-    if not isinstance(layer, Labels) or is_lazy(layer) or made_by(layer) or is_from_outside(layer):
+    if not isinstance(layer, Labels) or is_lazy(layer):
+        return False
+    if made_by(layer) or is_sealed(layer) or is_from_outside(layer):
         return False
     return not is_first_input or bool(layer._undo_history)
 
@@ -94,8 +114,7 @@ def may_hold(layer: Layer, record: Provenance) -> bool:
         node = provenance.up_to(record, node["inputs"]["image"])["nodes"][-1]
     if own := made_by(layer):
         return provenance.last_id(own) == node["id"]
-    path = layer.metadata.get(_OPENED, {}).get("path") or layer.source.path
-    is_its_file = bool(path) and str(Path(path).absolute()) == node.get("path")
+    is_its_file = "source" in node and Path(_path_of(layer)).name == file_name(node)
     return is_its_file or layer.unique_id.hex == node.get("layer")
 
 
@@ -114,49 +133,61 @@ def record_of(layer: Layer, value: Any) -> Provenance:
     before = uncorrected(layer, value)
     if not isinstance(value, Stack):
         return before.record
-    record = provenance.of_corrected(before.record, corrections_between(before.value, value))
-    is_dropped = _lacks_calibration(layer, value, before.value)
-    return _noted(record, UNCALIBRATED, layer) if is_dropped else record
+    return provenance.of_corrected(before.record, corrections_between(before.value, value))
 
 
 def record_of_drawing(layer: Layer | None, value: Any) -> Provenance:
     record = provenance.of_drawn(value)
-    return _noted(record, FOUND_IN, layer) if layer is not None and made_by(layer) else record
+    if layer is None or not (made_by(layer) or is_sealed(layer)):
+        return record
+    return _noted(record, FOUND_IN, layer)
 
 
 def uncorrected(layer: Layer, value: Any) -> Traced:
     """The layer's present data, with the axes and calibration that it first had."""
-    digest = digest_of(layer)
+    digest, record, file = digest_of(layer), made_by(layer), None
     seal = layer.metadata.get(_SEAL, digest.removesuffix(_strokes(layer)))
-    opened = layer.metadata.get(_OPENED, {})
     if isinstance(value, Stack):
         value = as_first_described(layer, value)
-    if (record := made_by(layer)) is None:
+    if record is None:
+        opened = layer.metadata.get(_OPENED, {})
         if not opened and isinstance(value, Stack) and (file := _file_behind(layer)):
-            opened, seal = {"path": file.path}, seal if value.is_lazy else file.digest or seal
+            opened, seal = file.opened, seal if value.is_lazy else file.digest
             value = replace(value, **file.described)
-        path, own = opened.get("path"), layer.unique_id.hex
-        known = {"digest": seal, "layer": own} | ({"path": path} if path else {})
-        identity = f"{path or own} {seal}"
-        record = provenance.of_source(layer.name, identity, opened.get("corrections"), **known)
-    return Traced(
-        value, record if digest == seal else provenance.of_edited(record, layer.name, digest)
-    )
+        record = _source(layer, value, opened, seal)
+    if digest != seal:
+        record = provenance.of_edited(record, layer.name, digest)
+        if file and isinstance(layer, Image):  # which no brush can have changed
+            record = _noted(record, MISREAD, layer)
+    return Traced(value, record)
+
+
+def open_files(layers: Iterable[Layer]) -> list[str]:
+    return [path for layer in layers if (path := _path_of(layer))]
+
+
+def _path_of(layer: Layer) -> str:
+    """Of the file that it was opened from, or that the layer was of which it is a duplicate."""
+    if _OPENED in layer.metadata:
+        return layer.metadata[_OPENED]["path"]
+    parent = layer.source.parent and layer.source.parent()
+    if isinstance(parent, Image | Labels) and shape_of(parent) == shape_of(layer):
+        return _path_of(parent)
+    return layer.source.path or layer.metadata.get(CONVERTED_FROM, "")
+
+
+def _source(layer: Layer, value: Any, opened: Mapping[str, Any], seal: str) -> Provenance:
+    path, own = opened.get("path"), layer.unique_id.hex
+    # The seal of lazy pixels tells nothing of them, and by the digest their file is found again.
+    digest = pixels_digest(value.data) if path and value.is_lazy else seal
+    known = {"digest": digest, "layer": own} | ({"path": path} if path else {})
+    identity = f"{path or own} {digest}"
+    return provenance.of_source(layer.name, identity, opened.get("corrections"), **known)
 
 
 def _noted(record: Provenance, key: str, layer: Layer) -> Provenance:
     *earlier, last = record["nodes"]
     return {**record, "nodes": [*earlier, {**last, key: layer.name}]}
-
-
-def _lacks_calibration(layer: Layer, value: Stack, stated: Stack) -> bool:
-    """Whether another reader left out what the file states, and the user has set nothing."""
-    is_foreign = layer.source.path and _OPENED not in layer.metadata
-    if not is_foreign or made_by(layer) or value.transform is not None:
-        return False
-    blank = Stack(value.data, value.axes)
-    lost = [f for f in ("scale", "origin", "units") if getattr(value, f) != getattr(stated, f)]
-    return bool(lost) and all(getattr(value, f) == getattr(blank, f) for f in lost)
 
 
 def _strokes(layer: Layer) -> str:
@@ -172,41 +203,40 @@ def _digest(data: Any, kind: str) -> str:
     if kind not in ("image", "labels"):
         parts = data if kind == "shapes" else [data]
         data = np.concatenate([[], *map(np.ravel, parts)]).astype(np.float32)
-    if not (isinstance(data, np.ndarray) or hasattr(data, "dask")):
+    if isinstance(data := unwrapped(data), np.ndarray):
+        return pixels_digest(data)
+    if not hasattr(data, "dask"):
         return ""
-    data = data.view(np.uint8) if data.dtype == bool else data  # as a labels layer holds a mask
-    if not isinstance(data, np.ndarray):
-        return data.name
-    sums, rows = [], _BAND_BYTES * len(data) // max(1, data.nbytes)
-    for band in bands(len(data), rows):
-        checkpoint()
-        sums.append(zlib.crc32(np.ascontiguousarray(data[band]).data))
-    return hashlib.sha256(repr((data.shape, data.dtype.str, sums)).encode()).hexdigest()[:16]
+    return (data.view(np.uint8) if data.dtype == bool else data).name  # as labels hold a mask
 
 
 @dataclass(frozen=True)
 class _File:
-    path: str
-    shape: tuple[int, ...]
+    opened: dict[str, Any]
     described: dict[str, Any]
     digest: str
 
 
 def _file_behind(layer: Layer) -> _File | None:
     """For a layer that another reader opened: that file as a recipe would read it, if alike."""
+    if not (path := _path_of(layer)):
+        return None
     try:
-        path = Path(layer.source.path or "").absolute()
-        file = _read(path, path.stat().st_mtime_ns) if layer.source.path else None
+        changed = Path(path).stat().st_mtime_ns
+        return _read(Path(path).absolute(), changed, shape_of(layer), is_lazy(layer))
     except (OSError, ReticleError):
         return None
-    return file if file and file.shape == layer.data.shape else None
 
 
 @lru_cache(maxsize=64)
-def _read(path: Path, _changed: int) -> _File:
-    # Stating the file's own axes spares a warning. A filter on warnings would hold for all threads.
-    with decoding(path):
-        stored = format_of(path, READABLE).open_image(path, 0)
-    stack = files.read(path, None if stored.notes else stored.levels[0].axes, series=0)
-    digest = "" if stack.is_lazy else _digest(stack.data, "image")
-    return _File(str(path), stack.data.shape, description(stack), digest)
+def _read(path: Path, _changed: int, shape: tuple[int, ...], lazy: bool) -> _File | None:
+    corrections = {"series": 0} if files.count_series(path) > 1 else {}
+    stack = files.read(path, series=corrections.get("series"), lazy=lazy)
+    # Other readers drop axes of length 1.
+    if [n for n in stack.data.shape if n > 1] != [n for n in shape if n > 1]:
+        return None
+    return _File(
+        {"path": str(path), "corrections": corrections},
+        description(stack) if stack.data.shape == shape else {},
+        "" if lazy else pixels_digest(stack.data.reshape(shape)),
+    )

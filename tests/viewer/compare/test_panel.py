@@ -91,16 +91,59 @@ def test_a_deleted_layer_ends_the_comparison(viewer, layers, open_widget, settle
     assert not viewer.canvas.grid.enabled
 
 
-def test_layers_of_other_sizes_are_shown_in_place(viewer, open_widget, settle):
-    viewer.add_image(
-        da.from_array(FIRST[0, 10:30:2, 20:40:2]), scale=(2, 2), translate=(10.5, 20.5)
-    )
-    viewer.add_image(FIRST[0])
+def scored(panel):
+    return panel.table.table.set_index("metric")["value"]
+
+
+def test_a_crop_is_scored_against_the_part_that_it_covers(viewer, open_widget, settle):
+    place = {"scale": (2, 0.5, 0.5), "units": "µm", "axis_labels": tuple("zyx")}
+    viewer.add_image(da.from_array(FIRST), **place)
+    viewer.add_image(FIRST[1:, 10:30, 20:50].copy(), translate=(2, 5, 10), **place)
     panel = open_widget("Compare")
-    gaps = show(panel, settle, "difference").data
-    assert not gaps[10:30:2, 20:40:2].any()
-    assert_array_equal(gaps[:10], FIRST[0, :10])
+    viewer.dims.set_point(0, 2)
+    assert not show(panel, settle, "difference").data.any()
+    assert scored(panel)["Mean squared error"] == 0
+
+
+def test_layers_that_lie_apart_are_scored_once_it_is_said_how(viewer, open_widget, settle):
+    viewer.add_image(FIRST[0, :, 5:].copy(), translate=(0, 5))
+    viewer.add_image(FIRST[0, :, :-5].copy())
+    panel = open_widget("Compare")
+    assert not show(panel, settle, "difference").data[:, 5:].any()
     assert panel.table.table is None
+    assert "Pair pixels by “place”" in panel.status.text()
+    panel["pair_by"].value = "place"
+    assert scored(settle(panel))["Mean squared error"] == 0
+    panel["pair_by"].value = "index"
+    gaps = FIRST[0, :, 5:].astype(float) - FIRST[0, :, :-5]
+    assert_allclose(scored(settle(panel))["Mean squared error"], np.mean(gaps**2))
+
+
+@pytest.mark.parametrize(("dtype", "peak"), [("uint16", 16383), ("float32", 9000)])
+def test_panel_sweep_and_widget_have_one_peak(viewer, open_widget, settle, apply, dtype, peak):
+    clean = FIRST.astype(dtype)
+    clean[2, 0, :2] = 0, 9000
+    reference, image = (viewer.add_image(e, axis_labels=tuple("zyx")) for e in (clean, clean + 3))
+    viewer.dims.set_point(0, 0)
+    expected = pytest.approx((peak, 20 * np.log10(peak / 3)))
+    assert tuple(scored(open_widget("Compare"))[["Peak", "PSNR (dB)"]]) == expected
+    widget = open_widget("compare")
+    widget["image"].value, widget["reference"].value = image, reference
+    apply(widget)
+    assert tuple(widget.table.table.loc[0, ["peak", "psnr"]]) == expected
+    sweep = open_widget("Sweep").sweep
+    sweep["image"].value, sweep.truth.value = image, reference
+    apply(sweep)
+    assert set(sweep.table.table["peak"]) == {peak}
+
+
+def test_objects_are_counted_once_the_axis_is_named(viewer, open_widget, settle):
+    for _ in range(2):
+        viewer.add_labels(np.pad(np.full((3, 4, 4), 2), 1))
+    panel = open_widget("Compare")
+    panel.measure_button.native.click()
+    settle(panel).question.buttons["Z"].click()
+    assert settle(panel).table.table["hits"].tolist() == [1]
 
 
 def test_labels_are_compared_as_objects(viewer, open_widget, settle):

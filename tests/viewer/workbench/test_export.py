@@ -12,6 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import napari_reticle as rt
 from napari_reticle.files.formats import arrays
+from napari_reticle.operations import OPERATIONS
 from napari_reticle.viewer.layers import PROVENANCE, VALUE
 from napari_reticle.viewer.records import record_of, value_of
 
@@ -102,18 +103,61 @@ def test_a_file_with_its_channels_last(opened, take, replays, pixels):
     assert_pixels(replays(smooth, path), smooth)
 
 
-def test_naparis_own_reader_leaves_the_calibration_to_the_files(
-    viewer, bench, opened, take, change, export, pixels
+def test_steps_on_a_layer_of_naparis_own_reader_give_the_same_for_its_file(
+    viewer, opened, take, change, replays, export, pixels
 ):
-    image, path = opened(rt.Stack(pixels, scale=(0.5, 0.5), units=("µm", "µm")), plugin="napari")
+    stack = rt.Stack(np.stack([pixels] * 2), "ZYX", (2, 0.5, 0.5), ("µm",) * 3)
+    image, path = opened(stack, plugin="napari")
     points = take("measure", take("label", take("threshold", image)), intensity=image)
-    change(points, 1, method="mean")
+    change(points, 1, value=700)
     points = viewer.layers[-1]
-    assert tuple(points.scale) == (1, 1)
-    recipe = export(points)
-    assert "input" not in document(recipe)
-    assert "cells was opened without its file's calibration" in bench.status.text()
-    assert_array_equal(rt.run_recipe(recipe, path)["measure"]["area"], points.features["area"] / 4)
+    assert points.features["volume"].tolist() == [2 * 81 * 0.5] * 5
+    assert_tables(replays(points, path), points)
+    assert "input" not in document(export(points))
+
+
+def test_an_axis_named_in_a_widget_goes_into_the_recipe(
+    viewer, bench, opened, take, settle, replays, pixels
+):
+    image, path = opened(np.stack([pixels] * 2), "cells.npy", plugin="napari")
+    mask = take("threshold", image)
+    bench.open(OPERATIONS["label"])
+    bench.shown.apply_button.native.click()
+    settle(bench).shown.question.buttons["Z"].click()
+    labels = settle(bench).viewer.layers[-1]
+    assert labels is not mask and labels.data.max() == 5
+    assert_pixels(replays(labels, path), labels)
+
+
+def test_pixels_that_are_not_the_files_are_no_input_of_a_recipe(
+    bench, opened, take, export, pixels
+):
+    image, _ = opened(pixels, plugin="napari")
+    image.data = pixels // 2
+    assert not export(take("invert", image, value_range=(0, 4095))).exists()
+    assert "Open the file with Reticle" in bench.status.text()
+
+
+def test_a_typed_threshold_is_listed_without_a_method(viewer, bench, take, pixels):
+    take("threshold", viewer.add_image(pixels), method="li", value=700)
+    assert bench.steps.list.lines[-1].startswith("1. Threshold: threshold 700")
+    assert "method" not in bench.steps.list.lines[-1]
+    take("threshold", viewer.add_image(np.random.default_rng(0).normal(100, 5, (64, 64))))
+    assert bench.steps.list.lines[-1] == "1. Threshold (found only noise)"
+
+
+def test_a_saved_result_names_no_folder_and_still_exports(
+    viewer, opened, take, replays, export, pixels, tmp_path
+):
+    flat, _ = opened(pixels // 3, "flat.tif")
+    image, path = opened(pixels)
+    (saved,) = take("calculate", image, other=flat).save(str(tmp_path / "a.tif"), plugin=PLUGIN)
+    assert tmp_path.name not in str(rt.read(saved).provenance)
+    viewer.layers.clear()
+    (again,) = viewer.open(saved, plugin=PLUGIN)
+    assert_pixels(replays(again, path), again)
+    for name in ("recipe.yaml", "script.py"):
+        assert tmp_path.name not in export(again, name).read_text("utf-8")
 
 
 def test_a_scale_given_after_naparis_own_reader_is_kept(bench, opened, take, replays, pixels):
@@ -138,17 +182,16 @@ def test_reading_a_layers_file_leaves_the_warning_filters_alone(
     assert not recwarn.list
 
 
-def test_points_that_a_step_found_are_reported_as_fixed(viewer, bench, take, export, pixels):
+def test_points_that_a_step_found_are_not_exported(viewer, bench, take, export, pixels):
     image = viewer.add_image(pixels)
     centres = take("measure", take("label", take("threshold", image)))
     grown = take("grow_region", image, seeds=centres)
-    warning = f"{centres.name} is stored as it is here, and is not found anew"
-    assert warning in bench.steps.heading.text()
+    refusal = f"{centres.name} were found in this image"
+    assert refusal in bench.steps.heading.text()
     for name in ("recipe.yaml", "script.py"):
-        assert "not found anew" in export(grown, name).read_text("utf-8")
-        assert warning in bench.status.text()
-    clicked = take("grow_region", image, seeds=viewer.add_points([[12, 12]]))
-    assert "anew" not in export(clicked).read_text("utf-8") + bench.status.text()
+        assert not export(grown, name).exists()
+        assert refusal in bench.status.text()
+    assert export(take("grow_region", image, seeds=viewer.add_points([[12, 12]]))).exists()
 
 
 @pytest.mark.parametrize("source", ["array", "file"])
@@ -178,7 +221,7 @@ def test_a_further_file_is_found_by_its_path_and_series(
     image, path = opened(pixels)
     result = take("calculate", image, other=other)
     assert_pixels(replays(result, path), result)
-    assert document(export(result))["files"] == {"file_2": {"path": str(flat), "series": 1}}
+    assert document(export(result))["files"] == {"file_2": {"path": flat.name, "series": 1}}
 
 
 def test_what_was_painted_or_clicked_is_stored(viewer, take, replays, pixels):

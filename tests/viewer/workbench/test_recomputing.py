@@ -14,7 +14,7 @@ def labelled(image, sigma):
 
 
 def test_the_steps_of_the_active_layer_are_listed(viewer, bench, chain, settle):
-    lines = ["From cells", "1. Gaussian: sigma 1", "2. Threshold: method otsu, value range 0, 4095"]
+    lines = ["From cells", "1. Gaussian: sigma 1", "2. Threshold: value range 0, 4095"]
     assert bench.steps.list.lines[:3] == lines
     viewer.layers.selection.active = chain[1]
     assert settle(bench).steps.list.lines == lines[:2]

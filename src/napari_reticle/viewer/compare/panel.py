@@ -1,5 +1,6 @@
 """The Compare panel: two layers against each other, by eye and in figures."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,8 +9,12 @@ from napari.layers import Image, Labels, Layer
 from qtpy.QtCore import QTimer
 
 from ...algorithms.toolkit import Table
-from ...errors import ReticleError
-from ..inputs import is_change_of
+from ...engine.keywords import keyword_parameters
+from ...engine.stack import Stack
+from ...errors import ReticleError, UnnamedAxisError
+from ..axis_question import AxisQuestion
+from ..controls import make_control
+from ..edits import is_change_of
 from ..layers import LayerData, is_lazy, stack_of
 from ..panel import Panel
 from ..preview import PreviewLayer, selection_is_ours
@@ -17,13 +22,18 @@ from ..status import StatusLine
 from ..table import TableView
 from .colors import outcome_legend
 from .curtain import Curtain
-from .planes import Pair, load_pair, sides_of
+from .matching import Match
+from .planes import Pair, load_pair, side_of
 from .scores import scores, upright
 from .side_by_side import SideBySide
 
 VIEWS = ("curtain", "side by side", "flicker", "difference", "checkerboard", "metrics only")
 _REDRAWN_BY = ("contrast_limits", "colormap", "gamma")
 _SETTING_OF = {"curtain": "curtain", "tile_size": "checkerboard", "rate": "flicker"}
+_PAIRING_TIP = (
+    "For layers that differ in pixel size or place: pair the pixels that lie at the same place, "
+    "or those in the same row and column."
+)
 
 
 class ComparePanel(Panel):
@@ -34,6 +44,7 @@ class ComparePanel(Panel):
         self.preview, self._grid = PreviewLayer(self.viewer), SideBySide(self.viewer)
         self._curtain = Curtain(self.viewer)
         self._pair: Pair | None = None
+        self._match: Match | None = None
         self._shows_second = False
         self._loading = self.make_background(self._on_loaded)
         self._measuring = self.make_background(self._on_measured)
@@ -62,7 +73,9 @@ class ComparePanel(Panel):
             if view == "side by side":
                 self.preview.remove()
                 self._grid.show(first, second)
-            self._loading.start(partial(load_pair, *sides_of(self.viewer, first, second)))
+            sides = side_of(self.viewer, first), side_of(self.viewer, second)
+            self._match = self._match or Match(*self._arguments())
+            self._loading.start(partial(load_pair, self._match, *sides))
         except ReticleError as error:
             self._clear()
             self.status.complain(error)
@@ -72,7 +85,8 @@ class ComparePanel(Panel):
 
     def shut_down(self) -> None:
         super().shut_down()
-        self._pair = None
+        self._pair = self._match = None
+        self.question.forget()
         self._curtain.detach()
         self._grid.restore()
         self.preview.remove()
@@ -82,7 +96,7 @@ class ComparePanel(Panel):
         self._grid.restore()
 
     def _clear(self) -> None:
-        self._pair = self._curtain.picture = None
+        self._pair = self._match = self._curtain.picture = None
         self._loading.cancel()
         self._flicker.stop()
         self.preview.remove()
@@ -100,11 +114,12 @@ class ComparePanel(Panel):
 
     def _on_loaded(self, pair: Pair) -> None:
         self._pair = pair
-        if pair.scores is None:
-            self.status.say("The layers differ in size: they are shown in place, but not scored.")
+        if isinstance(pair.scores, ReticleError):
+            self.status.complain(ReticleError(f"Shown in place, but not scored: {pair.scores}"))
+            self.table.show_table(None)
         else:
             self.status.say("Of the plane on display:")
-        self.table.show_table(pair.scores and upright(pair.scores).to_pandas(), can_save=False)
+            self.table.show_table(upright(pair.scores).to_pandas(), can_save=False)
         self._draw()
 
     def _draw(self) -> None:
@@ -149,15 +164,27 @@ class ComparePanel(Panel):
             self.status.complain(error)
             return
         self.status.say("Measuring…")
-        stacks = (stack_of(self[name].value) for name in ("layer", "reference"))
-        self._measuring.start(partial(scores, *stacks))
+        self._measuring.start(partial(scores, *self._arguments()))
+
+    def _arguments(self) -> tuple[Stack, Stack, str | None]:
+        first, second = self._layers()
+        return stack_of(first), stack_of(second), self["pair_by"].value
+
+    def _on_refused(self, error: Exception) -> None:
+        if isinstance(error, UnnamedAxisError) and (text := self.question.ask(self["layer"].value)):
+            self.status.say(text)
+
+    def _on_answered(self) -> None:
+        self._soon.stop()  # the plane's scores would take the place of those that were asked for
+        self._measure()
 
     def _on_measured(self, table: Table) -> None:
         self.status.say("Of the whole layers:")
         self.table.show_table(table.to_pandas())
 
     def _on_chosen(self) -> None:
-        self._pair = None
+        self._pair = self._match = None
+        self.question.withdraw()
         self._measuring.cancel()
         self.refresh()
 
@@ -166,10 +193,11 @@ class ComparePanel(Panel):
             # By the user, or by another widget's preview: either way it should stay away.
             self.preview.layer = self._curtain.picture = None
             self["view"].value = "metrics only"
-        elif any(
-            is_change_of(each, event) or (event.type in _REDRAWN_BY and each in event.sources)
-            for each in self._layers()
-        ):
+        elif any(is_change_of(each, event) for each in self._layers()):
+            self._match = None
+            self._measuring.cancel()
+            self._soon.start()
+        elif event.type in _REDRAWN_BY and event.sources[0] in self._layers():
             self._soon.start()
 
     def _on_view(self) -> None:
@@ -208,28 +236,36 @@ class ComparePanel(Panel):
         side = Slider(value=64, min=2, max=512, name="tile_size", label="Square (px)")
         rate = Slider(value=2, min=1, max=8, name="rate", label="Per second")
         side.tooltip, rate.tooltip = "The side of a square.", "How often the layers swap."
+        pairing = keyword_parameters()["pair_by"]
+        pairing = pairing.changed(show=replace(pairing.show, advanced=False))
+        self.status.controls = {pairing.name: pairing}
+        self.append(make_control(pairing, _PAIRING_TIP))
         self.extend([view, self._curtain.slider, side, rate])
         self.measure_button = PushButton(
             text="Measure all planes", tooltip="Score the whole layers, frame by frame."
         )
         self._caption, self._legend, self.table = StatusLine(), outcome_legend(), TableView()
+        self.question = AxisQuestion()
         for widget in (
             self._caption,
             self._legend,
             self.measure_button.native,
             self.status,
+            self.question,
             self.table,
         ):
             self.add_native(widget)
 
     def _connect(self) -> None:
-        for name in ("layer", "reference"):
+        for name in ("layer", "reference", "pair_by"):
             self[name].changed.connect(lambda: self._on_chosen())
         for name in ("curtain", "tile_size", "rate"):
             self[name].changed.connect(lambda: self._draw())
         self["view"].changed.connect(lambda: self.refresh())
         self.measure_button.changed.connect(lambda: self._measure())
         self._loading.failed.connect(lambda _: self._clear())
+        self._measuring.failed.connect(self._on_refused)
+        self.question.answered.connect(self._on_answered)
         self.table.failed.connect(self.status.complain)
         self._flicker.timeout.connect(self._flick)
         self._soon.timeout.connect(self.refresh)

@@ -16,9 +16,10 @@ from ...engine.stack import Stack
 from ...engine.units import METRES
 from ...errors import ReticleError
 from ...operations import OPERATIONS
-from ..layers import LayerData, is_lazy, layer_data, plane_of, stack_of
+from ..layers import LayerData, is_lazy, layer_data, plane_of, shown_stack
 from ..view import visible_window
 from .colors import DIFFERENCE_COLORMAP, OUTCOME_COLORMAP, Painter, painter_for
+from .matching import Match, Window
 from .scores import is_segmentation, scores
 
 
@@ -27,7 +28,9 @@ class Side:
     """What one layer shows, noted on the Qt thread. Its pixels may be still unread."""
 
     layer: Layer
+    window: Window
     plane: Stack
+    """Where the viewer shows it."""
     paint: Painter
 
 
@@ -36,14 +39,14 @@ class Pair:
     """Two planes in memory, on the first one's grid."""
 
     source: Layer
-    planes: tuple[Stack, Stack]
+    plane: Stack
     colors: tuple[Array, Array]
-    scores: Table | None
-    """None where the second had to be resampled, which would be scored along with it."""
+    scores: Table | ReticleError
+    """Or why the operation cannot pair the two. They are then taken as the viewer places them."""
     difference: LayerData
 
     def picture(self, rgb: Array) -> LayerData:
-        stack = replace(self.planes[0].with_axes(rgb, "YXS"), is_labels=False, provenance=None)
+        stack = replace(self.plane.with_axes(rgb, "YXS"), is_labels=False, provenance=None)
         data, attributes, kind = layer_data(stack, "", self.source)
         return data, attributes | {"contrast_limits": (0, 255)}, kind
 
@@ -55,39 +58,38 @@ class Pair:
         return board.data
 
 
-def sides_of(viewer: Any, first: Layer, second: Layer) -> tuple[Side, Side]:
-    """Layers with planes of one size are cut alike, where only what is on screen is taken."""
-    stacks = stack_of(first), stack_of(second)
-    windows = [
-        dict(zip(axis_keys(stack.axes), visible_window(viewer, layer, is_lazy(layer))))
-        for layer, stack in zip((first, second), stacks)
-    ]
-    if all(stacks[0].length(letter) == stacks[1].length(letter) for letter in "YX"):
-        windows[1] |= {letter: windows[0][letter] for letter in "YX"}
-    parts = [stack.cut_along(**window) for stack, window in zip(stacks, windows)]
-    if any(part.length(a) > 1 for part in parts for a in set(part.axes) - set("YXS")):
+def side_of(viewer: Any, layer: Layer) -> Side:
+    """Of a lazy layer, only what is on screen is taken."""
+    stack, window = shown_stack(layer), visible_window(viewer, layer, is_lazy(layer))
+    part = stack.cut_along(**dict(zip(axis_keys(stack.axes), window)))
+    if any(length > 1 for a, length in zip(part.axes, part.data.shape) if a not in "YXS"):
         raise ReticleError(
             "Only side by side and Measure all planes work in this view. "
             "The rest need the YX plane in 2-D."
         )
-    return (
-        Side(first, plane_of(parts[0]), painter_for(first)),
-        Side(second, plane_of(parts[1]), painter_for(second)),
-    )
+    return Side(layer, window, plane_of(part), painter_for(layer))
 
 
-def load_pair(first: Side, second: Side) -> Pair:
-    """Planes of one size are paired pixel by pixel, and others by their place in the world."""
-    one, other = (replace(side.plane, data=compute(side.plane.data)[0]) for side in (first, second))
-    is_alike = one.data.shape[:2] == other.data.shape[:2]
-    other = other if is_alike else _onto(one, other)
-    return Pair(
-        first.layer,
-        (one, other),
-        (first.paint(one.data), second.paint(other.data)),
-        scores(one, other) if is_alike else None,
-        _difference(one, other, first.layer),
+def load_pair(match: Match, first: Side, second: Side) -> Pair:
+    scored: Table | ReticleError
+    try:
+        one, other = (_loaded(plane_of(part)) for part in match.parts(first.window, second.window))
+        scored = scores(one, other, pair_by="index")
+    except ReticleError as refusal:
+        one, scored = _loaded(first.plane), refusal
+        other = _onto(one, _loaded(second.plane))
+    # A layer of ours takes the place that the source has, whatever the other has lent it.
+    window = dict(zip(axis_keys(match.image.axes), first.window))
+    place = plane_of(match.image.cut_along(**window))
+    one, other = (
+        place.with_axes(each.data, each.axes, is_labels=each.is_labels) for each in (one, other)
     )
+    colors = first.paint(one.data), second.paint(other.data)
+    return Pair(first.layer, one, colors, scored, _difference(one, other, first.layer))
+
+
+def _loaded(plane: Stack) -> Stack:
+    return replace(plane, data=compute(plane.data)[0])
 
 
 def _onto(grid: Stack, stack: Stack) -> Stack:

@@ -1,11 +1,13 @@
 """The scores of one image against another, by the comparison that suits them."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...algorithms.toolkit import Table
 from ...engine.axes import UNNAMED
+from ...engine.operation import Operation
 from ...engine.run import apply
 from ...engine.stack import Stack
 from ...operations import OPERATIONS
@@ -28,22 +30,32 @@ ERRORS = ("mse", "mae")
 
 
 def is_segmentation(stack: Stack) -> bool:
-    return stack.is_labels or stack.data.dtype == bool
+    return bool(stack.is_labels) or stack.data.dtype == bool
 
 
-def scores(image: Stack, reference: Stack) -> Table:
-    """A row for each frame. Masks have no objects, so they are scored by their pixels alone."""
-    if image.data.shape == reference.data.shape:
-        axes = min(image.axes, reference.axes, key=lambda axes: axes.count(UNNAMED))
-        image, reference = replace(image, axes=axes), replace(reference, axes=axes)
-    dims = 3 if image.length("Z") > 1 else 2
-    if not (is_segmentation(image) and is_segmentation(reference)):
-        return apply(OPERATIONS["compare"], image, reference=reference, dims=dims)
-    table = apply(OPERATIONS["compare_labels"], image, reference=reference, dims=dims)
-    if image.is_labels and reference.is_labels:
-        return table
+def scores(image: Stack, reference: Stack, pair_by: str | None = None) -> Table:
+    """The operation's own table. Masks are scored by their pixels alone."""
+    image, reference = named_alike(image, reference)
+    run = partial(apply, comparison(image, reference), image, reference=reference, pair_by=pair_by)
+    are_objects = is_segmentation(image) and is_segmentation(reference)
+    if not are_objects or (image.is_labels and reference.is_labels):
+        return run()
+    table = run(dims=3 if image.length("Z") > 1 else 2)  # no objects, so no axis needs a name
     names = list(table.columns)
     return Table({name: table.columns[name] for name in names[: names.index("precision")]})
+
+
+def named_alike(image: Stack, reference: Stack) -> tuple[Stack, Stack]:
+    """Of two with one shape, each has the names of the one that has more."""
+    if image.data.shape != reference.data.shape:
+        return image, reference
+    axes = min(image.axes, reference.axes, key=lambda axes: axes.count(UNNAMED))
+    return replace(image, axes=axes), replace(reference, axes=axes)
+
+
+def comparison(image: Stack, reference: Stack) -> Operation:
+    are_objects = is_segmentation(image) and is_segmentation(reference)
+    return OPERATIONS["compare_labels" if are_objects else "compare"]
 
 
 def mean_scores(table: Table) -> dict[str, float]:
@@ -56,7 +68,9 @@ def mean_scores(table: Table) -> dict[str, float]:
 
 def upright(table: Table) -> Table:
     """One plane's scores with a row for each, and a column for each colour, to fit a dock."""
-    names = [name for name in table.columns if name in (*TITLES, "hits", "misses", "extras")]
+    names = [
+        name for name in table.columns if name in (*TITLES, "peak", "hits", "misses", "extras")
+    ]
     columns = ("red", "green", "blue") if len(table) == 3 else ("value",)
     cells = np.array([table.columns[name] for name in names], float)
     titles = [TITLES.get(name, name.title()) for name in names]

@@ -100,6 +100,8 @@ class SweepChart(QWidget):
         text = f"On display: {self._label.lower()} {self._names[step]}"
         if name in self._scores[step]:
             text += f", with {TITLES[name]} {self._scores[step][name]:.4g}"
+        if name in ("psnr", "ssim") and "peak" in self._scores[step]:
+            text += f" at a peak of {self._scores[step]['peak']:g}"
         self.caption.say(text + (". It is the best." if step == self.best else "."))
 
     def _on_removed(self) -> None:

@@ -77,13 +77,17 @@ class SweepWidget(OperationWidget):
         request, parameter = super().request(), self._parameter
         values = choices_of(parameter) or self._numbers(parameter)
         source, truth = request.source, self.truth.value
-        reference = None if truth is None else stack_of(truth)
+        reference, window = None if truth is None else stack_of(truth), None
         if source is not None and source.ndim > 2 and self.one_plane.value:
             request = for_preview(request, visible_window(self.viewer, source), self.form.axes)
-            if reference is not None:
-                window = visible_window(self.viewer, truth)
-                reference = reference.cut([*window, *[slice(None)] * ("S" in reference.axes)])
-        return Sweep(**vars(request), parameter=parameter.name, values=values, reference=reference)
+            window = None if truth is None else visible_window(self.viewer, truth)
+        return Sweep(
+            **vars(request),
+            parameter=parameter.name,
+            values=values,
+            reference=reference,
+            references_window=window,
+        )
 
     @classmethod
     def fulfil(cls, request: Request) -> Outcome:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...algorithms.toolkit import Table, spread
-from ...engine.axes import UNNAMED
+from ...engine.axes import UNNAMED, axis_keys
 from ...engine.keywords import is_keyword
 from ...engine.memory import require_memory
 from ...engine.operation import Operation
@@ -19,6 +19,7 @@ from ..controls import value_text
 from ..layers import LayerData
 from ..presenting import image_layer
 from ..request import Outcome, Request, fulfil
+from .matching import Match, Window, part_with_peak, with_peak
 from .scores import is_segmentation, mean_scores, scores
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ class Sweep(Request):
     parameter: str
     values: Sequence[Any]
     reference: Stack | None
+    references_window: Window | None = None
+    """What the viewer shows of it, for a sweep of the visible plane."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +99,7 @@ def run_sweep(sweep: Sweep) -> Swept:
         parameter=sweep.parameter,
         values=values,
         steps=steps,
-        scores=spread(partial(_score, sweep.reference), steps),
+        scores=spread(partial(_score, _reference(sweep)), steps),
     )
 
 
@@ -108,11 +111,24 @@ def _step(sweep: Sweep, value: Any) -> Outcome | ReticleError:
         return error
 
 
+def _reference(sweep: Sweep) -> Stack | None:
+    """The part that goes with the plane. A result may have another grid than its source."""
+    reference, own = sweep.reference, sweep.references_window
+    if reference is None or sweep.window is None or own is None:
+        return reference
+    image = sweep.arguments[sweep.operation.inputs[0].name]
+    if image.data.shape == reference.data.shape:
+        return Match(image, reference).parts(list(sweep.window.values()), own)[1]
+    return part_with_peak(with_peak(reference), dict(zip(axis_keys(reference.axes), own)))
+
+
 def _score(reference: Stack | None, step: Outcome) -> dict[str, float]:
     image = step.result.value
     if reference is None or not isinstance(image, Stack):
         return {}
-    return mean_scores(scores(image, reference))
+    table = scores(image, reference)
+    peaks = np.unique(table.columns.get("peak", []))
+    return mean_scores(table) | ({"peak": float(peaks[0])} if len(peaks) == 1 else {})
 
 
 def swept_layers(swept: Swept) -> list[LayerData]:

@@ -1,17 +1,24 @@
 """Positions for the geometry operations, from a click or a drawn rectangle."""
 
+from dataclasses import replace
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from napari.layers import Layer, Shapes
 
+from ...engine.axes import SPATIAL, UNNAMED, checked_axes
+from ...engine.stack import Stack
 from ...errors import ReticleError, size_text
-from ..drawn import drawn_box
+from ..drawn import drawing_of
+from ..edits import is_change_of, is_edit_of
 from ..layers import LayerData, placement, plane_of, stack_of
 from ..operation_widget import OperationWidget
 from ..picking import DrawButton, PickButton
-from ..request import Outcome
+from ..request import Outcome, Request
 from . import widget_for
+
+_CORNERS = ("start", "stop")
 
 
 @widget_for("rotate", "reflect", "shear")
@@ -33,6 +40,9 @@ class CropWidget(OperationWidget):
     """The rectangle fills in the corners, so that they can be typed over and go into a recipe."""
 
     def add_extras(self) -> None:
+        self._refusal: ReticleError | None = None
+        self._source: UUID | None = None
+        self._filled_slices: dict[str, tuple[int, ...]] = {}
         self.rectangle = self.make_chooser(
             lambda layer: isinstance(layer, Shapes),
             name="rectangle",
@@ -52,9 +62,21 @@ class CropWidget(OperationWidget):
         self.rectangle.value = next(iter(self.rectangle.candidates), None)
         self.rectangle.changed.connect(lambda: self._take_rectangle())
         self.listen(self.viewer.layers.events, self._on_drawn)
+        for name in _CORNERS:
+            self[name].box.native.textEdited.connect(self._on_typed)
+        self["axes"].changed.connect(lambda: self._take_rectangle())
 
     def source_changed(self) -> None:
+        source = getattr(self.source_layer, "unique_id", None)
+        if source != self._source:  # slices that were typed for one volume do not suit another
+            self._source = source
+            self._filled_slices = {name: self._slices(name) for name in _CORNERS}
         self._take_rectangle()
+
+    def request(self) -> Request:
+        if self._refusal:
+            raise self._refusal
+        return super().request()
 
     @classmethod
     def layers_for(cls, outcome: Outcome) -> list[LayerData]:
@@ -73,34 +95,53 @@ class CropWidget(OperationWidget):
             size = size_text(outcome.result.value.data.shape)
             self.status.say(f"Cut out {size}. Hide the source layer to see it alone.")
 
+    def _on_typed(self) -> None:
+        self._refusal = None
+
     def _on_drawn(self, event: Any) -> None:
-        if event.type != "data" or getattr(event, "action", "") not in (
-            "added",
-            "changed",
-            "removed",
-        ):
-            return
         drawing = next((each for each in event.sources if each in self.rectangle.candidates), None)
-        if drawing is not None and self.rectangle.value is None:
+        if self.rectangle.value is None and drawing is not None and is_edit_of(drawing, event):
             self.rectangle.value = drawing
-        elif drawing is self.rectangle.value:
+        elif any(is_change_of(each, event) for each in (self.rectangle.value, self.source_layer)):
             self._take_rectangle()
 
     def _take_rectangle(self) -> None:
+        was_refused, self._refusal = self._refusal, None
         image, drawing = self.source_layer, self.rectangle.value
-        if image is None or drawing is None or not drawing.nshapes:
-            return
-        try:
-            box = drawn_box(self.viewer, drawing, image, stack_of(image))
-        except ReticleError as error:
-            self.previewing.cancel()
-            self.status.complain(error)
-            return
-        # A volume starts with all its slices, and keeps those that were typed since.
-        depth = self.form.facts.shape[:-2]
-        for name, whole in (("start", [0] * len(depth)), ("stop", depth)):
-            typed = self[name].value
-            slices = (
-                typed[:-2] if isinstance(typed, tuple) and len(typed) == 2 + len(depth) else whole
+        if image is not None and drawing is not None and drawing.nshapes:
+            try:
+                self._fill_in(*self._box(image, drawing))
+            except ReticleError as error:
+                self._refusal = error
+        if was_refused or self._refusal:
+            self.refresh(insist=False)
+
+    def _box(self, image: Layer, drawing: Shapes) -> tuple[dict[str, slice], Stack]:
+        stack = stack_of(image)
+        stack = replace(stack, axes=checked_axes(self.form.axes, stack.data.shape))
+        box = drawing_of(self.viewer, drawing, image, stack).last_box()
+        if other := next((key[0] for key in box if key not in SPATIAL), None):
+            remedy = (
+                "Name it Z under Axes" if other == UNNAMED else "Draw it in the view of Y and X"
             )
-            self[name].value = (*slices, *(getattr(box[letter], name) for letter in "YX"))
+            raise ReticleError(
+                f"The shape in {drawing.name} is drawn along the axis {other}, but Crop cuts only "
+                f"along Z, Y and X. {remedy}."
+            )
+        return box, stack
+
+    def _fill_in(self, box: dict[str, slice], stack: Stack) -> None:
+        """An axis that the rectangle does not span stays whole, unless slices were typed."""
+        letters = SPATIAL if "Z" in box or len(self.form.facts.shape) == 3 else "YX"
+        for name in _CORNERS:
+            corner = [getattr(box.get(a, slice(0, stack.length(a))), name) for a in letters]
+            is_typed = (typed := self._slices(name)) != self._filled_slices[name]
+            if is_typed and len(typed) == len(letters) - 2 and "Z" not in box:
+                corner[:-2] = typed
+            else:
+                self._filled_slices[name] = tuple(corner[:-2])
+            self[name].value = tuple(corner)
+
+    def _slices(self, corner: str) -> tuple[int, ...]:
+        value = self[corner].value
+        return value[:-2] if isinstance(value, tuple) else ()

@@ -1,19 +1,16 @@
 """Draw a template, and see where it fits."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from napari.layers import Layer, Shapes
+from napari.layers import Layer
 
 from ...algorithms.toolkit import Array
-from ...engine.stack import Stack
 from ..layers import PROVENANCE, LayerData, placement
 from ..operation_widget import OperationWidget
 from ..picking import DrawButton
-from ..request import Outcome, Request
+from ..request import Outcome
 from ..vectors import stack_coordinates
-from ..view import visible_window
 from . import widget_for
 
 _MOST_BOXES = 2000
@@ -35,22 +32,6 @@ class TemplateWidget(OperationWidget):
             is_flat=True,
         )
         self.add_native(self.draw_button)
-
-    def request(self) -> Request:
-        request = super().request()
-        image, template = request.arguments["image"], request.arguments["template"]
-        if not (isinstance(request.layers["template"], Shapes) and "Z" in template.axes):
-            return request
-        window = visible_window(self.viewer, request.layers["image"])
-        shown = window[image.axes.index("Z")]
-        middle = (shown.start + shown.stop - 1) // 2
-        if request.arguments.get("dims") == 2:
-            plane = template.data.take(middle, template.axes.index("Z"))
-            template = Stack(plane, template.axes.replace("Z", ""))
-        else:
-            reach = min(_half_depth(image, template), middle, image.length("Z") - 1 - middle)
-            template = template.cut_along(Z=slice(middle - reach, middle + reach + 1))
-        return replace(request, arguments={**request.arguments, "template": template})
 
 
 @widget_for("find_template")
@@ -105,12 +86,6 @@ class MatchesWidget(TemplateWidget):
         if count > _MOST_BOXES:
             text += ", too many to draw their boxes"
         self.status.say(f"{text}.\n{outcome.note}".strip())
-
-
-def _half_depth(image: Stack, drawn: Stack) -> int:
-    """In slices, to make a drawn rectangle about as deep as it is wide."""
-    depth, *plane = image.calibration("ZYX").spacing
-    return int(min(plane * np.array([drawn.length("Y"), drawn.length("X")])) / depth / 2)
 
 
 def _outlines(centres: Array, axes: str, height: int, width: int) -> Array:

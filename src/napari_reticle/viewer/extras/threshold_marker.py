@@ -74,7 +74,8 @@ class ThresholdWithMarker(OperationWidget):
         if self._waiting is not None:
             self._hand_over(self._waiting)
         elif outcome.is_preview or len(outcome.result.found) == 1:
-            self._mark(outcome.result.found[0]["threshold"])
+            found = outcome.result.found[0]
+            self._mark(math.nan if found.get("only_noise") else found["threshold"])
 
     def apply(self) -> None:
         if self._waiting is not None:

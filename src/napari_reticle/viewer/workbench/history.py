@@ -9,12 +9,13 @@ from ...engine.checking import checked
 from ...errors import ReticleError
 from ...recipes.drawn import unpacked
 from ...recipes.exporting import step_of
+from ...recipes.heeded import heeded
 from ...recipes.provenance import Node, Provenance, has_node, last_id, of_edited
 from ...recipes.recipe import Step
 from ..controls import value_text
 from ..layers import PROVENANCE
-from ..objects import measured_record
-from ..records import FOUND_IN, UNCALIBRATED, made_by, uncorrected, value_of
+from ..measurements import measured_record
+from ..records import FOUND_IN, MISREAD, made_by, uncorrected, value_of
 
 
 def has_steps(layer: Layer) -> bool:
@@ -66,10 +67,11 @@ def history_lines(record: Provenance) -> list[str]:
             name, step = f"step {numbers[node['id']]}", step_at(node)
             links = f" ← {', '.join(inputs)}" * (inputs not in ([], [above]))
             line = f"{numbers[node['id']]}. {step.operation.title}{links}{_settings(step)}"
+            line += " (found only noise)" * _found_only_noise(node)
+        elif MISREAD in node:
+            name, line = inputs[0], "✎ With other pixels than its file's"
         elif "edited" in node:
             name, line = inputs[0], f"✎ Edited by hand: {node['edited']}"
-        elif "corrected" in node and UNCALIBRATED in node:
-            name, line = inputs[0], "Without the file's calibration"
         elif "corrected" in node:
             name, line = inputs[0], f"Set the {', '.join(node['corrected'])} of {inputs[0]}"
         else:
@@ -80,8 +82,15 @@ def history_lines(record: Provenance) -> list[str]:
     return lines
 
 
+def _found_only_noise(node: Node) -> bool:
+    """In every frame. The node may come from any file."""
+    found = node.get("found")
+    frames = found if isinstance(found, list) else []
+    return bool(frames) and all(isinstance(f, dict) and "only_noise" in f for f in frames)
+
+
 def _settings(step: Step) -> str:
-    """The leading parameters, and those that are not at their defaults."""
+    """Of the parameters that had a say: the leading ones, and those not at their defaults."""
     parameters = step.operation.parameters
 
     def is_default(name: str, value: Any) -> bool:
@@ -96,7 +105,7 @@ def _settings(step: Step) -> str:
 
     shown = [
         f"{parameters[name].label.lower()} {value_text(value)}"
-        for order, (name, value) in enumerate(step.parameters.items())
+        for order, (name, value) in enumerate(heeded(step.operation, step.parameters).items())
         if value is not None
         if not is_default(name, value) or (order < 2 and is_plain(name))
     ]

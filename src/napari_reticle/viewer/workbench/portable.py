@@ -1,45 +1,42 @@
-"""A layer's steps as a recipe for other images, and what will differ there. It needs no Qt."""
+"""A layer's steps as a recipe for other images. It needs no Qt."""
 
-from ...recipes.exporting import recipe_of
-from ...recipes.provenance import Node, Provenance
+from collections.abc import Iterable
+
+from ...errors import ReticleError
+from ...recipes.exporting import edits_text, recipe_of
+from ...recipes.locating import with_sources_found
+from ...recipes.provenance import Provenance
 from ...recipes.recipe import Recipe
-from ..records import FOUND_IN, UNCALIBRATED
-
-_NO_CALIBRATION = ("axes", "labels")
+from ..records import FOUND_IN, MISREAD
 
 
-def portable_recipe(record: Provenance, without_edits: bool = False) -> Recipe:
-    """A calibration that a reader dropped is no correction by the user, so each file's holds."""
-
-    def stated(node: Node) -> Node:
-        if not (UNCALIBRATED in node and "corrected" in node):
-            return node
-        kept = {k: v for k, v in node["corrected"].items() if k in _NO_CALIBRATION}
-        return {**node, "corrected": kept}
-
-    return recipe_of({**record, "nodes": [*map(stated, record["nodes"])]}, without_edits)
+def portable_recipe(record: Provenance, near: Iterable[str], without_edits: bool = False) -> Recipe:
+    """A saved result knows no folders, so its further files are looked for `near` these paths."""
+    if obstacle := _found_points_text(record) or ("" if without_edits else _misread_text(record)):
+        raise ReticleError(obstacle)
+    return recipe_of(with_sources_found(record, near), without_edits)
 
 
-def fixed_layers(record: Provenance) -> list[str]:
-    """The points and shapes that a step found, and that a later one took as if they were drawn."""
-    return _noted(record, FOUND_IN)
-
-
-def caveats(record: Provenance) -> list[str]:
-    """Sentences for a user who is about to run these steps on other images."""
+def obstacles(record: Provenance) -> list[str]:
+    """What keeps these steps from being a recipe."""
     return [
-        *(
-            f"{name} is stored as it is here, and is not found anew in another image or after a "
-            "change to its steps."
-            for name in fixed_layers(record)
-        ),
-        *(
-            f"{name} was opened without its file's calibration. A recipe uses each file's own, so "
-            "sizes will differ from those here. Open it with Reticle to see the same."
-            for name in _noted(record, UNCALIBRATED)
-        ),
+        *filter(None, [_misread_text(record) or edits_text(record), _found_points_text(record)])
     ]
 
 
-def _noted(record: Provenance, key: str) -> list[str]:
-    return list(dict.fromkeys(str(node[key]) for node in record["nodes"] if key in node))
+def _found_points_text(record: Provenance) -> str:
+    return (names := _noted(record, FOUND_IN)) and (
+        f"The points or shapes of {names} were found in this image, and a recipe cannot find them "
+        "anew in another. Use labels in their place, or click or draw your own on a new layer."
+    )
+
+
+def _misread_text(record: Provenance) -> str:
+    return (names := _noted(record, MISREAD)) and (
+        f"The pixels of {names} are not those that a recipe would read from its file: they were "
+        "edited, or its reader left out a calibration or a turn. Open the file with Reticle."
+    )
+
+
+def _noted(record: Provenance, key: str) -> str:
+    return " and ".join(dict.fromkeys(str(node[key]) for node in record["nodes"] if key in node))

@@ -14,7 +14,7 @@ from ...recipes.exporting import checked_record
 from ...recipes.provenance import Provenance, has_node, last_id
 from ...recipes.sources import checked_corrections, corrected
 from ..layers import LayerData
-from ..objects import has_own_features
+from ..measurements import has_own_features
 from ..operation_widget import Shown
 from ..records import Traced, is_from_outside, made_by, may_hold, uncorrected, value_of
 from ..request import Outcome, Request, fulfil
@@ -163,7 +163,7 @@ class _Remaker:
         request = Request(
             step.operation,
             {**parameters, **{name: inputs[name].value for name in step.inputs}},
-            dict.fromkeys(list(step.inputs)[:1], nearest_image(record, self._layers, change.layer)),
+            self._lenders(record, list(step.inputs)),
             records={name: inputs[name].record for name in step.inputs},
         )
         try:
@@ -177,12 +177,28 @@ class _Remaker:
         assert outcome.provenance
         return Traced(outcome.result.value, outcome.provenance)
 
+    def _lenders(self, record: Provenance, names: Sequence[str]) -> dict[str, Layer]:
+        """A layer like the last step's first input, and those that hold its further images."""
+        layers = dict.fromkeys(names[:1], nearest_image(record, self._layers, self._change.layer))
+        for name in names[1:]:
+            given = provenance.up_to(record, record["nodes"][-1]["inputs"][name])
+            if (holder := _holder(given, self._layers)) is not None:
+                layers[name] = holder
+        return layers
+
 
 def nearest_image(record: Provenance, layers: Sequence[Layer], otherwise: Layer) -> Layer:
     """The layer of the last step's first input; or if that is gone, of the nearest before it."""
-    images = [layer for layer in layers if isinstance(layer, Image | Labels)]
     while inputs := record["nodes"][-1].get("inputs"):
         record = provenance.up_to(record, next(iter(inputs.values())))
-        if found := [layer for layer in images if may_hold(layer, record)]:
-            return found[0]
+        if (holder := _holder(record, layers)) is not None:
+            return holder
     return otherwise
+
+
+def _holder(record: Provenance, layers: Sequence[Layer]) -> Layer | None:
+    """The image or labels that began as the record's result, before any correction."""
+    while "corrected" in (node := record["nodes"][-1]):
+        record = provenance.up_to(record, node["inputs"]["image"])
+    images = (layer for layer in layers if isinstance(layer, Image | Labels))
+    return next((layer for layer in images if may_hold(layer, record)), None)

@@ -9,15 +9,16 @@ from qtpy.QtWidgets import QCheckBox, QFileDialog, QProgressBar, QPushButton, QV
 
 from ...recipes.exporting import checked_record, edits_text
 from ...recipes.provenance import Provenance, up_to
-from ..inputs import is_edit_of
+from ..edits import is_edit_of
 from ..layers import PROVENANCE
 from ..lists import TextList, in_a_row
 from ..panel import Panel
 from ..preview import is_preview, selection_is_ours
+from ..records import open_files
 from ..status import StatusLine
 from .export import RECIPE, SCRIPT, Format, export
 from .history import has_steps, history_lines, history_of, step_at, step_numbers
-from .portable import caveats
+from .portable import obstacles
 from .recomputing import Change, Recomputed, nearest_image, recompute
 from .step_editor import StepEditor
 from .updating import update_layers
@@ -56,9 +57,8 @@ class Steps(QWidget):
 
     def export(self, form: Format, path: str) -> None:
         self._status.say("Exporting…")
-        self._exporting.start(
-            partial(export, self.layer, path, form, self.without_edits.isChecked())
-        )
+        near, without_edits = open_files(self._viewer.layers), self.without_edits.isChecked()
+        self._exporting.start(partial(export, self.layer, path, form, near, without_edits))
 
     def cancel(self, reason: str = "Cancelled. The layers are as they were.") -> None:
         if self._is_recomputing:
@@ -147,8 +147,8 @@ class Steps(QWidget):
         self.record = record
         edits = edits_text(record) if record else ""
         title = f"Steps of {self.layer.name}" if record and self.layer is not None else _NO_STEPS
-        notes = [title, edits, *(caveats(record) if record else ())]
-        self.heading.say("\n".join(filter(None, notes)), is_error=bool(edits))
+        notes = obstacles(record) if record else []
+        self.heading.say("\n".join([title, *notes]), is_error=bool(notes))
         ids = [node["id"] for node in record["nodes"]] if record else []
         self.list.blockSignals(True)
         self.list.show_lines(lines)

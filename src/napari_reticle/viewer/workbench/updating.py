@@ -6,7 +6,8 @@ import numpy as np
 from napari.layers import Image, Labels, Layer
 
 from ..layers import VALUE, LayerData, is_described_alike
-from ..objects import drop_features, give_features, has_row_per_label
+from ..measurements import drop_features, give_features
+from ..objects import has_row_per_label
 from ..vectors import add_result
 from .recomputing import Recomputed
 
@@ -25,7 +26,8 @@ def update_layers(viewer: Any, done: Recomputed) -> Layer:
         if isinstance(labels := successors.get(old, old), Labels):
             drop_features(labels)
             if has_row_per_label(table := outcome.result.value.to_pandas()):
-                give_features(labels, table, outcome.provenance)
+                image = outcome.request.layers.get("intensity")
+                give_features(labels, table, outcome.provenance, successors.get(image, image))
     return successors.get(done.change.layer, done.change.layer)
 
 
