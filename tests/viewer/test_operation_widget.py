@@ -198,7 +198,7 @@ def test_typed_axes_last_while_the_layer_keeps_its_own(viewer, open_widget, appl
     layer.scale = (2, 2, 2)
     assert_array_equal(apply(widget)[0].data, rt.gaussian(MOVIE // 2, 1, axes="ZYX"))
     layer.data = np.stack([MOVIE] * 2)
-    assert widget["axes"].value == "QQYX"
+    assert widget["axes"].value == "QZYX"  # Apply has named the layer's axis
     widget["axes"].value = "TZYX"
-    viewer.add_image(layer.data)
+    viewer.add_image(layer.data[..., 1:])
     assert widget["axes"].value == "QQYX"

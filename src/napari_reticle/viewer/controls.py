@@ -52,10 +52,7 @@ def make_control(parameter: Parameter, help_text: str) -> Widget:
     if parameter.scalar is bool:
         return CheckBox(value=bool(default), text=options.pop("label"), **options)
     if parameter.choices and not (parameter.scalar or parameter.items or parameter.is_array):
-        words = _WORDS | _CHOICE_WORDS.get(parameter.name, {})
-        choices = [
-            (words.get(each, str(each).replace("_", " ")), each) for each in parameter.choices
-        ]
+        choices = [(choice_word(parameter.name, each), each) for each in parameter.choices]
         control = ComboBox(choices=[("automatic", None)] * parameter.optional + choices, **options)
         control.native.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -66,6 +63,11 @@ def make_control(parameter: Parameter, help_text: str) -> Widget:
     control = TypedControl(parameter, **options)
     control.value = default
     return control
+
+
+def choice_word(name: str, choice: Any) -> str:
+    """How the list of the parameter with this name shows one of its choices."""
+    return (_WORDS | _CHOICE_WORDS.get(name, {})).get(choice, str(choice).replace("_", " "))
 
 
 def tooltip(text: str) -> str:

@@ -11,7 +11,7 @@ from ..recipes.demo import demo_images, demo_recipes
 from .batch_layer import run_on_layer
 from .canvas import guard_removals
 from .layers import LayerData, layer_data
-from .objects import give_features
+from .measurements import give_features
 from .records import as_opened
 from .vectors import add_result
 

@@ -10,6 +10,7 @@ from napari.layers import Layer
 from psygnal import Signal
 
 from ..algorithms.toolkit import Extremes, Intensity
+from ..algorithms.toolkit.ranges import camera_range
 from ..engine.axes import UNNAMED, checked_axes, name_unnamed
 from ..engine.keywords import DESCRIBE_INPUT, is_keyword
 from ..engine.operation import Operation
@@ -22,7 +23,6 @@ from .layers import stack_of
 
 _MOST_SCANNED = 2**25
 """So many pixels can be scanned for their extremes without holding up the Qt thread."""
-_CAMERA_BITS = (12, 14)
 
 
 class Form:
@@ -96,7 +96,7 @@ class Form:
         for name in starts:
             if isinstance(self._parameters[name].range, Intensity):
                 starts[name] = _rounded(starts[name], facts)
-        if self._stack is not None:
+        if self._stack is not None and not self._operation.range_from:
             starts.setdefault("value_range", _likely_range(self._stack, facts))
         for name in starts.keys() - self._touched:
             self._set(name, starts[name])
@@ -208,6 +208,6 @@ def _rounded(value: Any, facts: Facts) -> Any:
 
 def _likely_range(stack: Stack, facts: Facts) -> tuple[float, float] | None:
     """The bit depth of the camera, where 16-bit pixels suggest one and the file states none."""
-    if stack.value_range or stack.is_lazy or stack.data.dtype.name != "uint16":
+    if stack.value_range or stack.is_labels or stack.is_lazy or stack.data.dtype.name != "uint16":
         return None
-    return next(((0, 2**bits - 1) for bits in _CAMERA_BITS if facts.high < 2**bits), None)
+    return camera_range(Extremes(facts.low, facts.high))

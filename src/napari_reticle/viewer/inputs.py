@@ -14,25 +14,11 @@ from ..engine.parameters import Parameter
 from ..errors import ReticleError
 from .choosers import layer_rank
 from .controls import tooltip
-from .layers import layer_axes
+from .edits import DESCRIBING, is_change_of, is_edit_of
+from .naming import layer_axes
 from .panel import Panel
 
 _KIND_WORDS = {"image": "an image", "mask": "a mask", "vectors": "a motion field"}
-_UNFINISHED = ("adding", "changing", "removing")
-_DESCRIBING = ("axis_labels", "scale", "units")
-_PLACING = ("translate", "rotate", "shear", "affine")
-
-
-def is_edit_of(layer: Layer | None, event: Any) -> bool:
-    """Whether an event of the layer list, which passes on every layer's, gave it new data."""
-    is_edit = event.type in ("data", "paint") and getattr(event, "action", "") not in _UNFINISHED
-    return is_edit and layer in event.sources
-
-
-def is_change_of(layer: Layer | None, event: Any) -> bool:
-    """Whether it gave the layer new data, axes, calibration or position."""
-    is_described = event.type in (*_DESCRIBING, *_PLACING) and layer in event.sources
-    return is_described or is_edit_of(layer, event)
 
 
 class Inputs:
@@ -41,6 +27,8 @@ class Inputs:
     first_changed = Signal()
     changed = Signal()
     """Another layer was chosen, or one has changed."""
+    edited = Signal()
+    """Before `changed`, where one has new data."""
 
     def __init__(self, panel: Panel, operation: Operation) -> None:
         self._viewer, self._operation = panel.viewer, operation
@@ -68,6 +56,8 @@ class Inputs:
             chooser.changed.connect(partial(self._on_chosen, name))
         panel.listen(self._viewer.layers.events.inserted, self._on_inserted)
         panel.listen(self._viewer.layers.events, self._on_edited)
+        panel.listen(self._viewer.dims.events.axis_labels, self._on_sliders_named)
+        self._axes = self._current_axes()
 
     @property
     def first(self) -> Layer | None:
@@ -129,6 +119,7 @@ class Inputs:
         if self._is_guessing:
             return
         self._guessed.discard(name)
+        self._axes = self._current_axes()
         if name == self._operation.inputs[0].name:
             if self.first is not None:
                 self._guess()
@@ -143,7 +134,21 @@ class Inputs:
             self.changed.emit()
 
     def _on_edited(self, event: Any) -> None:
-        if any(is_change_of(chooser.value, event) for chooser in self.choosers.values()):
-            if event.type in ("data", *_DESCRIBING) and self.first in event.sources:
+        layers = [chooser.value for chooser in self.choosers.values()]
+        if any(is_edit_of(layer, event) for layer in layers):
+            self.edited.emit()
+        if any(is_change_of(layer, event) for layer in layers):
+            self._axes = self._current_axes()
+            if event.type in ("data", *DESCRIBING) and self.first in event.sources:
                 self.first_changed.emit()
             self.changed.emit()
+
+    def _on_sliders_named(self) -> None:
+        before, self._axes = self._axes, self._current_axes()
+        if before != self._axes:
+            self.first_changed.emit()
+            if not self._is_held:
+                self.changed.emit()
+
+    def _current_axes(self) -> str:
+        return "" if self.first is None else layer_axes(self.first)

@@ -179,7 +179,7 @@ class KernelGrid(ValuedContainerWidget):
         """One number goes into its cell. Several cells replace the whole kernel."""
         try:
             if set(text.strip()) & set("\t\r\n;[") or not place:
-                self.value = parse_numbers(text)
+                self.value = parse_numbers(text, may_be_column=True)
             else:
                 array = self._weights.array.copy()
                 array[place] = parse_cell(text.strip() or "0")

@@ -6,26 +6,21 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pint
 from napari.layers import Labels, Layer
-from napari.utils.transforms import Affine
 
-from ..algorithms.toolkit import Array
-from ..engine.axes import UNNAMED, axis_keys
 from ..engine.stack import Stack, in_memory_or_dask
-from ..engine.units import unit_symbol
 from ..errors import ReticleError
 from ..recipes.differences import description
-
-LayerData = tuple[Any, dict[str, Any], str]
+from .arrays import levels_of, unwrapped
+from .facts import FACTS, facts_of, spanned_axes
+from .foreign import facts_with_file
+from .lens import Lens, outline
+from .placing import LayerData, as_shown, lens_of, on_sliders, placement
 
 PROVENANCE = "reticle"
 """The key in a layer's metadata of the steps that made it."""
 VALUE = "reticle_value"
 """The key of a result that its layer only depicts, such as a motion field."""
-_FACTS = "reticle_image"
-"""The key of what a `Stack` knows and a layer has no place for."""
-_LETTERS = {"time": "T", "frame": "T", "depth": "Z", "slice": "Z", "channel": "C", "ch": "C"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,31 +36,43 @@ def coarser_levels(value: Any) -> Sequence[Any]:
 
 
 def stack_of(layer: Layer) -> Stack:
-    """An image or labels layer, at full resolution."""
-    levels = list(map(in_memory_or_dask, layer.data if layer.multiscale else [layer.data]))
-    data, facts = levels[0], layer.metadata.get(_FACTS, {})
+    """An image or labels layer, at full resolution, with its true axes and pixel size."""
+    return _stack(layer, lens_of(layer).true)
+
+
+def shown_stack(layer: Layer) -> Stack:
+    """As `stack_of`, but in the coordinates in which the viewer shows it."""
+    return _stack(layer, lens_of(layer).shown)
+
+
+def _stack(layer: Layer, place: Stack) -> Stack:
+    levels, facts = levels_of(layer), facts_of(layer)
+    data = levels[0]
     # A labels layer holds a mask as uint8, and it may have been painted on since.
     is_mask = facts.get("is_mask") and data.dtype == np.uint8
     is_mask = is_mask and (not isinstance(data, np.ndarray) or data.max(initial=0) <= 1)
     levels = [level.view(bool) for level in levels] if is_mask else levels
-    samples = int(getattr(layer, "rgb", False))
-    stack = Stack(
-        levels[0],
-        layer_axes(layer) + "S" * samples,
-        scale=[*layer.scale, *[1] * samples],
-        units=[*(unit_symbol(f"{unit:~}") for unit in layer.units), *[""] * samples],
-        origin=[*layer.translate, *[0] * samples],
-        value_range=facts.get("value_range"),
-        is_labels=isinstance(layer, Labels) and not is_mask,
-        transform=_transform(layer, samples),
-        provenance=layer.metadata.get(PROVENANCE),
-    )
-    if spanned := [i for i in spanned_axes(layer) if data.shape[i] == 1]:
+    if spanned := spanned_axes(layer):
         kept = tuple(0 if i in spanned else slice(None) for i in range(data.ndim))
         levels = [level[kept] for level in levels]
-        axes = "".join(a for i, a in enumerate(stack.axes) if i not in spanned)
-        stack = stack.with_axes(levels[0], axes)
+    stack = replace(
+        place,
+        data=levels[0],
+        value_range=facts.get("value_range"),
+        is_labels=not is_mask and _is_labels(layer),
+        provenance=layer.metadata.get(PROVENANCE),
+    )
     return Multiscale(**vars(stack), levels=levels) if layer.multiscale else stack
+
+
+def _is_labels(layer: Layer) -> bool | None:
+    """An image layer is what napari makes of most label files, so it settles nothing."""
+    facts = facts_of(layer)
+    if isinstance(layer, Labels):
+        return True
+    stated = facts.get("described", {}).get("is_labels")
+    was_labels_layer = stated and "is_mask" in facts and np.dtype(layer.dtype).kind != "f"
+    return False if was_labels_layer else stated
 
 
 def plane_of(stack: Stack) -> Stack:
@@ -78,7 +85,7 @@ def plane_of(stack: Stack) -> Stack:
 
 def as_first_described(layer: Layer, stack: Stack) -> Stack:
     """The layer's `Stack` as its step or its file described it; else as a bare array would be."""
-    described = layer.metadata.get(_FACTS, {}).get("described")
+    described = facts_with_file(layer).get("described")
     with suppress(ReticleError):  # the layer has been given data of another shape
         if described:
             return replace(stack, **described)
@@ -87,130 +94,47 @@ def as_first_described(layer: Layer, stack: Stack) -> Stack:
 
 def is_described_alike(layer: Layer, metadata: Mapping[str, Any]) -> bool:
     """Whether a new layer with this metadata would lie where this one first did."""
-    old, new = (each[_FACTS]["described"] for each in (layer.metadata, metadata))
+    old, new = (each[FACTS]["described"] for each in (layer.metadata, metadata))
     return all(np.array_equal(old[name], new[name]) for name in new)
 
 
 def is_lazy(layer: Layer) -> bool:
     """Whether the layer may be far larger than what is worth computing for the screen."""
-    return layer.multiscale or not isinstance(layer.data, np.ndarray)
-
-
-def layer_axes(layer: Layer) -> str:
-    """A letter for each of the layer's dimensions, from its axis labels."""
-    words = [str(label).strip().lower() for label in layer.axis_labels]
-    letters = [
-        _LETTERS.get(w.removesuffix("s"), w.upper() if w in [*"tzcyx"] else UNNAMED) for w in words
-    ]
-    letters = [a if letters.count(a) == 1 else UNNAMED for a in letters]
-    for letter in "XY":
-        if letter not in letters:
-            free = [i for i, a in enumerate(letters) if a == UNNAMED]
-            others = [i for i, a in enumerate(letters) if a not in "XY"]
-            letters[(free or others)[-1]] = letter
-    return "".join(letters)
-
-
-def spanned_axes(layer: Layer) -> Sequence[int]:
-    """The dimensions that the layer has only so that it lines up with its source."""
-    return layer.metadata.get(_FACTS, {}).get("spanned", ())
-
-
-def _turn(layer: Layer) -> Array:
-    """The layer's rotation and shear, without its scale."""
-    matrix = Affine(scale=layer.scale, rotate=layer.rotate, shear=layer.shear).linear_matrix
-    return matrix / layer.scale
-
-
-def _transform(layer: Layer, samples: int) -> Array | None:
-    turn = _turn(layer)
-    about_origin = np.eye(layer.ndim + 1)
-    about_origin[:-1] = np.column_stack([turn, layer.translate - turn @ layer.translate])
-    matrix = layer.affine.affine_matrix @ about_origin
-    if np.allclose(matrix, np.eye(len(matrix)), rtol=0, atol=1e-12):
-        return None
-    own = [*range(layer.ndim), -1]
-    whole = np.eye(len(matrix) + samples)
-    whole[np.ix_(own, own)] = matrix
-    return whole
+    return layer.multiscale or not isinstance(unwrapped(layer.data), np.ndarray)
 
 
 def layer_data(
     image: Stack | Sequence[Stack],
     name: str,
     source: Layer | None = None,
-    source_axes: Stack | None = None,
+    understood: Stack | None = None,
 ) -> LayerData:
     """A new layer's data, attributes and type, for an image or a pyramid of them.
 
-    `source` is the layer that it was made from, and `source_axes` that layer as it was understood.
+    `source` is the layer that it was made from, and `understood` that layer as an operation took
+    it. With the latter, the new layer keeps to the source's sliders.
     """
     levels = [_samples_last(level) for level in ([image] if isinstance(image, Stack) else image)]
-    described = description(levels[0])
-    lost = _lost_axes(levels[0], source_axes) if source_axes else ""
-    if source_axes and lost:
-        levels = [_spanning(level, source_axes, lost) for level in levels]
     stack = levels[0]
     is_mask = stack.data.dtype == bool and "S" not in stack.axes
+    lens = Lens(outline(stack), outline(as_shown(stack, source, understood)))
     facts = {
         "is_mask": is_mask,
         "value_range": stack.value_range,
-        "spanned": [stack.axes.index(letter) for letter in lost],
-        "described": described,
+        "described": description(stack),
+        "lens": None if lens.is_plain else lens,
     }
-    metadata: dict[str, Any] = {_FACTS: facts}
+    metadata: dict[str, Any] = {FACTS: facts}
     if stack.provenance:
         metadata[PROVENANCE] = stack.provenance
     attributes = {"name": name, "metadata": metadata, "multiscale": len(levels) > 1}
-    attributes |= placement(stack, source)
+    attributes |= placement(stack, source, understood)
     data = [level.data for level in levels] if len(levels) > 1 else stack.data
     if is_mask or (stack.is_labels and stack.data.dtype.kind != "f" and "S" not in stack.axes):
-        return data, attributes, "labels"
-    return data, attributes | {"rgb": "S" in stack.axes}, "image"
-
-
-def placement(stack: Stack, source: Layer | None = None) -> dict[str, Any]:
-    """The attributes that put a layer of any type in this image's pixel coordinates."""
-    own = [i for i, letter in enumerate(stack.axes) if letter != "S"]
-    origin = np.array(stack.origin)[own]
-    attributes: dict[str, Any] = {
-        "scale": np.array(stack.scale)[own],
-        "translate": origin,
-        "units": [_pint_name(stack.units[i]) for i in own],
-        "axis_labels": _axis_labels([stack.axes[i] for i in own], source),
-    }
-    if stack.transform is None:
-        return attributes
-    transform = stack.transform[np.ix_([*own, -1], [*own, -1])]
-    if source is None or not np.array_equal(_transform(source, 0), transform):  # type: ignore[arg-type]
-        return attributes | {"affine": transform}
-    return attributes | {
-        "translate": source.translate + _turn(source) @ (origin - source.translate),
-        "rotate": np.array(source.rotate),
-        "shear": np.array(source.shear),
-        "affine": source.affine.affine_matrix.copy(),
-    }
-
-
-def _axis_labels(letters: Sequence[str], source: Layer | None) -> list[str]:
-    known = dict(zip(axis_keys(layer_axes(source)), source.axis_labels)) if source else {}
-    keys = axis_keys("".join(letters))
-    is_alike = list(known) == keys
-    labels = []
-    for place, key in enumerate(keys, -len(keys)):
-        label = known.get(key, str(place))
-        is_numbered = label.lstrip("-").isdecimal()
-        if is_numbered and not is_alike:
-            label = str(place) if key[0] == UNNAMED else key.lower()
-        labels.append(label)
-    return labels
-
-
-def _pint_name(unit: str) -> str:
-    try:
-        return str(pint.get_application_registry().Unit(unit)) if unit else "pixel"
-    except Exception:  # pint's parser raises errors of many kinds
-        return "pixel"
+        new = data, attributes, "labels"
+    else:
+        new = data, attributes | {"rgb": "S" in stack.axes}, "image"
+    return on_sliders(new, source, understood) if understood else new
 
 
 def _samples_last(stack: Stack) -> Stack:
@@ -218,25 +142,3 @@ def _samples_last(stack: Stack) -> Stack:
         return stack
     data = np.moveaxis(in_memory_or_dask(stack.data), stack.axes.index("S"), -1)
     return stack.with_axes(data, stack.axes.replace("S", "") + "S")
-
-
-def _lost_axes(stack: Stack, source: Stack) -> str:
-    """Those of the source whose loss would shift another, since napari aligns from the right."""
-    kept = [i for i, letter in enumerate(source.axes) if letter in stack.axes]
-    later = source.axes[kept[0] :]
-    return "".join(letter for letter in later if letter not in stack.axes + "S" + UNNAMED)
-
-
-def _spanning(stack: Stack, source: Stack, lost: str) -> Stack:
-    """With each lost axis back as one thick slice, which shows wherever its slider stands."""
-    axes, data = stack.axes, in_memory_or_dask(stack.data)
-    for letter in lost:
-        place = axes.rindex(source.axes[source.axes.index(letter) - 1]) + 1
-        axes, data = axes[:place] + letter + axes[place:], np.expand_dims(data, place)
-    stack = stack.with_axes(data, axes)
-    scale, origin, units = list(stack.scale), list(stack.origin), list(stack.units)
-    for letter in lost:
-        new, old, length = axes.index(letter), source.axes.index(letter), source.length(letter)
-        scale[new], units[new] = source.scale[old] * length, source.units[old]
-        origin[new] = source.origin[old] + source.scale[old] * (length - 1) / 2
-    return replace(stack, scale=scale, origin=origin, units=units)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from magicgui.widgets import CheckBox, PushButton, Widget
-from napari.layers import Layer
+from napari.layers import Image, Labels, Layer
 from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
@@ -13,17 +13,20 @@ from ..algorithms.toolkit import Table
 from ..engine.operation import Operation
 from ..engine.parameters import Parameter
 from ..engine.stack import Stack
-from ..errors import ReticleError
+from ..errors import ReticleError, UnnamedAxisError
+from .axis_question import AxisQuestion
 from .controls import make_control
 from .form import Form
 from .inputs import Inputs
 from .layers import LayerData, is_lazy
+from .naming import remember_axes
 from .panel import Panel
+from .placing import on_sliders
 from .presenting import image_layer
 from .preview import PreviewLayer, selection_is_ours
 from .records import sealed
 from .request import Outcome, Request, for_preview, fulfil, make_request
-from .status import StatusLine, found_text
+from .status import StatusLine, found_text, noise_text
 from .table import TableView
 from .view import visible_window
 
@@ -49,13 +52,15 @@ class OperationWidget(Panel):
         self.previewing = self.make_background(self._on_previewed)
         self.applying = self.make_background(self._on_applied)
         self.table = TableView()
+        self.question = AxisQuestion()
+        self.status.controls = self.declaration.parameters
         self.preview_box = CheckBox(value=self.previews_at_once, text="Preview")
         self.preview_box.tooltip = "Show the result on the visible plane as the settings change."
         self.apply_button = PushButton(text="Apply", tooltip="Run on the whole image.")
         self.cancel_button = PushButton(text="Cancel", tooltip="Stop, and add nothing.")
         self._progress = QProgressBar(textVisible=False, maximumHeight=8)
         self._after_drawing = QTimer(self.native, interval=150, singleShot=True)
-        self._is_paused = False
+        self._is_paused = self._applies_once_answered = False
         self._applied_to: list[Layer] = []
         self.extend([*self.inputs.choosers.values(), *self.form.rows()])
         self.native.layout().insertWidget(0, StatusLine(self.declaration.description.summary))
@@ -112,7 +117,7 @@ class OperationWidget(Panel):
         if outcome.result.output == "number":
             found = [{self.declaration.title: number} for number in np.ravel(value).tolist()]
         more = f", and so on for {len(found)} frames" if len(found) > 1 else ""
-        lines = [found_text(found[0]) + more if found else "", outcome.note]
+        lines = [found_text(found[0]) + more if found else "", noise_text(found), outcome.note]
         self.status.say("\n".join(filter(None, lines)))
         table = value.to_pandas() if isinstance(value, Table) else None
         table = value.to_table() if hasattr(value, "to_table") else table
@@ -125,6 +130,7 @@ class OperationWidget(Panel):
         is_yielding = not insist and (self._is_paused or self.preview.is_anothers)
         if self.is_closed or self.is_hidden or self.applying.is_busy:
             return
+        self.question.withdraw()
         try:
             request = self.request()
         except ReticleError as error:
@@ -139,13 +145,14 @@ class OperationWidget(Panel):
             self.preview_stopped()
             return
         self._is_paused = False
-        source = request.source
-        window = [] if source is None else visible_window(self.viewer, source, is_lazy(source))
-        request = for_preview(request, window, self.form.axes)
+        request = for_preview(request, self._window(request.source), self.form.axes)
         self.previewing.start(partial(self.work, request))
         self.preview_started(request)
 
     def apply(self) -> None:
+        if self.source_layer is not None:
+            remember_axes(self.source_layer, self.form.axes)
+        self.question.withdraw()
         self._stop_preview()
         try:
             request = self.request()
@@ -168,14 +175,31 @@ class OperationWidget(Panel):
     def shut_down(self) -> None:
         super().shut_down()
         self._applied_to = []
+        self.question.forget()
         self.preview.remove()
 
     @classmethod
     def work(cls, request: Request) -> Shown:
         """The outcome and its layers, as a preview or Apply makes them."""
         outcome = cls.fulfil(request)
-        layers = cls.layers_for(outcome)
+        layers = [
+            new
+            if new[2] in ("image", "labels")
+            else on_sliders(new, request.source, outcome.understood)
+            for new in cls.layers_for(outcome)
+        ]
         return outcome, layers if outcome.is_preview else [sealed(layer) for layer in layers]
+
+    def _window(self, source: Layer | None) -> list[slice]:
+        if source is None:
+            return []
+        window = visible_window(self.viewer, source, is_lazy(source), thick=True)
+        # napari rounds a thick slice's ends to even, which must fall alike in the preview.
+        is_thick = any(self.viewer.dims.thickness)
+        return [
+            slice(s.start - s.start % 2 * (is_thick and s.stop - s.start > 1), s.stop)
+            for s in window
+        ]
 
     def _stop_preview(self) -> None:
         self.previewing.cancel()
@@ -193,6 +217,20 @@ class OperationWidget(Panel):
             added = [self.viewer.add_layer(Layer.create(*layer)) for layer in layers]
         self.show_outcome(outcome, added)
 
+    def _on_refused(self, error: Exception, was_applying: bool) -> None:
+        self._show_progress() if was_applying else self.preview.remove()
+        if not isinstance(error, UnnamedAxisError):
+            return
+        chooser = self.inputs.choosers.get(error.input_name)
+        layer = chooser.value if chooser is not None else self.source_layer
+        if isinstance(layer, Image | Labels) and (question := self.question.ask(layer)):
+            self._applies_once_answered = was_applying
+            self.table.show_table(None)
+            self.status.say(question, is_error=True)
+
+    def _on_answered(self) -> None:
+        self.apply() if self._applies_once_answered else self.refresh()
+
     def _show_progress(self, done: int = 0, total: int = 0) -> None:
         is_busy = self.applying.is_busy
         self._applied_to = self._applied_to if is_busy else []
@@ -208,6 +246,17 @@ class OperationWidget(Panel):
     def _on_inputs(self) -> None:
         self._is_paused = False
         self.refresh(insist=False)
+
+    def _on_edited(self) -> None:
+        """What was found is no longer true. A preview is about to say what is."""
+        if self._is_paused or not self.preview_box.value or self.preview.is_anothers:
+            self.table.show_table(None)
+            if not (self.applying.is_busy or self.status.is_error):
+                self.status.say("")
+
+    def _on_projection_mode(self, event: Any) -> None:
+        if event.type == "projection_mode" and self.source_layer in event.sources:
+            self._on_view()
 
     def _on_view(self) -> None:
         if self.preview_box.value and not self._is_paused and not selection_is_ours():
@@ -229,25 +278,28 @@ class OperationWidget(Panel):
         row.setContentsMargins(0, 0, 0, 0)
         for control in (self.preview_box, self.apply_button, self.cancel_button):
             row.addWidget(control.native, int(control is not self.preview_box))
-        for widget in (buttons, self._progress, self.status, self.table):
+        for widget in (buttons, self._progress, self.status, self.question, self.table):
             self.add_native(widget)
         self._show_progress()
 
     def _connect(self) -> None:
         self.inputs.first_changed.connect(self._on_source)
+        self.inputs.edited.connect(self._on_edited)
         self.inputs.changed.connect(self._on_inputs)
         self.form.changed.connect(lambda: self.refresh())
         self.preview_box.changed.connect(lambda: self.refresh())
         self.apply_button.changed.connect(lambda: self.apply())
         self.cancel_button.changed.connect(lambda: self.cancel())
         self.applying.progressed.connect(self._show_progress)
-        self.applying.failed.connect(lambda _: self._show_progress())
-        self.previewing.failed.connect(lambda _: self.preview.remove())
+        self.applying.failed.connect(partial(self._on_refused, was_applying=True))
+        self.previewing.failed.connect(partial(self._on_refused, was_applying=False))
+        self.question.answered.connect(self._on_answered)
         self.table.failed.connect(self.status.complain)
         self._after_drawing.timeout.connect(self._on_view)
         dims, camera = self.viewer.dims.events, self.viewer.scene.camera.events
-        for event in (dims.point, dims.order, dims.ndisplay):
+        for event in (dims.point, dims.order, dims.ndisplay, dims.margin_left, dims.margin_right):
             self.listen(event, self._on_view)
         for event in (camera.center, camera.zoom):
             self.listen(event, self._on_camera)
+        self.listen(self.viewer.layers.events, self._on_projection_mode)
         self.listen(self.viewer.layers.events.removed, self._on_removed)

@@ -13,6 +13,7 @@ from .background import Background
 from .canvas import guard_removals
 from .choosers import Accepts, LayerChooser
 from .status import StatusLine
+from .watching import watch_layers
 
 _WIDEST_LABEL = 96
 _LABEL_MARGIN = 6
@@ -28,6 +29,7 @@ class Panel(Container):
         # A proxy would wrap each layer anew, and no two would be identical.
         self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
         guard_removals(self.viewer)
+        watch_layers(self.viewer)
         self.status = StatusLine()
         self._on_close: list[Callable[[], Any]] = []
         self._life = _Life(self)

@@ -1,7 +1,7 @@
 """A result as a layer: where it lies, and how it looks."""
 
 import numpy as np
-from napari.layers import Image
+from napari.layers import Image, Labels
 
 from ..algorithms.toolkit import Array, Extremes
 from ..engine.stack import Stack
@@ -18,7 +18,7 @@ _MASK_COLORS = {0: "transparent", 1: "cyan", None: "orange"}
 def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) -> LayerData:
     """The layer for a `Stack` of the outcome. It looks like its source where that still suits."""
     source = outcome.request.source
-    levels, understood = [stack], outcome.result.source
+    levels, understood = [stack], outcome.understood
     if source is not None and source.multiscale and understood and not outcome.is_preview:
         levels = pyramid(stack, source, understood.axes)
     data, attributes, kind = layer_data(levels, outcome.name, source, understood)
@@ -28,6 +28,8 @@ def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) ->
     if not stack.is_lazy:
         is_response = outcome.result.output == "float" and outcome.request.operation.kind == "local"
         attributes["contrast_limits"] = (_bulk if is_response else _limits)(stack.data)
+    if isinstance(source, Image | Labels):
+        attributes["projection_mode"] = str(source.projection_mode)
     if isinstance(source, Image) and outcome.result.output == "image":
         if source.rgb == attributes["rgb"]:
             attributes |= {name: getattr(source, name) for name in LOOK}

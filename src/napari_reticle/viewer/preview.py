@@ -50,6 +50,7 @@ class PreviewLayer:
     def show(self, layer_data: LayerData) -> None:
         data, attributes, kind = layer_data
         attributes = attributes | {"name": "Preview", "metadata": {_MARK: True}}
+        attributes.pop("axis_labels", None)  # napari would rename the sliders, and then reset them
         if kind == "image":
             attributes["blending"] = "translucent"  # it must cover its source, not add to it
         fixed = {name: value for name, value in attributes.items() if name not in _UPDATABLE}

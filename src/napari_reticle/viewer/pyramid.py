@@ -14,6 +14,7 @@ from ..engine.parameters import Parameter
 from ..engine.run import Result, run
 from ..engine.scheduling import compute, settling
 from ..engine.stack import Stack
+from .facts import spanned_axes
 from .layers import Multiscale, coarser_levels
 
 _HELD_BYTES = 2**26
@@ -35,7 +36,7 @@ def pyramid(stack: Stack, source: Layer, axes: str) -> list[Stack]:
     if made := coarser_levels(stack):
         return [stack, *(replace(stack, data=data) for data in made)]
     levels = [stack]
-    for factors in source.downsample_factors[1:]:
+    for factors in np.delete(source.downsample_factors, list(spanned_axes(source)), axis=1)[1:]:
         steps = {a: slice(None, None, round(f)) for a, f in zip(axes, factors) if a in SPATIAL}
         level = stack.cut_along(**steps)
         if level.data.size < levels[-1].data.size:

@@ -6,16 +6,20 @@ from typing import Any
 
 from napari.layers import Image, Labels, Layer, Points, Shapes
 
-from ..engine.axes import axis_keys
+from ..engine.axes import SPATIAL, axis_keys
 from ..engine.calling import resolve
+from ..engine.checking import checked_arguments
+from ..engine.inputs import described_inputs
 from ..engine.operation import Operation
+from ..engine.pairing import paired
 from ..engine.run import Result, run
 from ..engine.scheduling import compute, settling
 from ..engine.stack import Stack
 from ..errors import ReticleError
 from ..recipes import provenance
-from .drawn import drawn_cutout, drawn_labels, drawn_points
-from .layers import VALUE, stack_of
+from .arrays import detach
+from .drawn import drawn_input
+from .layers import VALUE, coarser_levels, stack_of
 from .pyramid import with_levels
 from .records import digest_of, is_hand_painted, record_of, record_of_drawing
 
@@ -43,6 +47,13 @@ class Outcome:
     provenance: Mapping[str, Any] | None = None
     note: str = ""
     """What the user should know besides."""
+    whole: Stack | None = field(default=None, kw_only=True)
+    """All of the first input, where a preview was made of a cut-out."""
+
+    @property
+    def understood(self) -> Stack | None:
+        """The first input, with the axes and the calibration that the operation took it to have."""
+        return self.whole or self.result.source
 
     @property
     def is_preview(self) -> bool:
@@ -62,15 +73,11 @@ def make_request(
     inputs: dict[str, Any] = {}
     for name, layer in layers.items():
         first = next(iter(layers))
-        mark = operation.parameters[name].input
         if isinstance(layer, Image | Labels):
             inputs[name] = stack_of(layer)
-        elif isinstance(layer, Points):
-            inputs[name] = drawn_points(viewer, layer, layers[first])
-        elif isinstance(layer, Shapes) and mark and mark.whole:
-            inputs[name] = drawn_cutout(viewer, layer, layers[first], inputs[first])
-        elif isinstance(layer, Shapes):
-            inputs[name] = drawn_labels(viewer, layer, layers[first], inputs[first])
+        elif isinstance(layer, Points | Shapes):
+            image = layers[first], inputs[first]
+            inputs[name] = drawn_input(viewer, layer, *image, operation, name, parameters)
         else:
             inputs[name] = layer.metadata[VALUE]
     return Request(operation, {**parameters, **inputs}, layers)
@@ -90,6 +97,8 @@ def fulfil(request: Request) -> Outcome:
     records = _records(request) if request.records is None else request.records
     with settling():
         result = run(request.operation, request.arguments)
+    if isinstance(result.value, Stack) and result.value.is_lazy:
+        _detach_inputs(request)
     for layer, digest in digests.items():
         if digest_of(layer) != digest:
             raise ReticleError(f"{layer.name} was painted on while it was in use. Apply again.")
@@ -97,6 +106,24 @@ def fulfil(request: Request) -> Outcome:
         result = replace(result, parameters=result.parameters | {"axes": None})
     result = with_levels(request.operation, request.arguments, result)
     return Outcome(request, *provenance.recorded(request.operation, result, records))
+
+
+def paired_inputs(
+    operation: Operation, arguments: Mapping[str, Any]
+) -> tuple[dict[str, Stack], dict[str, Stack]]:
+    """The inputs as the engine understands them, and the same on the first one's pixels."""
+    values = checked_arguments(operation, arguments)
+    marks = {parameter.name: parameter.input for parameter in operation.inputs if parameter.input}
+    given, _ = described_inputs(operation, values)
+    return given, paired(given, marks, values)
+
+
+def _detach_inputs(request: Request) -> None:
+    """A lazy result reads its inputs whenever it is looked at, but must not follow their edits."""
+    for value in request.arguments.values():
+        if isinstance(value, Stack):
+            for level in (value.data, *coarser_levels(value)):
+                detach(level)
 
 
 def _records(request: Request) -> dict[str, provenance.Provenance]:
@@ -119,13 +146,14 @@ def _record(layer: Layer | None, value: Any, is_first: bool) -> provenance.Prove
 
 def _preview(request: Request, window: Mapping[str, slice]) -> Outcome:
     operation, arguments, note = request.operation, request.arguments, ""
+    whole = None
     if _would_read_beyond(request):
-        arguments, window = _loaded(request, window), {}
+        (arguments, whole), window = _loaded(request, window), {}
         note = "The preview takes only what is on screen into account. Apply takes all of it."
     result = run(operation, arguments, window)
     if isinstance(stack := result.value, Stack) and stack.is_lazy and operation.kind != "on_stack":
         result = replace(result, value=replace(stack, data=compute(stack.data)[0]))
-    return Outcome(request, result, note=note)
+    return Outcome(request, result, note=note, whole=whole)
 
 
 def _would_read_beyond(request: Request) -> bool:
@@ -140,24 +168,25 @@ def _would_read_beyond(request: Request) -> bool:
     return operation.kind in ("fitted", "whole") or needs_pass
 
 
-def _loaded(request: Request, window: Mapping[str, slice]) -> dict[str, Any]:
-    """The arguments with the tiled inputs cut to the window, and in memory."""
+def _loaded(request: Request, window: Mapping[str, slice]) -> tuple[dict[str, Any], Stack]:
+    """The arguments with the tiled inputs cut to the window and in memory, and all of the first."""
     operation, arguments = request.operation, dict(request.arguments)
-    first = arguments[operation.inputs[0].name]
-    axes = arguments.get("axes") or first.axes
+    given, stacks = paired_inputs(operation, arguments)
+    first = next(iter(stacks.values()))
+    keys = [key for key in axis_keys(first.axes) if key != "S"]
     defaults = {name: p.default for name, p in operation.parameters.items()}
     across = resolve(operation.across, defaults | arguments)
-    parts = {key: part for key, part in window.items() if key not in across}
+    parts = {key: part for key, part in zip(keys, window.values()) if key not in across}
     if operation.pairs != "never" and arguments.get("second") is None:
-        time = next((key for key in ("T", "Q0") if key in parts), None)
-        if time is None:
-            raise ReticleError("This needs a movie. If the image is one, give it a T axis.")
-        start = max(0, min(parts[time].start, first.data.shape[axis_keys(axes).index(time)] - 2))
-        parts[time] = slice(start, start + 2)
-    for parameter in operation.inputs:
-        if (stack := arguments.get(parameter.name)) is not None and parameter.input:
-            own = replace(stack, axes=axes) if stack.axes == first.axes else stack
-            whole = parameter.input.whole
-            part = own.cut_along(**{k: v for k, v in parts.items() if not (whole and k in "ZYX")})
-            arguments[parameter.name] = replace(part, data=compute(part.data)[0])
-    return arguments
+        start = max(0, min(parts["T"].start, first.length("T") - 2))
+        parts["T"] = slice(start, max(start + 2, parts["T"].stop))
+    frames = {key: part for key, part in parts.items() if key not in SPATIAL}
+    for name, stack in stacks.items():
+        mark = operation.parameters[name].input
+        assert mark
+        if mark.any_grid or stack.data is not given[name].data:
+            arguments[name] = given[name].cut_along(**frames)  # the engine takes what it needs
+        else:
+            part = stack.cut_along(**(frames if mark.whole else parts))
+            arguments[name] = replace(part, data=compute(part.data)[0])
+    return arguments, first

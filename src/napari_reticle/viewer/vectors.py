@@ -35,6 +35,7 @@ def vectors_layer(
     name: str,
     source: Layer | None = None,
     provenance: Mapping[str, Any] | None = None,
+    understood: Stack | None = None,
 ) -> LayerData:
     """The valid vectors, on the image that they were measured in, coloured by speed."""
     valid, table = field.valid, field.to_table()
@@ -43,7 +44,7 @@ def vectors_layer(
     moves = stack_coordinates(image, field.displacements, still)
     gaps = np.diff(np.unique(field.positions[:, -1]))
     spacing = float(gaps[0]) if len(gaps) else 16.0
-    attributes = placement(image, source) | {
+    attributes = placement(image, source, understood) | {
         "name": name,
         "ndim": starts.shape[1],
         "features": table[valid].reset_index(drop=True),

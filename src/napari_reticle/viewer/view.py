@@ -8,7 +8,7 @@ import numpy as np
 from napari.layers import Layer
 
 from ..algorithms.toolkit import Array
-from .layers import spanned_axes
+from .facts import spanned_axes
 
 MOST_VISIBLE_PIXELS = 2**24
 """Beyond this, a preview covers only the middle of what is on screen."""
@@ -36,6 +36,19 @@ def _factors(units: tuple[Any, ...], targets: tuple[Any, ...]) -> list[float]:
     return [(1 * unit).m_as(target) for unit, target in zip(units, targets)]
 
 
+def _slab(viewer: Any, layer: Layer, shape: Array) -> tuple[Array, Array]:
+    """The start and stop of a thick slice, rounded as napari rounds them."""
+    point, dims = np.array(viewer.dims.point), viewer.dims
+    ends = [
+        data_position(viewer, layer, at)
+        for at in (point - dims.margin_left, point + dims.margin_right)
+    ]
+    low, high = np.sort(ends, axis=0)
+    start = np.clip(np.rint(low), 0, shape - 1)
+    stop = np.clip(np.rint(high) + np.isclose(np.rint(high), high), start + 1, shape)
+    return start.astype(int), stop.astype(int)
+
+
 def look_at(viewer: Any, layer: Layer, position: Array, width: float) -> None:
     """Move the sliders and the camera to a pixel of the layer, with `width` pixels in view."""
     beside = position + np.eye(layer.ndim)[-1] * width
@@ -46,14 +59,19 @@ def look_at(viewer: Any, layer: Layer, position: Array, width: float) -> None:
     viewer.scene.camera.zoom = min(viewer.canvas.size) / np.linalg.norm(there - here)
 
 
-def visible_window(viewer: Any, layer: Layer, on_screen: bool = False) -> list[slice]:
+def visible_window(
+    viewer: Any, layer: Layer, on_screen: bool = False, thick: bool = False
+) -> list[slice]:
     """A slice for each axis of the layer's `Stack` but S: the plane or volume that is displayed.
 
-    With `on_screen`, or where that is very large, only the part within the canvas.
+    With `on_screen`, or where that is very large, only the part within the canvas. With
+    `thick`, all the planes that a thick slice projects, and not only the one in its middle.
     """
     shape = layer.level_shapes[0][: layer.ndim]
     index = np.clip(np.rint(data_position(viewer, layer, viewer.dims.point)), 0, shape - 1)
     start, stop = index.astype(int), index.astype(int) + 1
+    if thick and layer.projection_mode != "none":
+        start, stop = _slab(viewer, layer, shape)
     shown = [axis - viewer.dims.ndim + layer.ndim for axis in viewer.dims.displayed]
     shown = [axis for axis in shown if axis >= 0]
     start[shown], stop[shown] = 0, shape[shown]

@@ -19,7 +19,9 @@ from . import widget_for
 def _arrows(outcome: Outcome, name: str) -> LayerData:
     result, source = outcome.result, outcome.request.source
     assert result.source is not None
-    return vectors_layer(result.value, result.source, name, source, outcome.provenance)
+    return vectors_layer(
+        result.value, result.source, name, source, outcome.provenance, outcome.understood
+    )
 
 
 @widget_for("block_matching", "estimate_motion")

@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass, replace
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from napari.layers import Image, Labels, Layer, Points
 
 from ...engine.run import run
+from ...engine.stack import Stack
 from ...operations import OPERATIONS, geometry, motion
 from ...recipes import provenance
-from ..layers import PROVENANCE, LayerData, spanned_axes
-from ..objects import centroid_layer, centroid_pixels, give_features, has_row_per_label, widths
+from ..facts import spanned_axes
+from ..layers import PROVENANCE, LayerData
+from ..measurements import MEASURED, give_features, is_outdated_by, places_of
+from ..objects import centroid_layer, centroid_pixels, has_row_per_label, widths
 from ..operation_widget import OperationWidget
 from ..request import Outcome, Request
 from ..view import look_at
@@ -28,6 +32,7 @@ class ObjectsWidget(OperationWidget):
         self._measured: Outcome | None = None
         self._labels: Labels | None = None
         self._points: Points | None = None
+        self._places: dict[UUID, Stack] = {}
         self._is_finding = False
         self.table.row_picked.connect(self.find)
         self.listen(self.viewer.layers.events, self._on_layer_event)
@@ -40,10 +45,15 @@ class ObjectsWidget(OperationWidget):
         is_cut_out = measured.is_preview and measured.note
         self._measured, self._labels = measured, None if is_cut_out else labels
         self._points = next((layer for layer in added if isinstance(layer, Points)), None)
+        layers = measured.request.layers
+        self._places = {} if measured.is_preview else places_of([labels, *layers.values()])
         if self._points is not None:
+            held = self._points.metadata[MEASURED]
+            self._points.metadata[MEASURED] = replace(held, places=self._places)
             self.listen(self._points.selected_data.events.items_changed, self._on_point_selected)
         if isinstance(labels, Labels) and has_row_per_label(table) and not measured.is_preview:
-            give_features(labels, table, measured.provenance)
+            image = next((each for each in layers.values() if each is not labels), None)
+            give_features(labels, table, measured.provenance, image)
 
     def find(self, row: int) -> None:
         """Bring a row's object into view, and select it."""
@@ -73,13 +83,13 @@ class ObjectsWidget(OperationWidget):
             self.find(*points.selected_data)
 
     def _on_layer_event(self, event: Any) -> None:
-        if self._measured is None or self._labels is None or self._labels not in event.sources:
-            return
-        if event.type == "data":
+        if self._measured is not None and is_outdated_by(self._places, event):
             self._measured = None
             self.table.show_table(None)
-            self.status.say("")
-        elif event.type == "selected_label" and self._labels.mode == "pan_zoom":
+            self.status.say(f"{event.sources[0].name} has changed. Measure it again.")
+        if self._measured is None or self._labels is None or self._labels not in event.sources:
+            return
+        if event.type == "selected_label" and self._labels.mode == "pan_zoom":
             numbers = self._measured.result.value.columns["label"]
             if len(rows := np.flatnonzero(numbers == self._labels.selected_label)) == 1:
                 self.find(rows[0])

@@ -12,7 +12,7 @@ from ...engine.stack import Stack
 from ...errors import ReticleError
 from ..controls import make_control, tooltip
 from ..drawn import drawn_labels
-from ..inputs import is_change_of
+from ..edits import is_change_of
 from ..layers import is_lazy, stack_of
 from ..panel import Panel
 from ..view import visible_window
@@ -46,6 +46,7 @@ class HistogramPanel(Panel):
             make_control(SURVEY.parameters[name], SURVEY.help(name)) for name in ("bins", "axes")
         )
         self.view = SurveyView()
+        self.status.controls = SURVEY.parameters
         self.counting = self.make_background(self._on_counted)
         self._image: Stack | None = None
         self._window: dict[str, slice] = {}
@@ -86,7 +87,7 @@ class HistogramPanel(Panel):
         image = stack_of(layer)
         self._image = image = replace(image, axes=self.axes.value or image.axes)
         self._window = window = self._wanted()
-        is_cut = any(1 < s.stop - s.start < image.length(k) for k, s in window.items())
+        is_cut = any(1 < s.stop - s.start < image.length(k) for k, s in window.items() if k in "YX")
         self._note = " The plane is very large, so only the part in view is counted." * is_cut
         return lambda: survey(image, _mask(viewer, region, layer, image), bins, window)
 
@@ -96,8 +97,12 @@ class HistogramPanel(Panel):
         if layer is None or image is None or self.over.value == "stack":
             return {}
         keys = [key for key in axis_keys(image.axes) if key != "S"]
-        parts = zip(keys, visible_window(self.viewer, layer))
-        return {k: s for k, s in parts if k != "C" and (s.stop - s.start == 1 or is_lazy(layer))}
+        parts = zip(keys, visible_window(self.viewer, layer, thick=True))
+        return {
+            k: s
+            for k, s in parts
+            if k != "C" and (k not in "YX" or s.stop - s.start == 1 or is_lazy(layer))
+        }
 
     def _on_counted(self, channels: list[Channel]) -> None:
         self.view.show_channels(channels)
@@ -132,6 +137,8 @@ class HistogramPanel(Panel):
         self.view.failed.connect(self.status.complain)
         dims, camera = self.viewer.dims.events, self.viewer.scene.camera.events
         for event in (dims.point, dims.order, dims.ndisplay, camera.center, camera.zoom):
+            self.listen(event, self._on_view)
+        for event in (dims.margin_left, dims.margin_right):
             self.listen(event, self._on_view)
         self.listen(self.viewer.layers.events, self._on_edited)
 

@@ -14,6 +14,7 @@ from ...algorithms.toolkit import Table
 from ...engine.run import apply
 from ...engine.stack import Stack
 from ..digests import Digest, digesting
+from ..request import paired_inputs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,8 +42,11 @@ def survey(
     image: Stack, mask: Stack | None, bins: Any, window: Mapping[str, slice]
 ) -> list[Channel]:
     """Each channel of the image within the window and the mask, all its frames together."""
-    mask = mask and mask.cut_along(**window)
-    channels = apply(SURVEY, image.cut_along(**window), mask=mask, bins=bins, scope="all")
+    inputs = {"image": image, "mask": mask}
+    if mask is not None:  # on the image's pixels first, since the window counts in those
+        inputs |= paired_inputs(SURVEY, inputs)[1]
+    parts = {name: stack and stack.cut_along(**window) for name, stack in inputs.items()}
+    channels = apply(SURVEY, parts["image"], mask=parts["mask"], bins=bins, scope="all")
     names = [""]
     for letter in image.axes:
         if letter in "CS":
