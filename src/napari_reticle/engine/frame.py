@@ -1,6 +1,7 @@
 """Run an algorithm on one region of a frame."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 from math import prod
 from typing import Any
@@ -26,6 +27,8 @@ def evaluate(job: Job, given: dict[str, Any], summaries: Summaries, found: dict)
     if extremes and not (extremes.are_of_mask and job.operation.keeps_labels):
         require_known_depth(job.operation.name, extremes, job.dtype)
     wanted = job.wanted(job.function, summaries)
+    if job.is_fitted:  # Dask keeps every frame's summaries, and with them whatever they cache
+        wanted = {name: copy(summary) for name, summary in wanted.items()}
     with np.errstate(all="ignore"):
         return call(job.function, {**job.values, **wanted, **given, "report": found.update})
 

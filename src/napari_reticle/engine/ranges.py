@@ -36,7 +36,8 @@ def reference_range(stack: Stack) -> tuple[float, float] | None:
         return stated_range(stack)
     colors = stack.cut_along(S=slice(3)).data
     ends = colors.min(), colors.max()
-    found = Extremes(*map(float, compute(*ends) if stack.is_lazy else ends))
+    low, high = compute(*ends) if stack.is_lazy else ends
+    found = Extremes(float(low), float(high))
     if stack.value_range is None:
         return camera_range(found) or type_range(dtype)
     return _widened(stack.value_range, found)

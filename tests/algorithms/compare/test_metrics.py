@@ -6,7 +6,7 @@ from skimage import metrics
 
 import napari_reticle as rt
 
-NAMES = ["mse", "mae", "psnr", "ssim", "correlation"]
+NAMES = ["mse", "mae", "psnr", "ssim", "correlation", "peak"]
 
 
 def pair(shape, dtype="uint8"):
@@ -23,10 +23,11 @@ def expected(image, reference, peak):
         metrics.peak_signal_noise_ratio(reference, image, data_range=peak),
         metrics.structural_similarity(image, reference, data_range=peak),
         np.corrcoef(image.ravel(), reference.ravel())[0, 1],
+        peak,
     ]
 
 
-@pytest.mark.parametrize(("dtype", "peak"), [("uint8", 255), ("uint16", 65535), ("float32", 199)])
+@pytest.mark.parametrize(("dtype", "peak"), [("uint8", 255), ("uint16", 4095), ("float32", 199)])
 @pytest.mark.parametrize("shape", [(70, 90), (9, 20, 30)])
 def test_metrics_equal_scikit_image(shape, dtype, peak):
     image, reference = pair(shape, dtype)
@@ -42,6 +43,21 @@ def test_the_peak_is_the_references_or_the_callers():
     assert_allclose(rt.compare(image / 1, reference).iloc[0], expected(image, reference, 255))
     given = rt.compare(image, reference, value_range=(0, 1023))
     assert_allclose(given.iloc[0], expected(image, reference, 1023))
+
+
+@pytest.mark.parametrize(("brightest", "peak"), [(900, 4095), (4096, 16383), (16384, 65535)])
+def test_a_sixteen_bit_movie_has_one_peak_by_its_cameras_depth(brightest, peak):
+    image, reference = pair((2, 20, 20), "uint16")
+    reference[1, 0, 0] = brightest
+    for given in (reference, da.from_array(reference, chunks=(1, 10, 20))):
+        table = rt.compare(image, given, axes="TYX")
+        assert_allclose(table[NAMES].iloc[0], expected(image[0], reference[0], peak))
+
+
+def test_the_peak_is_the_stated_depth_unless_pixels_pass_it():
+    image, reference = pair((20, 20), "uint16")
+    assert rt.compare(image, rt.Stack(reference, value_range=(0, 1023)))["peak"][0] == 1023
+    assert rt.compare(image, rt.Stack(reference, value_range=(0, 63)))["peak"][0] == reference.max()
 
 
 def test_an_offset_cancels_nothing():
@@ -66,8 +82,8 @@ def test_missing_pixels_are_left_out():
 
 def test_equal_flat_and_empty_images():
     flat = np.full((9, 9), 0.1)
-    assert_array_equal(rt.compare(flat, flat).iloc[0], [0, 0, np.inf, 1, np.nan])
-    assert rt.compare(flat * np.nan, flat).isna().all(axis=None)
+    assert_array_equal(rt.compare(flat, flat).iloc[0], [0, 0, np.inf, 1, np.nan, 0])
+    assert rt.compare(flat * np.nan, flat)[NAMES[:-1]].isna().all(axis=None)
 
 
 def test_the_window_shrinks_to_fit():

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import dask.array as da
 import numpy as np
 import pytest
@@ -88,3 +90,15 @@ def test_frames_with_fewer_bins_gain_none():
     assert_allclose(stack.values, [[1, 3], [5, np.nan]])
     table = stack.to_table()[["frame", "value", "count"]]
     assert_allclose(table, [(0, 1, 2), (0, 3, 2), (1, 5, 4)])
+
+
+def test_a_long_movie_of_small_frames_takes_little_memory():
+    movie = np.random.default_rng(0).integers(0, 65536, (100, 8, 8), np.uint16)
+    rt.histogram(movie[:2], axes="TYX")
+    tracemalloc.start()
+    histogram = rt.histogram(movie, axes="TYX")
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert held < 5 * 2**20  # 100 full histograms have 100 MiB
+    assert np.array_equal(histogram.counts[7], np.bincount(movie[7].ravel(), minlength=65536))
+    assert np.array_equal(histogram.edges[7], np.arange(65537))

@@ -26,6 +26,8 @@ CASES = [
 @given(image=IMAGES)
 def test_order_and_range_are_kept(name, options, image):
     image = np.sort(image)
+    if image.dtype == np.int16:
+        options = options | {"value_range": (-32768, 32767)}
     try:
         result = getattr(rt, name)(image, **options)
     except rt.ReticleError as error:

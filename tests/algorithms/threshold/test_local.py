@@ -60,9 +60,9 @@ def test_rounding_marks_nothing_in_a_flat_image(method, value):
 
 def test_nan_reaches_no_farther_than_its_window():
     image = PAGE.astype("f4")
-    expected = rt.threshold_local(image, size=5)
+    expected = rt.threshold_local(image, "sauvola", 5)
     image[20, 30], expected[18:23, 28:33] = np.nan, False
-    assert_array_equal(rt.threshold_local(image, size=5), expected)
+    assert_array_equal(rt.threshold_local(image, "sauvola", 5), expected)
 
 
 @pytest.mark.parametrize("dtype", ["u2", "f4"])
@@ -74,6 +74,17 @@ def test_tiles_follow_uneven_light_across_empty_tiles(dtype):
     spots[0, 0] = True
     assert (rt.threshold(image.astype(dtype)) != spots).mean() > 0.1
     assert_array_equal(rt.threshold_local(image.astype(dtype), "tiles"), spots)
+
+
+@pytest.mark.parametrize("dtype", ["u2", "i4", "f4"])
+@pytest.mark.parametrize("dark_objects", [False, True])
+def test_the_default_finds_objects_of_either_kind_and_none_in_noise(dtype, dark_objects):
+    y, x = np.indices((120, 120))
+    spots = (y % 60 - 25) ** 2 + (x % 60 - 35) ** 2 < 81
+    noise = np.random.default_rng(0).normal(2000, 25, x.shape)
+    movie = np.stack([noise + spots * (-900 if dark_objects else 900), noise]).astype(dtype)
+    result = rt.threshold_local(movie, dark_objects=dark_objects, axes="TYX")
+    assert_array_equal(result, [spots, np.zeros_like(spots)])
 
 
 def test_tiles_fall_back_on_one_threshold_where_none_holds_both_classes():

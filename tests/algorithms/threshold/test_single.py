@@ -29,7 +29,7 @@ def test_wide_integers_are_compared_exactly():
 
 def test_sixteen_bits_have_a_bin_for_each_level():
     image = np.random.default_rng(0).gamma(2, 3000, (60, 70)).astype("u2")
-    assert rt.threshold_value(image) == filters.threshold_otsu(image)
+    assert rt.threshold_value(image, "otsu") == filters.threshold_otsu(image)
 
 
 def test_bins_can_be_set():
@@ -65,6 +65,25 @@ def test_black_white_and_masked_pixels_can_be_ignored(dtype):
     assert levels == pytest.approx([155, 52.5, 105, 110], abs=0.6)
 
 
+@pytest.mark.parametrize(("white", "level"), [(4095, 105), (1023, 105), (3000, 1070)])
+def test_white_is_where_a_camera_of_fewer_bits_saturates(white, level):
+    image = np.uint16([[100, 110, white]])
+    assert rt.threshold_value(image, "mean", ignore_white=True) == level
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i2", "i8", "f2", "f4", "f8"])
+def test_no_method_minds_the_type_that_holds_the_values(dtype):
+    for image in (data.coins()[:60, :80], np.uint8([[10, 20, 30]])):
+        assert rt.try_thresholds(image.astype(dtype)).equals(rt.try_thresholds(image))
+        for operation in (rt.threshold_multilevel, rt.threshold_gaussians, rt.threshold_local):
+            assert_array_equal(operation(image.astype(dtype)), operation(image))
+
+
+@pytest.mark.parametrize("values", [[0.5, 1.5, 2.5], [0.1, 0.2, 0.3], [-0.3, 0.7, 1.7]])
+def test_a_fraction_that_equals_the_mean_is_background(values):
+    assert_array_equal(rt.threshold(np.array([values]), "mean"), [[0, 0, 1]])
+
+
 def test_a_mask_limits_the_pixels_that_count_but_not_the_result():
     image = np.uint8([[0, 10, 20, 200]])
     assert_array_equal(rt.threshold(image, mask=np.bool_([[0, 1, 1, 0]])), [[0, 0, 1, 1]])
@@ -81,6 +100,7 @@ def test_a_stack_has_a_threshold_for_each_frame_and_a_volume_has_one():
 def test_large_data_is_read_once_a_pass(operation, dtype, passes, monkeypatch):
     monkeypatch.setattr("napari_reticle.engine.chunked.HELD_BYTES", 0)
     image = np.random.default_rng(0).gamma(2, 300, (64, 64)).astype(dtype)
+    image[20:40] += 2000
     lazy, reads = counting(image, 16)
     assert_array_equal(getattr(rt, operation)(lazy).compute(), getattr(rt, operation)(image))
     assert len(reads) == 16 * passes

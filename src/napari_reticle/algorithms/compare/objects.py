@@ -68,7 +68,7 @@ def compare_labels(
 
     Dice and Jaccard compare the two foregrounds. Precision, recall and F1 count objects: a hit is a
     pair that overlaps enough, a miss a reference object with no partner, and an extra one of yours
-    with none. A mask is one object, so label it first. A score with nothing to count is 1 where
+    with none. A mask is labelled first. A score with nothing to count is 1 where
     both are empty, and else 0.
 
     Parameters

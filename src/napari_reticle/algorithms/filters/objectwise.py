@@ -32,7 +32,8 @@ def by_object(
     numbers = np.where(labels != 0, names.searchsorted(labels) + 1, 0)
     before = interior(numbers, reach)
     after = np.zeros(before.shape, numbers.dtype)
-    steps = _nearest_first(window, numbers.shape)
+    strides = np.cumprod([1, *labels.shape[:0:-1]])[::-1]
+    steps = _nearest_first(window) @ strides
     for number, box in enumerate(find_objects(numbers, len(names)), 1):
         checkpoint()
         start = [max(side.start - 2 * r, 0) for side, r in zip(box, reach)]
@@ -49,19 +50,18 @@ def by_object(
         claimed = filtered(mask.view(np.uint8), part) != 0
         claimed &= (before[place] == 0) | (before[place] == number)
         if (contested := claimed & (after[place] != 0)).any():
-            centres = np.ravel_multi_index((np.argwhere(contested) + start + reach).T, labels.shape)
+            centres = (np.argwhere(contested) + start + reach) @ strides
             rivals = after[place][contested]
             claimed[contested] = _is_nearer(numbers.ravel(), centres, steps, number, rivals)
         after[place][claimed] = number
     return np.insert(names, 0, 0)[after]
 
 
-def _nearest_first(window: Footprint, shape: Sequence[int]) -> Array:
-    """The flat steps from a window's centre to each of its pixels."""
+def _nearest_first(window: Footprint) -> Array:
+    """The steps from a window's centre to each of its pixels."""
     along = np.abs(np.arange(-window.radii[-1], window.radii[-1] + 1))
     offsets = np.argwhere(along <= window.half_widths[..., np.newaxis]) - window.radii
-    strides = np.cumprod([1, *shape[:0:-1]])[::-1]
-    return offsets[np.argsort((offsets**2).sum(axis=1), kind="stable")] @ strides
+    return offsets[np.argsort((offsets**2).sum(axis=1), kind="stable")]
 
 
 @hot_loop

@@ -43,14 +43,14 @@ class Histograms(Histogram):
         object.__setattr__(self, "indices", indices)
 
     @cached_property
-    def edges(self) -> Array:  # type: ignore[override]
+    def edges(self) -> Array:
         first = self._rows[0]
         if all(isinstance(row.edges, range) and row.edges == first.edges for row in self._rows):
             return np.broadcast_to(first.edges_for(self._bins), (len(self._rows), self._bins + 1))
         return np.stack([row.edges_for(self._bins) for row in self._rows])
 
     @cached_property
-    def counts(self) -> Array:  # type: ignore[override]
+    def counts(self) -> Array:
         counts = np.zeros((len(self._rows), self._bins), np.int64)
         for line, row in zip(counts, self._rows):
             line[row.filled] = row.counts

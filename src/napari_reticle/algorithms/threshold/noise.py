@@ -28,6 +28,8 @@ WHITE_GRAIN = 2.0  # pixels; coarser noise has been averaged, and so must be a b
 RAW_SKEWNESS = 2.2  # of the noise before it was averaged
 MOST_SKEWNESS = 0.6  # and after
 MOST_KURTOSIS = 0.15  # what the rim of a filtered frame adds
+MOST_CHANCE_SKEWNESS = 0.35  # in a small frame, more than this is likelier crowded objects
+MOST_FLATNESS = 0.5  # and so is a kurtosis this far down
 # Lowering these does the same.
 VALLEY_DEPTH = 0.7  # of the lower peak; a histogram that dips below it has two
 FINEST_GRAIN = 0.7  # pixels; below 1, neighbours differ more than by chance, as in a pattern
@@ -174,8 +176,11 @@ def _is_bell(shape: Shape, grain: float, grains: float) -> bool:
     lean = min(RAW_SKEWNESS / math.sqrt(grain), MOST_SKEWNESS)
     # The standard errors of Gaussian noise after a Gaussian blur are √(2 / n) and √(6 / n).
     by_chance = (CHANCE - 1) * math.sqrt(2 / grains)
-    is_even = -by_chance - lean / 4 < skewness < by_chance + lean
-    return is_even and abs(kurtosis) < by_chance * math.sqrt(3) + MOST_KURTOSIS + 2 * lean**2
+    odd, peaked = min(by_chance, MOST_CHANCE_SKEWNESS), by_chance * math.sqrt(3) + MOST_KURTOSIS
+    is_even = -odd - lean / 4 < skewness < odd + lean
+    # Two classes that overlap have a kurtosis below the square of their skewness.
+    is_one_class = kurtosis - skewness**2 > -min(peaked, MOST_FLATNESS)
+    return is_even and is_one_class and kurtosis < peaked + 2 * lean**2
 
 
 def _fits(scale: Scale, grain: float, shape: Shape) -> bool:
@@ -187,14 +192,15 @@ def _fits(scale: Scale, grain: float, shape: Shape) -> bool:
     if not expected / slack**2 < scale.kept < expected * slack + FAINT_SHADING:
         return False
     # Averaging makes noise more even, and brings objects out.
-    skewness = np.average(scale.means**3, weights=scale.sizes) / scale.kept**1.5
-    by_chance = CHANCE * math.sqrt(6 / len(scale.means) / (1 - expected))
-    lean = abs(shape.skewness) * math.sqrt(expected)
-    if abs(skewness) > 2 * lean + by_chance:
-        return False
     shares = grain / (grain + scale.sizes - 1)
+    scores = scale.means / np.sqrt(shares)
+    skewness = np.mean(scores**3) / np.mean(scores**2) ** 1.5
+    by_chance = CHANCE * math.sqrt(6 / len(scale.means) / (1 - expected))
+    lean, tails = abs(shape.skewness) * math.sqrt(expected), max(shape.kurtosis, 0) * expected
+    if abs(skewness) > 2 * lean + by_chance * (1 + tails):
+        return False
     # A filter mirrors the frame at its edge, and so averages half as many pixels there.
     variances = shares * (1 + np.sqrt(shares)) ** scale.edges + FAINT_SHADING
     rare = math.sqrt(2 * math.log(len(shares))) + CHANCE / 2
-    rare += lean * rare**2 / 6  # Cornish and Fisher
+    rare += lean * rare**2 / 6 + min(tails, 2)  # after Cornish and Fisher
     return bool((scale.means**2 < rare**2 * variances).all())
