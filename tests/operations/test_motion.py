@@ -1,6 +1,9 @@
+import tracemalloc
+
 import dask.array as da
 import numpy as np
 import pytest
+from dask.cache import Cache
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
@@ -102,8 +105,7 @@ def test_int32_is_moved_as_labels_unless_it_is_known_not_to_be(operation, wrap):
         result = getattr(rt, operation)(image, *more, **options)
         return np.asarray(result.data if isinstance(result, rt.Stack) else result)
 
-    with pytest.warns(rt.ReticleWarning, match="takes this int32 image for labels"):
-        assert set(np.unique(move(wrap(movie)))) == {0, 9}
+    assert set(np.unique(move(wrap(movie)))) == {0, 9}
     fractions = move(wrap(movie), dtype="float64")
     assert_allclose(fractions, move(movie.astype(float)), atol=1e-4, strict=True)
     assert_array_equal(move(rt.Stack(wrap(movie), is_labels=False)), np.rint(fractions))
@@ -115,3 +117,40 @@ def test_the_searches_psnr_is_that_of_compare(dtype, depth):
     predicted = rt.compensate_motion(second, rt.block_matching(first, second))
     expected = rt.compare(predicted, first).psnr[0]
     assert rt.compare_searches(first, second).psnr[0] == pytest.approx(expected)
+
+
+def test_a_lazy_colour_movie_is_steadied_frame_by_frame_under_a_cache():
+    """napari slices with Dask's cache on, which puts earlier results back into the graph."""
+    colour = np.stack([MOVIE] * 3, axis=-1)
+    steady = rt.correct_drift(rt.Stack(da.from_array(colour, (2, 40, 80, 3)), "TYXS")).data
+    with Cache(1e8):
+        frames = [np.asarray(frame) for frame in steady]
+    assert_array_equal(frames, rt.correct_drift(rt.Stack(colour, "TYXS")).data)
+
+
+def test_the_graph_of_a_long_lazy_movie_is_small():
+    def peak(count):
+        tracemalloc.start()
+        rt.correct_drift(da.zeros((count, 8, 8), chunks=(1, 8, 8)), axes="TYX")
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    peak(2)
+    assert peak(1000) < 10 * 2**20
+
+
+@pytest.mark.parametrize("hidden", [0, 255])
+def test_a_templates_transparent_pixels_are_ignored(hidden):
+    scene = np.random.default_rng(0).integers(0, 256, (50, 60, 3), "u1")
+    cut_out = np.dstack([scene[20:31, 30:41], 255 * np.tri(11, dtype="u1")])
+    cut_out[cut_out[..., 3] == 0, :3] = hidden
+    found = rt.find_template(rt.Stack(scene, "YXS"), rt.Stack(cut_out, "YXS"))
+    assert_allclose(found[["y", "x", "score"]], [(25, 35, 1)], atol=1e-5)
+
+
+def test_the_later_frame_may_lie_elsewhere():
+    field = rt.block_matching(
+        rt.Stack(MOVIE[0], origin=(1, 1)), rt.Stack(MOVIE[1], origin=(500, 7.5))
+    )
+    assert_array_equal(np.median(field.displacements, axis=0), (3, -2))

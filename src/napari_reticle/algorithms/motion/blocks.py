@@ -6,12 +6,26 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args
 import numpy as np
 
 from ..filters.rows import as_volume
-from ..toolkit import Array, Calibration, Frame, Pixels, Range, Show, Sizes, bands, per_axis, spread
+from ..toolkit import (
+    Array,
+    Calibration,
+    Frame,
+    Input,
+    Pixels,
+    Range,
+    Show,
+    Sizes,
+    bands,
+    per_axis,
+    spread,
+)
 from .field import MotionField
 from .grid import block_corners, fitted_block, halved, require_same_shape
 from .patterns import Method, search_plan
+from .rivals import believable
 from .search import search_blocks
 
+LaterFrame = Annotated[Array, Input(placed=False)]
 Metric = Literal["sad", "ssd", "ncc"]
 BlockSize = Annotated[Sizes, Pixels(min=1, slider=(4, 64))]
 SearchRadius = Annotated[Sizes, Pixels(min=0, slider=(1, 32))]
@@ -30,7 +44,7 @@ class Matches(NamedTuple):
 
 def block_matching(
     first: Frame,
-    second: Frame,
+    second: LaterFrame,
     block_size: BlockSize = 16,
     search_radius: SearchRadius = 7,
     method: Method = "full",
@@ -44,8 +58,9 @@ def block_matching(
     """Find where each block of the first frame went in the second.
 
     Only candidates that lie wholly inside the frame are tried, and ties go to the shortest
-    vector. Flat blocks, and blocks with NaN, are not valid. For the best accuracy with no
-    tuning, see `estimate_motion`.
+    vector. A vector is not valid if its block is flat or has NaN, if it matches no better than
+    chance, or if a shift that was not tried fits better, as when the content has left the frame.
+    For the best accuracy with no tuning, see `estimate_motion`.
 
     Parameters
     ----------
@@ -76,7 +91,8 @@ def block_matching(
     block = fitted_block(per_axis(block_size, ndim), first.shape)
     radius = per_axis(search_radius, ndim)
     strides = block if step is None else per_axis(step, ndim)
-    corners = block_corners(first.shape, block, strides).reshape(-1, ndim)
+    grid = block_corners(first.shape, block, strides)
+    corners = grid.reshape(-1, ndim)
 
     def coarse_to_fine(a: Array, b: Array, at: Array, size: Array, level: int) -> Matches:
         factors = np.where(np.array(a.shape) >= 2 * _SMALLEST_COARSE_BLOCK, 2, 1)
@@ -95,12 +111,16 @@ def block_matching(
     matched = np.isfinite(found.costs[:, 0])
     displacements = found.shifts + (fractions(found.costs, metric) if subpixel else 0.0)
     displacements[~matched] = 0
+    farthest = [min(r * (2**levels - 1), n) for r, n in zip(radius, first.shape)]
+    reach = None if method == "cross" else farthest  # it passes some shifts by altogether
+    shifts = found.shifts.reshape(grid.shape)
+    believed = believable(first, second, grid, shifts, block, strides, reach)
     return MotionField(
         positions=corners + (np.array(block) - 1) / 2,
         displacements=displacements,
         costs=np.where(matched, found.costs[:, 0], np.nan),
         evaluations=found.evaluations,
-        valid=found.varied & matched,
+        valid=found.varied & matched & believed.ravel(),
         calibration=calibration or Calibration.in_pixels(ndim),
     )
 

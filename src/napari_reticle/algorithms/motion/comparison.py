@@ -7,16 +7,17 @@ from typing import get_args
 import numpy as np
 
 from ..compare.metrics import psnr
-from ..toolkit import Array, Extremes, Frame, Table, Tile, ValueRange
-from ..toolkit.ranges import StatedRange
-from .blocks import BlockSize, Metric, SearchRadius, block_matching
+from ..toolkit import Array, Extremes, Frame, Table, Tile, ValueRange, per_axis
+from ..toolkit.ranges import StatedRange, camera_range, has_spare_bits
+from .blocks import BlockSize, LaterFrame, Metric, SearchRadius, block_matching, match_blocks
 from .compensate import warped_back
+from .grid import block_corners
 from .patterns import Method
 
 
 def compare_searches(
     first: Frame,
-    second: Frame,
+    second: LaterFrame,
     block_size: BlockSize = 16,
     search_radius: SearchRadius = 7,
     metric: Metric = "sad",
@@ -27,7 +28,7 @@ def compare_searches(
     """Run all eight block searches, and tabulate what each costs and how well it does.
 
     `evaluations` is the mean for a block, and `time` the best of three runs. `psnr` compares the
-    first frame with the compensated second; as in `compare`, its peak is the width of the value
+    first frame with the compensated second; as in `compare`, its `peak` is the width of the value
     range. `agreement` is the share of vectors that equal the full search's.
 
     Parameters
@@ -44,22 +45,36 @@ def compare_searches(
         How a block is compared with a candidate, as in `block_matching`.
     value_range
         Black and white, such as (0, 4095). By default the first frame's: the bit depth that its
-        file states, else the range of an 8- or 16-bit type, else its own extremes.
+        file states; else 8 bits for an 8-bit type, and the least of 12, 14 and 16 bits that
+        holds all of a 16-bit one; else its own extremes.
     """
-    limits = ValueRange.known(tile, value_range=value_range) or Extremes.of(first)
+    limits = _limits(first, tile, value_range)
     search = partial(block_matching, first, second, block_size, search_radius, metric=metric)
     full, rows = search("full"), []
+    # Only the search is timed, without the checks of its vectors.
+    frames = [frame.astype(np.result_type(first, second), copy=False) for frame in (first, second)]
+    block, radius = per_axis(block_size, first.ndim), per_axis(search_radius, first.ndim)
+    corners = block_corners(first.shape, block, block).reshape(-1, first.ndim)
     for method in get_args(Method):
-        seconds = np.inf
+        field, seconds = search(method), np.inf
         for _ in range(3):
             start = time.perf_counter()
-            field = search(method)
+            match_blocks(*frames, corners, block, 0 * corners, radius, method, metric)
             seconds = min(seconds, time.perf_counter() - start)
         quality = _psnr(first, warped_back(second, field), limits)
         agreement = (field.displacements == full.displacements).all(axis=1).mean()
         rows.append((method, field.evaluations.mean(), seconds, quality, agreement))
     names = "method", "evaluations", "time", "psnr", "agreement"
-    return Table(dict(zip(names, map(np.array, zip(*rows)))), {"time": "s", "psnr": "dB"})
+    columns = dict(zip(names, map(np.array, zip(*rows))))
+    peak = np.full(len(rows), float(limits.high) - float(limits.low))
+    return Table(columns | {"peak": peak}, {"time": "s", "psnr": "dB"})
+
+
+def _limits(first: Array, tile: Tile, value_range: tuple[float, float] | None) -> Extremes:
+    extremes = Extremes.of(first)
+    if value_range is None and has_spare_bits(tile.dtype):
+        value_range = camera_range(extremes)
+    return ValueRange.known(tile, value_range=value_range) or extremes
 
 
 def _psnr(first: Array, predicted: Array, limits: Extremes) -> float:

@@ -1,5 +1,6 @@
 """How far a whole movie has drifted at each frame, and frames moved back."""
 
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -7,18 +8,33 @@ import numpy as np
 from ..geometry.matrices import homogeneous
 from ..geometry.warping import warp_affine
 from ..toolkit import Array
-from .shift import detail_pyramid, frame_shift
+from .fixtures import shift_past_fixtures
+from .pyramid import filled, standardized
+from .shift import detail_pyramid, frame_shift, holds_when_coarser
 
 Reference = Literal["previous", "first"]
 
 
-class _Anchor(NamedTuple):
+_CLEAN_MATCH = 0.97
+"""A correlation that leaves no room for fixed structure, if the frames lie well apart."""
+_UNPINNED, _CLEAR = 0.1, 2.0
+"""Fixed structure pins a shift to about 0 along y or x, and drags at one of a pixel or two. Lower
+limits skip the slow search for it more often."""
+
+
+class _View(NamedTuple):
+    image: Array
     pyramid: list[Array]
+
+
+class _Anchor(NamedTuple):
+    view: _View
     drift: Array
 
 
-class Track(NamedTuple):
-    """Where a movie stands after a frame."""
+@dataclass(frozen=True)
+class Track:
+    """Where a movie stands after a frame. It is no tuple, which Dask would take for a task."""
 
     drift: Array
     """Since the first frame, in pixels."""
@@ -34,17 +50,28 @@ def tracked(earlier: Track | None, frame: Array, reference: Reference) -> Track:
     A frame that matches nothing, such as a blank one, keeps the drift before it. The next is
     matched with the last good frame, or failing that with its predecessor.
     """
-    pyramid = detail_pyramid(frame)
+    image = filled(standardized(frame))
+    view = _View(image, detail_pyramid(image))
     if earlier is None:
-        return Track(np.zeros(frame.ndim), 1.0, [_Anchor(pyramid, np.zeros(frame.ndim))])
+        return Track(np.zeros(frame.ndim), 1.0, [_Anchor(view, np.zeros(frame.ndim))])
     drift, score = earlier.drift, 0.0
     for anchor in earlier.anchors:
-        shift, score = frame_shift(anchor.pyramid, pyramid)
+        shift, score = _scene_shift(anchor.view, view)
         if score:
             drift = anchor.drift + shift
             break
     kept = [] if reference == "previous" and score else earlier.anchors[:1]
-    return Track(drift, score, [*kept, _Anchor(pyramid, drift)])
+    return Track(drift, score, [*kept, _Anchor(view, drift)])
+
+
+def _scene_shift(first: _View, second: _View) -> tuple[Array, float]:
+    shift, score = frame_shift(first.pyramid, second.pyramid)
+    least = np.abs(shift[-2:]).min()
+    if score > _CLEAN_MATCH and least > _CLEAR:
+        return shift, score
+    if least > _UNPINNED and holds_when_coarser(first.pyramid, second.pyramid, shift):
+        return shift, score
+    return shift_past_fixtures(first.image, second.image, shift, score)
 
 
 def moved_back(frame: Array, drift: Array, is_labels: bool) -> Array:

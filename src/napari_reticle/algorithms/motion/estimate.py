@@ -8,7 +8,9 @@ import numpy as np
 
 from ..filters.frames import blurred
 from ..toolkit import Array, Calibration, Frame, Pixels, Show, Sizes, per_axis, spread
+from .covers import uncovered
 from .dense import cell_places, dense_flow
+from .evidence import beyond_chance, independent_samples
 from .field import MotionField
 from .grid import block_corners, fitted_block, over_blocks, require_same_shape, resampled
 from .moments import CELL
@@ -19,6 +21,8 @@ _OWN_SUPPORT = 16
 """About the side of the area that a cell's vector already draws on."""
 _OUTLIER_RATIO = 3.0
 _OUTLIER_NOISE = 0.2
+_FITTING, _SEARCHING = 3.0, 40.0
+"""See `beyond_chance`. Lower believes unrelated frames, higher doubts small or smooth objects."""
 
 
 def estimate_motion(
@@ -33,8 +37,8 @@ def estimate_motion(
 
     It needs no tuning: it works from coarse to fine, deforms the later frame as it goes, and
     ignores bleaching and uneven light. A vector is not valid if its block is featureless, matches
-    no better than noise, leaves the frame or contradicts its neighbours. It is then interpolated
-    from the valid ones.
+    no better than chance, leaves the frame or contradicts its neighbours. It is then only a best
+    guess. Areas that were masked with one value, or with NaN, are ignored.
 
     Parameters
     ----------
@@ -50,24 +54,26 @@ def estimate_motion(
     block = fitted_block(per_axis(block_size, ndim), first.shape)
     step = [max(1, size // 2) for size in block]
     reach = np.array(first.shape) // 2 if max_shift is None else np.array(per_axis(max_shift, ndim))
-    a, b = spread(standardized, [first, second])
+    a, b = spread(standardized, uncovered(first, second))
     flow, comparisons = dense_flow(a, b, reach)
 
     corners = block_corners(first.shape, block, step)
     centres = [np.arange(n) * s + (size - 1) / 2 for n, s, size in zip(corners.shape, step, block)]
     widening = [math.sqrt(max(size**2 - _OWN_SUPPORT**2, 0) / 12) / CELL for size in block]
     vectors = resampled(np.stack([blurred(part, widening) for part in flow]), cell_places(centres))
-    correlation = _correlations(a, b, flow, block, step)
+    correlation, samples = _correlations(a, b, flow, block, step)
     chance = np.clip(6.5 / math.sqrt(math.prod(block)), 0.25, 0.8)
     varied = over_blocks(np.fmax, a, block, step) > over_blocks(np.fmin, a, block, step)
     within = (np.abs(np.moveaxis(vectors, 0, -1)) <= reach + 0.5).all(axis=-1)
     plausible = within & ~outliers(vectors)
     matched = varied & (correlation > chance)
     plausible &= ~(matched & _outbid(vectors, np.where(matched & plausible, correlation, -1), step))
-    valid = matched & plausible
+    kept = matched & plausible
+    odds = {"slack": 0.0, "fitting": _FITTING, "searching": _SEARCHING}
+    valid = beyond_chance(vectors, np.where(kept, correlation, 0), samples, block, step, **odds)
     # The flow has bridged small gaps already, and it follows a curve better than `filled` does.
-    bridged = plausible & np.isfinite(correlation) & (blurred(valid.astype(np.float32), 1.0) > 0.5)
-    mended = np.stack([filled(np.where(valid | bridged, part, np.nan)) for part in vectors], -1)
+    bridged = plausible & np.isfinite(correlation) & (blurred(kept.astype(np.float32), 1.0) > 0.5)
+    mended = np.stack([filled(np.where(kept | bridged, part, np.nan)) for part in vectors], -1)
     return MotionField(
         positions=corners.reshape(-1, ndim) + (np.array(block) - 1) / 2,
         displacements=mended.reshape(-1, ndim).astype(np.float64),
@@ -112,13 +118,20 @@ def _median_of_eight(values: Array) -> Array:
 
 def _correlations(
     first: Array, second: Array, flow: Array, block: tuple[int, ...], step: list[int]
-) -> Array:
-    """How each block correlates with its match, backgrounds apart; NaN if half is unknown."""
+) -> tuple[Array, Array]:
+    """How each block correlates with its match, backgrounds apart, and on how many samples.
+
+    The correlation is NaN if half of the block is unknown.
+    """
     sigma = max(min(block[-2:]) / 4, 2.0)
     a, b = spread(lambda frame: frame - blurred_in_plane(filled(frame), sigma), [first, second])
     places = cell_places([np.arange(n) for n in first.shape])
     a, b = spline_smoothed(a), warped(b, flow, places, B_SPLINE, np.nan)
     unknown = np.isnan(a + b)
+    a[unknown] = np.nan
+    steps = [np.diff(a, axis=axis, append=a.take([-1], axis)) for axis in range(a.ndim)]
+    for each in steps:
+        each[np.isnan(each)] = 0
     a[unknown] = b[unknown] = 0
 
     def block_sums(pair: tuple[Array, Array]) -> Array:
@@ -130,4 +143,8 @@ def _correlations(
     spreads = (count * sum_aa - sum_a**2).clip(0) * (count * sum_bb - sum_b**2).clip(0)
     shared = count * sum_ab - sum_a * sum_b
     correlation = np.divide(shared, np.sqrt(spreads), np.zeros_like(shared), where=spreads > 0)
-    return np.where(2 * count >= math.prod(block), correlation.clip(-1, 1), np.nan)
+    roughness = count * spread(block_sums, [(each, each) for each in steps])
+    roughness /= np.maximum(count * sum_aa - sum_a**2, 1e-30)
+    known = count / math.prod(block)
+    samples = known * independent_samples(roughness, block)
+    return np.where(known >= 0.5, correlation.clip(-1, 1), np.nan), samples

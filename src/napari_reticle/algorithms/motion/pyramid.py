@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..filters.frames import blurred
+from ..filters.linear import gaussian, gaussian_reach
 from ..toolkit import Array
 from .grid import halved, resampled
 
@@ -14,6 +15,13 @@ _SMALLEST_SIDE = 16
 def blurred_in_plane(image: Array, sigma: float) -> Array:
     """Volumes are often so thin that a blur along z would mostly see their padding."""
     return blurred(image, (0.0, sigma, sigma)[-image.ndim :])
+
+
+def _blurred_to_the_edge(image: Array, sigma: float) -> Array:
+    """Slopes run on beyond the edge. A mirror would make a crease there, which does not move."""
+    sigmas = (0.0, sigma, sigma)[-image.ndim :]
+    margins = [(reach, reach) for reach in gaussian_reach(sigmas, image.ndim)]
+    return gaussian(np.pad(image, margins, "reflect", reflect_type="odd"), sigmas)
 
 
 def halving(shape: Sequence[int]) -> Array:
@@ -67,7 +75,7 @@ def textures(frame: Array) -> list[Array]:
     image, share = (filled(frame), missing) if missing.any() else (frame, None)
     levels = []
     while True:
-        smooth = blurred_in_plane(image, 1.5)
+        smooth = _blurred_to_the_edge(image, 1.5)
         detail = image - smooth
         energy = blurred_in_plane(detail * detail, 3.0)
         sample = energy[..., ::4, ::4]

@@ -8,7 +8,7 @@ from ..filters.frames import even_bands, with_halo
 from ..filters.linear import gaussian, gaussian_reach
 from ..toolkit import Array, bands, checkpoint, hot_loop, inlined_sum, interior, spread
 from .grid import halved
-from .pyramid import blurred_in_plane, filled, halving, level_scales, standardized
+from .pyramid import blurred_in_plane, halving, level_scales
 from .warping import shifted
 
 _LARGEST_SEARCHED = 2**18
@@ -17,6 +17,8 @@ _SMALLEST_SIDE = 32
 _MOSTLY_SIGNAL = 0.5
 _ONE_MOTION = 0.9
 _SAME_SHIFT = 0.3
+_BEYOND_CHANCE = 6.0
+"""In standard errors. Lower accepts unrelated frames, higher loses small and noisy ones."""
 _NEWTON_STEPS = 20
 _PIXELS_PER_TASK = 2**18
 _PROBE = 0.02
@@ -29,6 +31,11 @@ def whole_shift(first: Array, second: Array, reach: Array) -> Array:
 
     It is at most `reach`, and at most half the frame.
     """
+    return _peak(first, second, reach)[0]
+
+
+def _peak(first: Array, second: Array, reach: Array) -> tuple[Array, float]:
+    """The `whole_shift`, and the images' grain: how many pixels count as one independent sample."""
     from scipy import fft
 
     limits = np.minimum(reach, np.array(first.shape) // 2).astype(int)
@@ -39,12 +46,14 @@ def whole_shift(first: Array, second: Array, reach: Array) -> Array:
     score = sums[np.ix_(*lags)]
     for length, lag in zip(first.shape, np.ix_(*lags)):
         score /= np.sqrt(length - np.abs(lag))
-    return np.array([lag[i] for lag, i in zip(lags, np.unravel_index(score.argmax(), score.shape))])
+    best = [lag[i] for lag, i in zip(lags, np.unravel_index(score.argmax(), score.shape))]
+    energy = np.linalg.norm(first) * np.linalg.norm(second)
+    return np.array(best), float(np.linalg.norm(sums / energy) ** 2) if energy else 1.0
 
 
-def detail_pyramid(frame: Array) -> list[Array]:
-    """The frame without its background at each scale, the finest first."""
-    image, levels = filled(standardized(frame)), []
+def detail_pyramid(image: Array) -> list[Array]:
+    """A finite float32 frame without its background at each scale, the finest first."""
+    levels = []
     while True:
         detail, coarser = _split(image)
         levels.append(detail)
@@ -72,16 +81,23 @@ def frame_shift(first: list[Array], second: list[Array]) -> tuple[Array, float]:
 
     The correlation is 0 where two unrelated frames might well reach it.
     """
-    last = len(first) - 1
-    start = next((i for i, band in enumerate(first) if band.size <= _LARGEST_SEARCHED), last)
-    shift, score = _across_scales(first, second, start)
+    shift, score = searched_shift(first, second)
     if score < _ONE_MOTION:
         # A bright object may be going its own way. With contrast evened out, area decides.
-        a, b = ([_evened(band) for band in frame[: start + 1]] for frame in (first, second))
-        widespread, fit = _across_scales(a, b, start)
+        levels = _first_searched(first) + 1
+        a, b = ([_evened(band) for band in frame[:levels]] for frame in (first, second))
+        widespread, fit = searched_shift(a, b)
         if fit >= _MOSTLY_SIGNAL and np.abs(widespread - shift).max() > _SAME_SHIFT:
             return widespread, fit
     return shift, score
+
+
+def holds_when_coarser(first: list[Array], second: list[Array], shift: Array) -> bool:
+    """Whether a coarser level, with its contrast evened out, shows the same shift."""
+    level = min(_first_searched(first) + 1, len(first) - 1)
+    scale = level_scales(first)[level]
+    found, fit = _polished(_evened(first[level]), _evened(second[level]), shift / scale)
+    return fit > _ONE_MOTION and bool(np.allclose(found * scale, shift, rtol=0.05, atol=0.01))
 
 
 def _evened(band: Array) -> Array:
@@ -89,13 +105,19 @@ def _evened(band: Array) -> Array:
     return band / np.sqrt(energy + 1e-3 * energy.mean() + 1e-13)
 
 
-def _across_scales(first: list[Array], second: list[Array], start: int) -> tuple[Array, float]:
-    """Searches at the level `start`, and measures at the finest that noise does not dominate."""
-    scales = level_scales(first)
+def _first_searched(pyramid: list[Array]) -> int:
+    small = (level for level, band in enumerate(pyramid) if band.size <= _LARGEST_SEARCHED)
+    return next(small, len(pyramid) - 1)
+
+
+def searched_shift(first: list[Array], second: list[Array]) -> tuple[Array, float]:
+    """Searches at a small level, and measures at the finest that noise does not dominate."""
+    scales, start = level_scales(first), _first_searched(first)
     shift, score = np.zeros(first[0].ndim), 0.0
     for level in range(start, len(first)):
         a, b = first[level], second[level]
-        found, fit = _polished(a, b, whole_shift(a, b, np.array(a.shape)).astype(float))
+        peak, grain = _peak(a, b, np.array(a.shape))
+        found, fit = _polished(a, b, peak.astype(float), grain)
         if fit > score:
             shift, score = found * scales[level], fit
         if score >= _MOSTLY_SIGNAL:
@@ -109,7 +131,7 @@ def _across_scales(first: list[Array], second: list[Array], start: int) -> tuple
     return shift, score
 
 
-def _polished(first: Array, second: Array, shift: Array) -> tuple[Array, float]:
+def _polished(first: Array, second: Array, shift: Array, grain: float = 1.0) -> tuple[Array, float]:
     """Newton's method, until the shifted `second` has no part of the gradient of `first` in it.
 
     Each frame's noise meets only the other's, so noise favours no shift over another.
@@ -138,7 +160,8 @@ def _polished(first: Array, second: Array, shift: Array) -> tuple[Array, float]:
         shift = shift + step.clip(-0.7, 0.7)
         if np.abs(step).max() < _SETTLED:
             break
-    chance = min(20 / np.sqrt(pixels), 0.9)
+    grain /= 1 + correlation**2  # the match itself was counted in
+    chance = np.tanh(max(20, _BEYOND_CHANCE * np.sqrt(grain)) / np.sqrt(pixels))
     return shift, float(min(correlation, 1)) if correlation > chance else 0.0
 
 

@@ -32,6 +32,7 @@ def estimate_drift(
 ) -> Table:
     """Measure how far the whole scene has moved since the first frame, to a fraction of a pixel.
 
+    What is fixed to the camera, such as the rim of the field, dust or stripes, is ignored.
     `score` is each frame's correlation with its reference. A frame that matches nothing, such as
     a blank one, is not `valid`, and keeps the drift before it.
 

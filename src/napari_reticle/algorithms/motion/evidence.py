@@ -1,0 +1,61 @@
+"""Whether blocks match better than those of unrelated frames would.
+
+A smooth block holds few independent samples, and finds a look-alike almost anywhere. What chance
+does not give is many neighbours that match and move alike, so the evidence of such a patch of
+blocks is added up. It is counted in nats: the logarithm of the odds against chance.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..toolkit import Array
+
+PERFECT = 1 - 1e-9
+"""A correlation that needs no other evidence."""
+_STEEPEST_STRAIN = 0.12
+"""In pixels per pixel, within a patch. Higher joins chance matches, lower splits eddies."""
+
+
+def independent_samples(roughness: Array, block: Sequence[int]) -> Array:
+    """How many of a block's pixels vary independently.
+
+    `roughness` is, for each axis, the mean squared step between neighbours over the variance. For
+    noise that is blurred by σ it is 1 / 2σ², and a sample is √(2π) σ long.
+    """
+    along = [n * np.sqrt(part / np.pi) for n, part in zip(block, roughness)]
+    return np.prod([np.clip(count, 1, n) for count, n in zip(along, block)], axis=0)
+
+
+def beyond_chance(
+    vectors: Array,
+    correlation: Array,
+    samples: Array,
+    block: Sequence[int],
+    step: Sequence[int],
+    *,
+    slack: float,
+    fitting: float,
+    searching: float,
+) -> Array:
+    """Which of (ndim, *grid) vectors belong to a patch that chance does not explain.
+
+    Blocks with no positive `correlation` belong to none. Neighbours may differ by `slack` pixels
+    besides the strain. `fitting` is what chance gains for each block, and `searching` for a patch.
+    """
+    from scipy import ndimage
+
+    matched = correlation > 0
+    # Blocks lie at the even indices, and the links between them at the odd ones.
+    linked, blocks = np.zeros(2 * np.array(matched.shape) - 1, bool), np.s_[::2,] * matched.ndim
+    linked[blocks] = matched
+    for axis, distance in enumerate(step):
+        gaps = np.abs(np.diff(vectors, axis=axis + 1)).max(axis=0)
+        links = (*blocks[:axis], np.s_[1::2], *blocks[axis + 1 :])
+        linked[links] = gaps <= slack + _STEEPEST_STRAIN * distance
+    patches = ndimage.label(linked)[0][blocks]
+    unexplained = 1 - np.where(matched, correlation, 0).astype(float).clip(max=PERFECT) ** 2
+    evidence = np.maximum(-samples / 2 * np.log(unexplained) - fitting, 0)
+    own_share = np.prod(np.minimum(np.divide(step, block), 1))
+    totals = np.bincount(patches.ravel(), evidence.ravel()) * own_share
+    return matched & ((totals[patches] > searching) | (correlation > PERFECT))
