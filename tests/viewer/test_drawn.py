@@ -171,3 +171,20 @@ def test_an_outline_in_a_side_view_is_refused(model, taken):
         taken(
             "active_contour", noise(model, "zyx"), model.add_shapes([rectangle((1, 5), 3, (2, 9))])
         )
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        {"translate": (0, 7, -9)},
+        {"translate": (0, 7, -9), "rotate": 30},
+        {"scale": (1, -2, 0.5), "shear": (0, 0, 0.3)},
+        {"scale": (3, 1, 1), "translate": (6, 2, 2)},
+    ],
+)
+@pytest.mark.parametrize("slices", [(2,), (2, 5)])
+def test_a_drawing_fits_an_image_in_any_place(model, taken, place, slices):
+    image = noise(model, "zyx", **place)
+    shapes = model.add_shapes([rectangle(z, (4, 8), (5, 9)) for z in slices], **place)
+    covered = image.data[list(slices) if len(slices) > 1 else slice(None), 4:8, 5:9]
+    assert_allclose(taken("statistics", image, shapes)[1].columns["mean"], covered.mean(), 1e-6)

@@ -66,7 +66,8 @@ def watch_layers(viewer: Any) -> None:
 
 def claim(layers: Iterable[Layer]) -> None:
     """Make the metadata true of layers that may have been derived while no panel was watching."""
-    layers = sorted(layers, key=lambda layer: -layer.ndim)  # a projection after its stack
+    # A projection comes after its stack, and a duplicate after its original.
+    layers = sorted(layers, key=lambda layer: (-layer.ndim, bool(layer.source.parent)))
     opened: dict[int, Gone] = {}
     for layer in layers:
         first = layer.metadata.get(AS_OPENED)
@@ -80,9 +81,11 @@ def _claim(layer: Layer, others: Iterable[Layer], gone: Gone) -> None:
     metadata, own = layer.metadata, layer.unique_id.hex
     is_new = _OWNER not in metadata and AS_OPENED not in metadata
     is_inherited = not (is_new or metadata.get(_OWNER) == own or _is_opened(layer))
-    if is_inherited and not _is_copy(layer, gone):
-        for key in _our_keys(layer):
-            del metadata[key]
+    if is_inherited and (original := _original(layer)) is not None:
+        _forget(layer)
+        metadata.update({key: original.metadata[key] for key in _our_keys(original)})
+    elif is_inherited and not _has_same_pixels(layer, gone):
+        _forget(layer)
         reseal(layer)
         _trace(layer, others, gone, is_known_part=True)
     elif not is_sealed(layer):
@@ -107,10 +110,22 @@ def _is_opened(layer: Layer) -> bool:
     return _OWNER not in layer.metadata and bool(layer.source.path or layer.source.sample)
 
 
-def _is_copy(layer: Layer, gone: Gone) -> bool:
-    """Whether it is a duplicate, or the same pixels in a layer of another type."""
-    if parent := layer.source.parent and layer.source.parent():
-        return not isinstance(layer, Image | Labels) or shape_of(layer) == shape_of(parent)
+def _forget(layer: Layer) -> None:
+    for key in _our_keys(layer):
+        del layer.metadata[key]
+
+
+def _original(layer: Layer) -> Layer | None:
+    """The claimed layer of which it is a duplicate, and not just a coarser level."""
+    parent = layer.source.parent and layer.source.parent()
+    if parent is None or _OWNER not in parent.metadata:
+        return None
+    is_smaller = isinstance(layer, Image | Labels) and shape_of(layer) != shape_of(parent)
+    return None if is_smaller else parent
+
+
+def _has_same_pixels(layer: Layer, gone: Gone) -> bool:
+    """As after Convert to Labels or to Image."""
     return any(layer.data is other.data for other in gone) or is_as_sealed(layer)
 
 
@@ -161,7 +176,8 @@ def _projection(parent: Image, layer: Image) -> Step | None:
             return None
     elif not (isinstance(whole, np.ndarray) and layer.name.startswith(parent.name)):
         return None
-    return "project", {"method": methods[-1], "dtype": part.dtype.name}
+    keeps_type = methods[-1] in ("max", "min")
+    return "project", {"method": methods[-1], "dtype": None if keeps_type else part.dtype.name}
 
 
 def _with_first_axis_named(parent: Layer) -> Traced:

@@ -88,7 +88,7 @@ class DrawButton(QPushButton):
                 else {"edge_width": width / 300, "edge_color": self._color, "face_color": "#0000"}
             )
             attributes = {"ndim": len(place["scale"]), "name": self._chooser.label} | place | look
-            nothing = np.empty((0, attributes["ndim"])) if kind is Points else []
+            nothing: Any = np.empty((0, len(place["scale"]))) if kind is Points else []
             new = nothing, attributes, kind.__name__.lower()
             drawing = Layer.create(*(new if self._is_flat else on_sliders(new, image)))
             self._chooser.value = self._viewer.add_layer(drawing)

@@ -104,7 +104,7 @@ def nearest(coordinates: Array) -> Array:
 
 
 def is_within(pixels: Array, shape: Sequence[int]) -> Array:
-    return ((pixels >= 0) & (pixels < shape)).all(axis=-1)
+    return np.asarray(((pixels >= 0) & (pixels < shape)).all(axis=-1))
 
 
 def _traced(vertices: Array, shape: Sequence[int]) -> Array:

@@ -152,3 +152,11 @@ def test_labels_are_compared_as_objects(viewer, open_widget, settle):
     panel = open_widget("Compare")
     assert_array_equal(show(panel, settle, "difference").data[0], [1, 1, 0, 2, 3])
     assert panel.table.table.set_index("metric")["value"]["F1"] == 0.5
+
+
+def test_the_picture_lies_on_a_volume_of_naparis_own_reader(viewer, open_widget, tmp_path):
+    for name, pixels in (("a.tif", FIRST), ("b.tif", SECOND)):
+        rt.write(tmp_path / name, rt.Stack(pixels, "ZYX", (2, 0.5, 0.5), ("µm",) * 3))
+        (layer,) = viewer.open(tmp_path / name, plugin="napari")
+    picture = open_widget("Compare").preview.layer
+    assert_allclose(picture.data_to_world((39, 59)), layer.data_to_world((0, 39, 59))[1:])

@@ -73,6 +73,14 @@ def test_split_channels_are_steps_from_their_file(model, opened, replayed):
     assert (stack_of(second).axes, stack_of(second).units) == ("ZYX", ("µm",) * 3)
 
 
+def test_a_duplicate_of_a_split_channel(model, opened, replayed):
+    opened()
+    actions._split_stack(model.layers)
+    model.layers.selection.active = model.layers[1]
+    actions._duplicate_layer(model.layers)
+    assert_array_equal(replayed("invert", image=model.layers[2])[0].data, 255 - PIXELS[1])
+
+
 def test_a_scale_set_on_a_split_layer_counts(model, opened, replayed):
     opened()
     actions._split_stack(model.layers)

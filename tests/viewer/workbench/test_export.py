@@ -138,6 +138,7 @@ def test_pixels_that_are_not_the_files_are_no_input_of_a_recipe(
     assert "Open the file with Reticle" in bench.status.text()
 
 
+@pytest.mark.filterwarnings("ignore:A frame holds only noise")
 def test_a_typed_threshold_is_listed_without_a_method(viewer, bench, take, pixels):
     take("threshold", viewer.add_image(pixels), method="li", value=700)
     assert bench.steps.list.lines[-1].startswith("1. Threshold: threshold 700")

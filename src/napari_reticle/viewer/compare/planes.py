@@ -17,6 +17,7 @@ from ...engine.units import METRES
 from ...errors import ReticleError
 from ...operations import OPERATIONS
 from ..layers import LayerData, is_lazy, layer_data, plane_of, shown_stack
+from ..placing import placement
 from ..view import visible_window
 from .colors import DIFFERENCE_COLORMAP, OUTCOME_COLORMAP, Painter, painter_for
 from .matching import Match, Window
@@ -48,7 +49,9 @@ class Pair:
     def picture(self, rgb: Array) -> LayerData:
         stack = replace(self.plane.with_axes(rgb, "YXS"), is_labels=False, provenance=None)
         data, attributes, kind = layer_data(stack, "", self.source)
-        return data, attributes | {"contrast_limits": (0, 255)}, kind
+        # Placed without its colours, or YXS would be taken for a renaming of the source's ZYX.
+        place = placement(stack.with_axes(rgb[..., 0], "YX"), self.source)
+        return data, attributes | place | {"contrast_limits": (0, 255)}, kind
 
     def checkerboard(self, tile_size: int) -> Array:
         first, second = self.colors
