@@ -10,7 +10,7 @@ from ..algorithms.toolkit import Array, Input
 from ..errors import ReticleError, size_text
 from .axes import SPATIAL
 from .calling import resolve
-from .stack import Stack
+from .stack import Drawn, Stack
 from .units import conversion, unit_symbol
 
 _SAME_SIZE = 0.02  # pixel sizes this close are one size, rounded in two ways
@@ -26,7 +26,8 @@ def paired(
     found = {}
     for name, stack in further:
         if not marks[name].any_grid:
-            lead, stack = _paired(_Pair(first, lead, name, stack), marks, values)
+            with np.errstate(all="ignore"):  # absurd pixel sizes, which are refused later
+                lead, stack = _paired(_Pair(first, lead, name, stack), marks, values)
         found[name] = stack
     return {first: lead} | found
 
@@ -84,6 +85,7 @@ def _paired(
     mark, way = marks[pair.name], values.get("pair_by")
     is_same_shape = np.array_equal(*pair.shapes)
     is_bare = not all(isinstance(values[name], Stack) for name in (pair.first, pair.name))
+    is_bare |= isinstance(pair.other, Drawn) and _lie_alike(pair.other, _unplaced(pair.other))
     is_restated = values["spacing"] is not None or values["origin"] is not None
     if not mark.whole:
         lead, other = _completed(pair.lead, pair.other), _completed(pair.other, pair.lead)
@@ -94,7 +96,7 @@ def _paired(
     if _lie_alike(*as_given) and (is_same_shape or not (way or _has_size(pair.lead, "X"))):
         return as_given  # `lay_out` refuses other sizes, since nothing says where they belong
     matrix, offset = pair.mapping(pair.letters)
-    is_same_size = np.allclose(np.linalg.norm(matrix, axis=0), 1, rtol=_SAME_SIZE)
+    is_same_size = np.allclose(np.hypot.reduce(matrix, axis=0), 1, rtol=_SAME_SIZE)
     if mark.whole:
         if not is_same_size and _unit(pair.lead, "X") and _unit(pair.other, "X"):
             raise pair.refusal(f"Bring them to one pixel size with rescale, or {_BY_INDEX}.")
@@ -107,7 +109,9 @@ def _paired(
         overlaps = (np.abs(offset) < other_lengths).all()
         if is_same_size and not resolve(mark.placed, {**values, "overlaps": overlaps}):
             return as_given
-        raise pair.refusal(f"Say pair_by='place' if both are right, or {_BY_INDEX}.")
+        raise pair.refusal(
+            f"Say pair_by='place' if both are right, or {_BY_INDEX.removeprefix('say ')}."
+        )
     if bool(_unit(pair.lead, "X")) != bool(_unit(pair.other, "X")) and not way:
         raise pair.refusal("Give both their pixel size, or give them the same size.")
     is_region = mark.kind != "image" and marks[pair.first].kind != "labels"
@@ -196,6 +200,10 @@ def _lie_alike(one: Stack, other: Stack) -> bool:
         if a in one.axes and a in other.axes
         for name in _FIELDS
     )
+
+
+def _unplaced(stack: Stack) -> Stack:
+    return Stack(stack.data, stack.axes)
 
 
 def _unit(stack: Stack, letter: str) -> str:

@@ -95,8 +95,8 @@ def _cut_out(stack: Stack, mark: Input) -> Stack:
     """A template whose transparent pixels are NaN, and so have no say."""
     if not mark.whole or mark.any_grid or stack.length("S") < 4:
         return stack
-    alpha = stack.cut_along(S=slice(3, 4)).data
-    is_hidden = np.asarray(alpha < (stack.value_range or type_range(alpha.dtype) or (0, 1))[1] / 2)
+    alpha = np.take(np.asarray(stack.data), [3], stack.axes.index("S"))
+    is_hidden = alpha < (stack.value_range or type_range(alpha.dtype) or (0, 1))[1] / 2
     if not is_hidden.any():
         return stack
     colours = _without_alpha(stack)

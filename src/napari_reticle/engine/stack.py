@@ -145,6 +145,10 @@ class Stack:
         return self.cut([parts.get(key, slice(None)) for key in axis_keys(self.axes)])
 
 
+class Drawn(Stack):
+    """Pixels that were drawn on an image. With no calibration, they lie wherever that image does."""
+
+
 def _guessed_axes(data: Any, is_labels: bool) -> str:
     """The last four are channels, unless the fourth could be alpha."""
     axes = guess_axes(data.shape, rgb=False if is_labels else None)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..algorithms.toolkit import Array
 from ..engine.memory import require_memory
-from ..engine.stack import Stack
+from ..engine.stack import Drawn, Stack
 from ..errors import ReticleError, size_text
 from .differences import corrections_between
 from .sources import checked_corrections, corrected
@@ -73,7 +73,7 @@ def stored(data: Any) -> Any:
         if pixels.nbytes <= _SMALL_BYTES:
             np.asarray(pixels)  # to find any damage before the work starts
         known = {name: value for name, value in data.items() if name not in _STORED}
-        return corrected(Stack(pixels, data["axes"]), checked_corrections(known))
+        return corrected(Drawn(pixels, data["axes"]), checked_corrections(known))
     except ReticleError:
         raise
     except (KeyError, OverflowError, TypeError, ValueError):

@@ -33,7 +33,8 @@ def _options_of_skipped_summaries(operation: Operation, values: Mapping[str, Any
     taken = [kind for n, kind in summaries_wanted(operation.function).items() if n not in skipped]
     methods = [method for kind in taken for method in summary_methods(kind)]
     methods += [m for own in methods for k in summaries_behind(own) for m in summary_methods(k)]
-    # The engine hands `value_range` on to the result, whichever summaries are taken.
-    used = {"value_range"}.union(*map(names_of, [operation.function, *methods]))
+    # The engine hands `value_range` on to an image, whichever summaries are taken.
+    handed_on = {"value_range"} if resolve(operation.output, values) == "image" else set()
+    used = handed_on.union(*map(names_of, [operation.function, *methods]))
     every = [method for kind in operation.summaries for method in summary_methods(kind)]
     return {name for method in every for name in names_of(method)} - used

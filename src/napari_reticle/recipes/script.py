@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ..engine.stack import Stack
 from ..files.formats import PathLike
 from .drawn import packed
@@ -119,7 +121,16 @@ def _step(step: Step, variable: str, names: Mapping[str | int, str]) -> str:
                 _call("drawn", [], packed(value)) if isinstance(value, Stack) else _literal(value)
             )
         arguments.append(f"{name}={text}" if arguments else text)
-    return _call(f"{variable} = rt.{step.operation.name}", arguments, step.parameters)
+    parameters = dict(step.parameters)
+    if "pair_by" in step.operation.parameters and any(map(_is_unplaced, step.inputs.values())):
+        parameters["pair_by"] = parameters.get("pair_by") or "index"
+    return _call(f"{variable} = rt.{step.operation.name}", arguments, parameters)
+
+
+def _is_unplaced(value: Any) -> bool:
+    """Whether it is a drawing, which lies on its image's own pixels."""
+    is_labels = isinstance(value, Stack) and value.is_labels
+    return bool(is_labels) and np.array_equal(value.to_world(), np.eye(len(value.axes) + 1))
 
 
 def _call(function: str, arguments: list[str], keywords: Mapping[str, Any]) -> str:

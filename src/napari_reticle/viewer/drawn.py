@@ -17,7 +17,7 @@ from ..algorithms.toolkit import Array
 from ..engine.axes import UNNAMED, axis_keys, checked_axes, name_unnamed
 from ..engine.memory import require_memory
 from ..engine.operation import Operation
-from ..engine.stack import Stack
+from ..engine.stack import Drawn, Stack
 from ..errors import ReticleError
 from .layers import spanned_axes
 from .rasterizing import Figure, is_within, nearest
@@ -189,7 +189,7 @@ def _painted(drawing: Drawing, stack: Stack, keys: Sequence[str]) -> Stack:
     for number, pixels in sorted(enumerate(covered, 1), key=lambda each: -each[1][0].size):
         along = dict(zip(keys, pixels))
         labels[tuple(along.get(key, slice(None)) for key in axes)] = number
-    return Stack(labels, "".join(key[0] for key in axes), is_labels=True)
+    return Drawn(labels, "".join(key[0] for key in axes), is_labels=True)
 
 
 def _cutout(drawing: Drawing, stack: Stack, shown: Mapping[str, slice], frame: str) -> Stack:

@@ -26,11 +26,11 @@ class Evidence:
         rows = [_neighbours(plane) for plane in planes]
         self._pixels, self._next = rows[0] if len(rows) == 1 else map(np.concatenate, zip(*rows))
         inside, differs = self._pixels != 0, self._pixels != self._next
-        self._count = np.count_nonzero(inside)
-        self._flatness = 1 - np.count_nonzero(inside & differs) / max(self._count, 1)
+        self._count = int(np.count_nonzero(inside))
+        self._flatness = 1 - int(np.count_nonzero(inside & differs)) / max(self._count, 1)
         self._is_contact = inside & differs & (self._next != 0)
-        self._contacts = np.count_nonzero(self._is_contact)
-        self._outlines = np.count_nonzero(differs) - self._contacts
+        self._contacts = int(np.count_nonzero(self._is_contact))
+        self._outlines = int(np.count_nonzero(differs)) - self._contacts
 
     @cached_property
     def values(self) -> Array:
@@ -46,7 +46,7 @@ class Evidence:
             kinds, numbers = np.unique(window, return_inverse=True)
             numbers = (numbers.reshape(window.shape) + 1) * (window != 0)
             pieces += label(numbers, connectivity=2, return_num=True)[1]
-            values += np.count_nonzero(kinds)
+            values += int(np.count_nonzero(kinds))
         return pieces / max(values, 1)
 
     @property
