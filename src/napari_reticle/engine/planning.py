@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.toolkit import Input
+from ..algorithms.toolkit import Input, luma
 from ..algorithms.toolkit.ranges import type_range
 from ..errors import ReticleError
 from .axes import SPATIAL
@@ -99,8 +99,11 @@ def _cut_out(stack: Stack, mark: Input) -> Stack:
     is_hidden = alpha < (stack.value_range or type_range(alpha.dtype) or (0, 1))[1] / 2
     if not is_hidden.any():
         return stack
-    colours = _without_alpha(stack)
-    return replace(colours, data=np.where(is_hidden, np.float32("nan"), colours.data))
+    samples = stack.axes.index("S")
+    grey = luma(np.moveaxis(np.asarray(stack.data, float), samples, 0))
+    grey = grey if alpha.dtype.kind == "f" else np.rint(grey)  # as the image's own colours are
+    grey[is_hidden.squeeze(samples)] = np.nan
+    return stack.with_axes(grey, stack.axes.replace("S", ""))
 
 
 def _without_alpha(stack: Stack) -> Stack:

@@ -146,7 +146,7 @@ class Stack:
 
 
 class Drawn(Stack):
-    """Pixels that were drawn on an image. With no calibration, they lie wherever that image does."""
+    """Pixels drawn on an image. With no calibration of their own, they lie wherever it does."""
 
 
 def _guessed_axes(data: Any, is_labels: bool) -> str:
