@@ -25,6 +25,7 @@ nav:
       - files.md
       - zarr.md
       - text-files.md
+      - drawing.md
       - large-data.md
       - performance.md
       - limits.md
