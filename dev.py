@@ -144,7 +144,7 @@ def oldest(*arguments):
 
 def bench(*arguments):
     install("cluster", "bench")
-    run(SCRIPTS / "python", "-m", "tests.benchmarks", *arguments)
+    run(SCRIPTS / "python", "-m", "benchmarks", *arguments)
 
 
 def generate():

@@ -5,113 +5,113 @@ visibility: public
 categories: [Image Processing, Measurement, Segmentation, Transformations]
 contributions:
   commands:
-  - {id: napari-reticle.workbench, title: Reticle Workbench, python_name: 'napari_reticle.viewer.workbench.panel:Workbench'}
-  - {id: napari-reticle.batch, title: Reticle Batch, python_name: 'napari_reticle.viewer.batch:BatchPanel'}
-  - {id: napari-reticle.histogram_panel, title: Reticle Histogram, python_name: 'napari_reticle.viewer.histogram.panel:HistogramPanel'}
-  - {id: napari-reticle.compare_panel, title: Reticle Compare, python_name: 'napari_reticle.viewer.compare.panel:ComparePanel'}
-  - {id: napari-reticle.sweep, title: Reticle Sweep, python_name: 'napari_reticle.viewer.compare.sweep_panel:SweepPanel'}
-  - {id: napari-reticle.linear, title: Brightness and contrast, python_name: 'napari_reticle.viewer.widgets:linear'}
-  - {id: napari-reticle.invert, title: Invert, python_name: 'napari_reticle.viewer.widgets:invert'}
-  - {id: napari-reticle.stretch, title: Stretch, python_name: 'napari_reticle.viewer.widgets:stretch'}
-  - {id: napari-reticle.gamma, title: Gamma, python_name: 'napari_reticle.viewer.widgets:gamma'}
-  - {id: napari-reticle.log_transform, title: Log transform, python_name: 'napari_reticle.viewer.widgets:log_transform'}
-  - {id: napari-reticle.set_mean_std, title: Set mean and deviation, python_name: 'napari_reticle.viewer.widgets:set_mean_std'}
-  - {id: napari-reticle.slice_intensity, title: Slice intensity, python_name: 'napari_reticle.viewer.widgets:slice_intensity'}
-  - {id: napari-reticle.sawtooth, title: Sawtooth, python_name: 'napari_reticle.viewer.widgets:sawtooth'}
-  - {id: napari-reticle.quantize, title: Quantise, python_name: 'napari_reticle.viewer.widgets:quantize'}
-  - {id: napari-reticle.convert, title: Convert type, python_name: 'napari_reticle.viewer.widgets:convert'}
-  - {id: napari-reticle.calculate, title: Image calculator, python_name: 'napari_reticle.viewer.widgets:calculate'}
-  - {id: napari-reticle.select, title: Select, python_name: 'napari_reticle.viewer.widgets:select'}
-  - {id: napari-reticle.project, title: Project, python_name: 'napari_reticle.viewer.widgets:project'}
-  - {id: napari-reticle.histogram, title: Histogram, python_name: 'napari_reticle.viewer.widgets:histogram'}
-  - {id: napari-reticle.statistics, title: Statistics, python_name: 'napari_reticle.viewer.widgets:statistics'}
-  - {id: napari-reticle.self_information, title: Self-information, python_name: 'napari_reticle.viewer.widgets:self_information'}
-  - {id: napari-reticle.equalize, title: Equalise, python_name: 'napari_reticle.viewer.widgets:equalize'}
-  - {id: napari-reticle.equalize_local, title: Equalise locally, python_name: 'napari_reticle.viewer.widgets:equalize_local'}
-  - {id: napari-reticle.clahe, title: CLAHE, python_name: 'napari_reticle.viewer.widgets:clahe'}
-  - {id: napari-reticle.match_histogram, title: Match histogram, python_name: 'napari_reticle.viewer.widgets:match_histogram'}
-  - {id: napari-reticle.threshold, title: Threshold, python_name: 'napari_reticle.viewer.widgets:threshold'}
-  - {id: napari-reticle.threshold_value, title: Threshold value, python_name: 'napari_reticle.viewer.widgets:threshold_value'}
-  - {id: napari-reticle.try_thresholds, title: Try all thresholds, python_name: 'napari_reticle.viewer.widgets:try_thresholds'}
-  - {id: napari-reticle.threshold_multilevel, title: Multilevel threshold, python_name: 'napari_reticle.viewer.widgets:threshold_multilevel'}
-  - {id: napari-reticle.threshold_gaussians, title: Two-Gaussian threshold, python_name: 'napari_reticle.viewer.widgets:threshold_gaussians'}
-  - {id: napari-reticle.threshold_local, title: Local threshold, python_name: 'napari_reticle.viewer.widgets:threshold_local'}
-  - {id: napari-reticle.threshold_color, title: Colour threshold, python_name: 'napari_reticle.viewer.widgets:threshold_color'}
-  - {id: napari-reticle.threshold_hue, title: Hue threshold, python_name: 'napari_reticle.viewer.widgets:threshold_hue'}
-  - {id: napari-reticle.gaussian, title: Gaussian, python_name: 'napari_reticle.viewer.widgets:gaussian'}
-  - {id: napari-reticle.mean, title: Mean, python_name: 'napari_reticle.viewer.widgets:mean'}
-  - {id: napari-reticle.weighted_mean, title: Weighted mean, python_name: 'napari_reticle.viewer.widgets:weighted_mean'}
-  - {id: napari-reticle.convolve, title: Convolve, python_name: 'napari_reticle.viewer.widgets:convolve'}
-  - {id: napari-reticle.sharpen, title: Sharpen, python_name: 'napari_reticle.viewer.widgets:sharpen'}
-  - {id: napari-reticle.unsharp, title: Unsharp mask, python_name: 'napari_reticle.viewer.widgets:unsharp'}
-  - {id: napari-reticle.high_pass, title: High pass, python_name: 'napari_reticle.viewer.widgets:high_pass'}
-  - {id: napari-reticle.frequency_filter, title: Frequency filter, python_name: 'napari_reticle.viewer.widgets:frequency_filter'}
-  - {id: napari-reticle.power_spectrum, title: Power spectrum, python_name: 'napari_reticle.viewer.widgets:power_spectrum'}
-  - {id: napari-reticle.median, title: Median, python_name: 'napari_reticle.viewer.widgets:median'}
-  - {id: napari-reticle.rank, title: Rank, python_name: 'napari_reticle.viewer.widgets:rank'}
-  - {id: napari-reticle.pseudomedian, title: Pseudomedian, python_name: 'napari_reticle.viewer.widgets:pseudomedian'}
-  - {id: napari-reticle.remove_outliers, title: Remove outliers, python_name: 'napari_reticle.viewer.widgets:remove_outliers'}
-  - {id: napari-reticle.markov_filter, title: Markov filter, python_name: 'napari_reticle.viewer.widgets:markov_filter'}
-  - {id: napari-reticle.remove_impulse_noise, title: Remove impulse noise, python_name: 'napari_reticle.viewer.widgets:remove_impulse_noise'}
-  - {id: napari-reticle.subtract_background, title: Subtract background, python_name: 'napari_reticle.viewer.widgets:subtract_background'}
-  - {id: napari-reticle.morphology, title: Morphology, python_name: 'napari_reticle.viewer.widgets:morphology'}
-  - {id: napari-reticle.add_noise, title: Add noise, python_name: 'napari_reticle.viewer.widgets:add_noise'}
-  - {id: napari-reticle.gradient, title: Gradient, python_name: 'napari_reticle.viewer.widgets:gradient'}
-  - {id: napari-reticle.canny, title: Canny, python_name: 'napari_reticle.viewer.widgets:canny'}
-  - {id: napari-reticle.laplace, title: Laplace, python_name: 'napari_reticle.viewer.widgets:laplace'}
-  - {id: napari-reticle.laplacian_of_gaussian, title: Laplacian of Gaussian, python_name: 'napari_reticle.viewer.widgets:laplacian_of_gaussian'}
-  - {id: napari-reticle.zero_crossings, title: Zero crossings, python_name: 'napari_reticle.viewer.widgets:zero_crossings'}
-  - {id: napari-reticle.kirsch, title: Kirsch, python_name: 'napari_reticle.viewer.widgets:kirsch'}
-  - {id: napari-reticle.frei_chen, title: Frei-Chen, python_name: 'napari_reticle.viewer.widgets:frei_chen'}
-  - {id: napari-reticle.gabor_edges, title: Gabor edges, python_name: 'napari_reticle.viewer.widgets:gabor_edges'}
-  - {id: napari-reticle.rescale, title: Rescale, python_name: 'napari_reticle.viewer.widgets:rescale'}
-  - {id: napari-reticle.bin_pixels, title: Bin pixels, python_name: 'napari_reticle.viewer.widgets:bin_pixels'}
-  - {id: napari-reticle.crop, title: Crop, python_name: 'napari_reticle.viewer.widgets:crop'}
-  - {id: napari-reticle.rotate, title: Rotate, python_name: 'napari_reticle.viewer.widgets:rotate'}
-  - {id: napari-reticle.reflect, title: Reflect, python_name: 'napari_reticle.viewer.widgets:reflect'}
-  - {id: napari-reticle.translate, title: Translate, python_name: 'napari_reticle.viewer.widgets:translate'}
-  - {id: napari-reticle.shear, title: Shear, python_name: 'napari_reticle.viewer.widgets:shear'}
-  - {id: napari-reticle.affine, title: Affine transform, python_name: 'napari_reticle.viewer.widgets:affine'}
-  - {id: napari-reticle.align_to_points, title: Align to points, python_name: 'napari_reticle.viewer.widgets:align_to_points'}
-  - {id: napari-reticle.check_sampling, title: Check sampling, python_name: 'napari_reticle.viewer.widgets:check_sampling'}
-  - {id: napari-reticle.to_gray, title: To grey, python_name: 'napari_reticle.viewer.widgets:to_gray'}
-  - {id: napari-reticle.convert_color, title: Convert colour space, python_name: 'napari_reticle.viewer.widgets:convert_color'}
-  - {id: napari-reticle.reduce_colors, title: Reduce colours, python_name: 'napari_reticle.viewer.widgets:reduce_colors'}
-  - {id: napari-reticle.spectrum_to_rgb, title: Spectrum to RGB, python_name: 'napari_reticle.viewer.widgets:spectrum_to_rgb'}
-  - {id: napari-reticle.segment_nuclei, title: Nuclei, python_name: 'napari_reticle.viewer.widgets:segment_nuclei'}
-  - {id: napari-reticle.label, title: Label, python_name: 'napari_reticle.viewer.widgets:label'}
-  - {id: napari-reticle.measure, title: Measure, python_name: 'napari_reticle.viewer.widgets:measure'}
-  - {id: napari-reticle.filter_objects, title: Filter objects, python_name: 'napari_reticle.viewer.widgets:filter_objects'}
-  - {id: napari-reticle.fill_holes, title: Fill holes, python_name: 'napari_reticle.viewer.widgets:fill_holes'}
-  - {id: napari-reticle.split_objects, title: Split objects, python_name: 'napari_reticle.viewer.widgets:split_objects'}
-  - {id: napari-reticle.distance, title: Distance map, python_name: 'napari_reticle.viewer.widgets:distance'}
-  - {id: napari-reticle.grow_region, title: Grow region, python_name: 'napari_reticle.viewer.widgets:grow_region'}
-  - {id: napari-reticle.watershed, title: Watershed, python_name: 'napari_reticle.viewer.widgets:watershed'}
-  - {id: napari-reticle.active_contour, title: Active contour, python_name: 'napari_reticle.viewer.widgets:active_contour'}
-  - {id: napari-reticle.split_merge, title: Split and merge, python_name: 'napari_reticle.viewer.widgets:split_merge'}
-  - {id: napari-reticle.match_template, title: Match template, python_name: 'napari_reticle.viewer.widgets:match_template'}
-  - {id: napari-reticle.find_template, title: Find template, python_name: 'napari_reticle.viewer.widgets:find_template'}
-  - {id: napari-reticle.estimate_motion, title: Estimate motion, python_name: 'napari_reticle.viewer.widgets:estimate_motion'}
-  - {id: napari-reticle.block_matching, title: Block matching, python_name: 'napari_reticle.viewer.widgets:block_matching'}
-  - {id: napari-reticle.compare_searches, title: Compare searches, python_name: 'napari_reticle.viewer.widgets:compare_searches'}
-  - {id: napari-reticle.compensate_motion, title: Compensate motion, python_name: 'napari_reticle.viewer.widgets:compensate_motion'}
-  - {id: napari-reticle.correct_drift, title: Correct drift, python_name: 'napari_reticle.viewer.widgets:correct_drift'}
-  - {id: napari-reticle.estimate_drift, title: Estimate drift, python_name: 'napari_reticle.viewer.widgets:estimate_drift'}
-  - {id: napari-reticle.compare, title: Compare images, python_name: 'napari_reticle.viewer.widgets:compare'}
-  - {id: napari-reticle.compare_labels, title: Compare labels, python_name: 'napari_reticle.viewer.widgets:compare_labels'}
-  - {id: napari-reticle.checkerboard, title: Checkerboard, python_name: 'napari_reticle.viewer.widgets:checkerboard'}
-  - {id: napari-reticle.read, title: Open with Reticle, python_name: 'napari_reticle.viewer.io:reader_for'}
-  - {id: napari-reticle.write_images, title: Save images and labels, python_name: 'napari_reticle.viewer.saving:write_images'}
-  - {id: napari-reticle.write_folder, title: Save layers in a folder, python_name: 'napari_reticle.viewer.saving:write_folder'}
-  - {id: napari-reticle.sample_nuclei_marker, title: 'Nuclei and a marker (2 channels, synthetic)', python_name: 'napari_reticle.viewer.io:nuclei_marker'}
-  - {id: napari-reticle.sample_nuclei_3d, title: 'Nuclei (3-D, synthetic)', python_name: 'napari_reticle.viewer.io:nuclei_3d'}
-  - {id: napari-reticle.sample_time_lapse, title: 'Moving cell (time-lapse, synthetic)', python_name: 'napari_reticle.viewer.io:time_lapse'}
-  - {id: napari-reticle.sample_immunohistochemistry, title: Immunohistochemistry (RGB), python_name: 'napari_reticle.viewer.io:immunohistochemistry'}
-  - {id: napari-reticle.sample_cell, title: Cell (quantitative phase), python_name: 'napari_reticle.viewer.io:cell'}
-  - {id: napari-reticle.sample_microaneurysms, title: Microaneurysms (retina), python_name: 'napari_reticle.viewer.io:microaneurysms'}
-  - {id: napari-reticle.sample_coins, title: Coins, python_name: 'napari_reticle.viewer.io:coins'}
-  - {id: napari-reticle.sample_camera, title: Camera, python_name: 'napari_reticle.viewer.io:camera'}
-  - {id: napari-reticle.sample_stereo_motorcycle, title: Motorcycle (stereo pair), python_name: 'napari_reticle.viewer.io:stereo_motorcycle'}
+  - {id: napari-reticle.workbench, title: Reticle Workbench, python_name: 'napari_reticle.viewer.panels.workbench.panel:Workbench'}
+  - {id: napari-reticle.batch, title: Reticle Batch, python_name: 'napari_reticle.viewer.panels.batch.panel:BatchPanel'}
+  - {id: napari-reticle.histogram_panel, title: Reticle Histogram, python_name: 'napari_reticle.viewer.panels.histogram.panel:HistogramPanel'}
+  - {id: napari-reticle.compare_panel, title: Reticle Compare, python_name: 'napari_reticle.viewer.panels.compare.panel:ComparePanel'}
+  - {id: napari-reticle.sweep, title: Reticle Sweep, python_name: 'napari_reticle.viewer.panels.compare.sweep_panel:SweepPanel'}
+  - {id: napari-reticle.linear, title: Brightness and contrast, python_name: 'napari_reticle.viewer.operation.menu:linear'}
+  - {id: napari-reticle.invert, title: Invert, python_name: 'napari_reticle.viewer.operation.menu:invert'}
+  - {id: napari-reticle.stretch, title: Stretch, python_name: 'napari_reticle.viewer.operation.menu:stretch'}
+  - {id: napari-reticle.gamma, title: Gamma, python_name: 'napari_reticle.viewer.operation.menu:gamma'}
+  - {id: napari-reticle.log_transform, title: Log transform, python_name: 'napari_reticle.viewer.operation.menu:log_transform'}
+  - {id: napari-reticle.set_mean_std, title: Set mean and deviation, python_name: 'napari_reticle.viewer.operation.menu:set_mean_std'}
+  - {id: napari-reticle.slice_intensity, title: Slice intensity, python_name: 'napari_reticle.viewer.operation.menu:slice_intensity'}
+  - {id: napari-reticle.sawtooth, title: Sawtooth, python_name: 'napari_reticle.viewer.operation.menu:sawtooth'}
+  - {id: napari-reticle.quantize, title: Quantise, python_name: 'napari_reticle.viewer.operation.menu:quantize'}
+  - {id: napari-reticle.convert, title: Convert type, python_name: 'napari_reticle.viewer.operation.menu:convert'}
+  - {id: napari-reticle.calculate, title: Image calculator, python_name: 'napari_reticle.viewer.operation.menu:calculate'}
+  - {id: napari-reticle.select, title: Select, python_name: 'napari_reticle.viewer.operation.menu:select'}
+  - {id: napari-reticle.project, title: Project, python_name: 'napari_reticle.viewer.operation.menu:project'}
+  - {id: napari-reticle.histogram, title: Histogram, python_name: 'napari_reticle.viewer.operation.menu:histogram'}
+  - {id: napari-reticle.statistics, title: Statistics, python_name: 'napari_reticle.viewer.operation.menu:statistics'}
+  - {id: napari-reticle.self_information, title: Self-information, python_name: 'napari_reticle.viewer.operation.menu:self_information'}
+  - {id: napari-reticle.equalize, title: Equalise, python_name: 'napari_reticle.viewer.operation.menu:equalize'}
+  - {id: napari-reticle.equalize_local, title: Equalise locally, python_name: 'napari_reticle.viewer.operation.menu:equalize_local'}
+  - {id: napari-reticle.clahe, title: CLAHE, python_name: 'napari_reticle.viewer.operation.menu:clahe'}
+  - {id: napari-reticle.match_histogram, title: Match histogram, python_name: 'napari_reticle.viewer.operation.menu:match_histogram'}
+  - {id: napari-reticle.threshold, title: Threshold, python_name: 'napari_reticle.viewer.operation.menu:threshold'}
+  - {id: napari-reticle.threshold_value, title: Threshold value, python_name: 'napari_reticle.viewer.operation.menu:threshold_value'}
+  - {id: napari-reticle.try_thresholds, title: Try all thresholds, python_name: 'napari_reticle.viewer.operation.menu:try_thresholds'}
+  - {id: napari-reticle.threshold_multilevel, title: Multilevel threshold, python_name: 'napari_reticle.viewer.operation.menu:threshold_multilevel'}
+  - {id: napari-reticle.threshold_gaussians, title: Two-Gaussian threshold, python_name: 'napari_reticle.viewer.operation.menu:threshold_gaussians'}
+  - {id: napari-reticle.threshold_local, title: Local threshold, python_name: 'napari_reticle.viewer.operation.menu:threshold_local'}
+  - {id: napari-reticle.threshold_color, title: Colour threshold, python_name: 'napari_reticle.viewer.operation.menu:threshold_color'}
+  - {id: napari-reticle.threshold_hue, title: Hue threshold, python_name: 'napari_reticle.viewer.operation.menu:threshold_hue'}
+  - {id: napari-reticle.gaussian, title: Gaussian, python_name: 'napari_reticle.viewer.operation.menu:gaussian'}
+  - {id: napari-reticle.mean, title: Mean, python_name: 'napari_reticle.viewer.operation.menu:mean'}
+  - {id: napari-reticle.weighted_mean, title: Weighted mean, python_name: 'napari_reticle.viewer.operation.menu:weighted_mean'}
+  - {id: napari-reticle.convolve, title: Convolve, python_name: 'napari_reticle.viewer.operation.menu:convolve'}
+  - {id: napari-reticle.sharpen, title: Sharpen, python_name: 'napari_reticle.viewer.operation.menu:sharpen'}
+  - {id: napari-reticle.unsharp, title: Unsharp mask, python_name: 'napari_reticle.viewer.operation.menu:unsharp'}
+  - {id: napari-reticle.high_pass, title: High pass, python_name: 'napari_reticle.viewer.operation.menu:high_pass'}
+  - {id: napari-reticle.frequency_filter, title: Frequency filter, python_name: 'napari_reticle.viewer.operation.menu:frequency_filter'}
+  - {id: napari-reticle.power_spectrum, title: Power spectrum, python_name: 'napari_reticle.viewer.operation.menu:power_spectrum'}
+  - {id: napari-reticle.median, title: Median, python_name: 'napari_reticle.viewer.operation.menu:median'}
+  - {id: napari-reticle.rank, title: Rank, python_name: 'napari_reticle.viewer.operation.menu:rank'}
+  - {id: napari-reticle.pseudomedian, title: Pseudomedian, python_name: 'napari_reticle.viewer.operation.menu:pseudomedian'}
+  - {id: napari-reticle.remove_outliers, title: Remove outliers, python_name: 'napari_reticle.viewer.operation.menu:remove_outliers'}
+  - {id: napari-reticle.markov_filter, title: Markov filter, python_name: 'napari_reticle.viewer.operation.menu:markov_filter'}
+  - {id: napari-reticle.remove_impulse_noise, title: Remove impulse noise, python_name: 'napari_reticle.viewer.operation.menu:remove_impulse_noise'}
+  - {id: napari-reticle.subtract_background, title: Subtract background, python_name: 'napari_reticle.viewer.operation.menu:subtract_background'}
+  - {id: napari-reticle.morphology, title: Morphology, python_name: 'napari_reticle.viewer.operation.menu:morphology'}
+  - {id: napari-reticle.add_noise, title: Add noise, python_name: 'napari_reticle.viewer.operation.menu:add_noise'}
+  - {id: napari-reticle.gradient, title: Gradient, python_name: 'napari_reticle.viewer.operation.menu:gradient'}
+  - {id: napari-reticle.canny, title: Canny, python_name: 'napari_reticle.viewer.operation.menu:canny'}
+  - {id: napari-reticle.laplace, title: Laplace, python_name: 'napari_reticle.viewer.operation.menu:laplace'}
+  - {id: napari-reticle.laplacian_of_gaussian, title: Laplacian of Gaussian, python_name: 'napari_reticle.viewer.operation.menu:laplacian_of_gaussian'}
+  - {id: napari-reticle.zero_crossings, title: Zero crossings, python_name: 'napari_reticle.viewer.operation.menu:zero_crossings'}
+  - {id: napari-reticle.kirsch, title: Kirsch, python_name: 'napari_reticle.viewer.operation.menu:kirsch'}
+  - {id: napari-reticle.frei_chen, title: Frei-Chen, python_name: 'napari_reticle.viewer.operation.menu:frei_chen'}
+  - {id: napari-reticle.gabor_edges, title: Gabor edges, python_name: 'napari_reticle.viewer.operation.menu:gabor_edges'}
+  - {id: napari-reticle.rescale, title: Rescale, python_name: 'napari_reticle.viewer.operation.menu:rescale'}
+  - {id: napari-reticle.bin_pixels, title: Bin pixels, python_name: 'napari_reticle.viewer.operation.menu:bin_pixels'}
+  - {id: napari-reticle.crop, title: Crop, python_name: 'napari_reticle.viewer.operation.menu:crop'}
+  - {id: napari-reticle.rotate, title: Rotate, python_name: 'napari_reticle.viewer.operation.menu:rotate'}
+  - {id: napari-reticle.reflect, title: Reflect, python_name: 'napari_reticle.viewer.operation.menu:reflect'}
+  - {id: napari-reticle.translate, title: Translate, python_name: 'napari_reticle.viewer.operation.menu:translate'}
+  - {id: napari-reticle.shear, title: Shear, python_name: 'napari_reticle.viewer.operation.menu:shear'}
+  - {id: napari-reticle.affine, title: Affine transform, python_name: 'napari_reticle.viewer.operation.menu:affine'}
+  - {id: napari-reticle.align_to_points, title: Align to points, python_name: 'napari_reticle.viewer.operation.menu:align_to_points'}
+  - {id: napari-reticle.check_sampling, title: Check sampling, python_name: 'napari_reticle.viewer.operation.menu:check_sampling'}
+  - {id: napari-reticle.to_gray, title: To grey, python_name: 'napari_reticle.viewer.operation.menu:to_gray'}
+  - {id: napari-reticle.convert_color, title: Convert colour space, python_name: 'napari_reticle.viewer.operation.menu:convert_color'}
+  - {id: napari-reticle.reduce_colors, title: Reduce colours, python_name: 'napari_reticle.viewer.operation.menu:reduce_colors'}
+  - {id: napari-reticle.spectrum_to_rgb, title: Spectrum to RGB, python_name: 'napari_reticle.viewer.operation.menu:spectrum_to_rgb'}
+  - {id: napari-reticle.segment_nuclei, title: Nuclei, python_name: 'napari_reticle.viewer.operation.menu:segment_nuclei'}
+  - {id: napari-reticle.label, title: Label, python_name: 'napari_reticle.viewer.operation.menu:label'}
+  - {id: napari-reticle.measure, title: Measure, python_name: 'napari_reticle.viewer.operation.menu:measure'}
+  - {id: napari-reticle.filter_objects, title: Filter objects, python_name: 'napari_reticle.viewer.operation.menu:filter_objects'}
+  - {id: napari-reticle.fill_holes, title: Fill holes, python_name: 'napari_reticle.viewer.operation.menu:fill_holes'}
+  - {id: napari-reticle.split_objects, title: Split objects, python_name: 'napari_reticle.viewer.operation.menu:split_objects'}
+  - {id: napari-reticle.distance, title: Distance map, python_name: 'napari_reticle.viewer.operation.menu:distance'}
+  - {id: napari-reticle.grow_region, title: Grow region, python_name: 'napari_reticle.viewer.operation.menu:grow_region'}
+  - {id: napari-reticle.watershed, title: Watershed, python_name: 'napari_reticle.viewer.operation.menu:watershed'}
+  - {id: napari-reticle.active_contour, title: Active contour, python_name: 'napari_reticle.viewer.operation.menu:active_contour'}
+  - {id: napari-reticle.split_merge, title: Split and merge, python_name: 'napari_reticle.viewer.operation.menu:split_merge'}
+  - {id: napari-reticle.match_template, title: Match template, python_name: 'napari_reticle.viewer.operation.menu:match_template'}
+  - {id: napari-reticle.find_template, title: Find template, python_name: 'napari_reticle.viewer.operation.menu:find_template'}
+  - {id: napari-reticle.estimate_motion, title: Estimate motion, python_name: 'napari_reticle.viewer.operation.menu:estimate_motion'}
+  - {id: napari-reticle.block_matching, title: Block matching, python_name: 'napari_reticle.viewer.operation.menu:block_matching'}
+  - {id: napari-reticle.compare_searches, title: Compare searches, python_name: 'napari_reticle.viewer.operation.menu:compare_searches'}
+  - {id: napari-reticle.compensate_motion, title: Compensate motion, python_name: 'napari_reticle.viewer.operation.menu:compensate_motion'}
+  - {id: napari-reticle.correct_drift, title: Correct drift, python_name: 'napari_reticle.viewer.operation.menu:correct_drift'}
+  - {id: napari-reticle.estimate_drift, title: Estimate drift, python_name: 'napari_reticle.viewer.operation.menu:estimate_drift'}
+  - {id: napari-reticle.compare, title: Compare images, python_name: 'napari_reticle.viewer.operation.menu:compare'}
+  - {id: napari-reticle.compare_labels, title: Compare labels, python_name: 'napari_reticle.viewer.operation.menu:compare_labels'}
+  - {id: napari-reticle.checkerboard, title: Checkerboard, python_name: 'napari_reticle.viewer.operation.menu:checkerboard'}
+  - {id: napari-reticle.read, title: Open with Reticle, python_name: 'napari_reticle.viewer.layers.io:reader_for'}
+  - {id: napari-reticle.write_images, title: Save images and labels, python_name: 'napari_reticle.viewer.layers.saving:write_images'}
+  - {id: napari-reticle.write_folder, title: Save layers in a folder, python_name: 'napari_reticle.viewer.layers.saving:write_folder'}
+  - {id: napari-reticle.sample_nuclei_marker, title: 'Nuclei and a marker (2 channels, synthetic)', python_name: 'napari_reticle.viewer.layers.io:nuclei_marker'}
+  - {id: napari-reticle.sample_nuclei_3d, title: 'Nuclei (3-D, synthetic)', python_name: 'napari_reticle.viewer.layers.io:nuclei_3d'}
+  - {id: napari-reticle.sample_time_lapse, title: 'Moving cell (time-lapse, synthetic)', python_name: 'napari_reticle.viewer.layers.io:time_lapse'}
+  - {id: napari-reticle.sample_immunohistochemistry, title: Immunohistochemistry (RGB), python_name: 'napari_reticle.viewer.layers.io:immunohistochemistry'}
+  - {id: napari-reticle.sample_cell, title: Cell (quantitative phase), python_name: 'napari_reticle.viewer.layers.io:cell'}
+  - {id: napari-reticle.sample_microaneurysms, title: Microaneurysms (retina), python_name: 'napari_reticle.viewer.layers.io:microaneurysms'}
+  - {id: napari-reticle.sample_coins, title: Coins, python_name: 'napari_reticle.viewer.layers.io:coins'}
+  - {id: napari-reticle.sample_camera, title: Camera, python_name: 'napari_reticle.viewer.layers.io:camera'}
+  - {id: napari-reticle.sample_stereo_motorcycle, title: Motorcycle (stereo pair), python_name: 'napari_reticle.viewer.layers.io:stereo_motorcycle'}
   menus:
     napari/layers/filter:
     - {command: napari-reticle.workbench}

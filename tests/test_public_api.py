@@ -9,7 +9,7 @@ import yaml
 
 import napari_reticle as rt
 from napari_reticle.cli import reticle
-from napari_reticle.engine.keywords import is_keyword, keyword_parameters
+from napari_reticle.engine.declare.keywords import is_keyword, keyword_parameters
 from napari_reticle.operations import OPERATIONS
 
 LIST = Path(__file__).with_name("public_api.txt")

@@ -4,7 +4,7 @@ import npe2
 import pytest
 from napari.components import ViewerModel
 
-from napari_reticle.viewer.widgets import widget_class
+from napari_reticle.viewer.operation.menu import widget_class
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import ndimage
 
 from napari_reticle import files
-from napari_reticle.engine.stack import Stack
+from napari_reticle.model.stack import Stack
 
 SAMPLE_DATA = Path(__file__).parents[1] / "sample_data"
 

@@ -11,6 +11,7 @@ from napari_reticle.operations import GROUPS
 
 PLUGIN = "napari-reticle"
 VIEWER = "napari_reticle.viewer"
+LAYERS = f"{VIEWER}.layers"
 
 
 class Panel(NamedTuple):
@@ -23,11 +24,11 @@ class Panel(NamedTuple):
 
 
 PANELS = [
-    Panel("workbench", "Workbench", "workbench.panel:Workbench", "filter"),
-    Panel("batch", "Batch", "batch:BatchPanel", "data"),
-    Panel("histogram_panel", "Histogram", "histogram.panel:HistogramPanel", "measure"),
-    Panel("compare_panel", "Compare", "compare.panel:ComparePanel", "visualize"),
-    Panel("sweep", "Sweep", "compare.sweep_panel:SweepPanel", "visualize"),
+    Panel("workbench", "Workbench", "panels.workbench.panel:Workbench", "filter"),
+    Panel("batch", "Batch", "panels.batch.panel:BatchPanel", "data"),
+    Panel("histogram_panel", "Histogram", "panels.histogram.panel:HistogramPanel", "measure"),
+    Panel("compare_panel", "Compare", "panels.compare.panel:ComparePanel", "visualize"),
+    Panel("sweep", "Sweep", "panels.compare.sweep_panel:SweepPanel", "visualize"),
 ]
 
 
@@ -54,7 +55,7 @@ def _add_command(contributions: dict[str, Any], name: str, title: str, python_na
 
 
 def _add_files(contributions: dict[str, Any]) -> None:
-    command = _add_command(contributions, "read", "Open with Reticle", f"{VIEWER}.io:reader_for")
+    command = _add_command(contributions, "read", "Open with Reticle", f"{LAYERS}.io:reader_for")
     patterns = [f"*{suffix}" for suffix in READABLE]
     contributions["readers"].append(
         {"command": command, "filename_patterns": patterns, "accepts_directories": True}
@@ -62,7 +63,7 @@ def _add_files(contributions: dict[str, Any]) -> None:
     _add_writers(contributions)
     for key, sample in SAMPLES.items():
         title = sample.display_name
-        command = _add_command(contributions, f"sample_{key}", title, f"{VIEWER}.io:{key}")
+        command = _add_command(contributions, f"sample_{key}", title, f"{LAYERS}.io:{key}")
         contributions["sample_data"].append({"command": command, "key": key, "display_name": title})
 
 
@@ -72,10 +73,16 @@ def _add_writers(contributions: dict[str, Any]) -> None:
     npe2 takes `plugin="napari"` for any plugin whose name starts so, and prefers fewer types.
     """
     images = _add_command(
-        contributions, "write_images", "Save images and labels", f"{VIEWER}.saving:write_images"
+        contributions,
+        "write_images",
+        "Save images and labels",
+        f"{LAYERS}.saving:write_images",
     )
     folder = _add_command(
-        contributions, "write_folder", "Save layers in a folder", f"{VIEWER}.saving:write_folder"
+        contributions,
+        "write_folder",
+        "Save layers in a folder",
+        f"{LAYERS}.saving:write_folder",
     )
     contributions["writers"] += [
         {
@@ -106,7 +113,7 @@ def _add_widgets(contributions: dict[str, Any]) -> None:
                 label = f"{group.title} (Reticle)"
                 contributions["submenus"].append({"id": submenu, "label": label})
                 menus[f"napari/layers/{group.menu}"].append({"submenu": submenu})
-            python_name = f"{VIEWER}.widgets:{operation.name}"
+            python_name = f"{VIEWER}.operation.menu:{operation.name}"
             command = _add_command(contributions, operation.name, operation.title, python_name)
             display_name = f"{group.title}: {operation.title}"
             contributions["widgets"].append({"command": command, "display_name": display_name})

@@ -4,11 +4,11 @@ import inspect
 from itertools import groupby
 from pathlib import Path
 
-from napari_reticle.engine.checking import form_text, range_text
+from napari_reticle.engine.declare.keywords import is_keyword, keyword_parameters
+from napari_reticle.engine.declare.operation import Operation
+from napari_reticle.engine.declare.parameters import Parameter, describe
 from napari_reticle.engine.functions import signature_of
-from napari_reticle.engine.keywords import is_keyword, keyword_parameters
-from napari_reticle.engine.operation import Operation
-from napari_reticle.engine.parameters import Parameter, describe
+from napari_reticle.engine.plan.checking import form_text, range_text
 from napari_reticle.operations import GROUPS
 
 PICTURES = Path(__file__).resolve().parents[1] / "docs" / "reference" / "pictures"

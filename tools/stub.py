@@ -3,8 +3,8 @@
 import textwrap
 
 import napari_reticle
-from napari_reticle.engine.operation import ARRAY_OUTPUTS, Operation
-from napari_reticle.engine.parameters import Parameter
+from napari_reticle.engine.declare.operation import ARRAY_OUTPUTS, Operation
+from napari_reticle.engine.declare.parameters import Parameter
 from napari_reticle.operations import EXPORTS, OPERATIONS
 
 _HEAD = """\

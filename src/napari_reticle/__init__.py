@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "Calibration": "algorithms.toolkit.context",
+    "Calibration": "model.calibration",
     "ReticleError": "errors",
     "ReticleWarning": "errors",
-    "Stack": "engine.stack",
+    "Stack": "model.stack",
     "calibrate": "recipes.sources",
     "read": "files",
     "run_recipe": "recipes.replay",

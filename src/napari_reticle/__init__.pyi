@@ -7,19 +7,19 @@ from numpy.typing import ArrayLike, NDArray
 from pandas import DataFrame
 
 from .algorithms.filters.convolution import compose_kernels as compose_kernels
-from .algorithms.geometry.fitting import Fit as Fit
 from .algorithms.geometry.fitting import fit_transform as fit_transform
 from .algorithms.geometry.optics import rayleigh_limit as rayleigh_limit
 from .algorithms.histogram.histogram import Histogram as Histogram
-from .algorithms.motion.field import MotionField as MotionField
 from .algorithms.threshold.normal import gaussian_crossings as gaussian_crossings
-from .algorithms.toolkit.context import Calibration as Calibration
-from .engine.stack import Stack as Stack
 from .errors import ReticleError as ReticleError
 from .errors import ReticleWarning as ReticleWarning
 from .files import read as read
 from .files import write as write
 from .files import write_table as write_table
+from .model.calibration import Calibration as Calibration
+from .model.fit import Fit as Fit
+from .model.motion import MotionField as MotionField
+from .model.stack import Stack as Stack
 from .recipes.replay import run_recipe as run_recipe
 from .recipes.sources import calibrate as calibrate
 
@@ -67,6 +67,7 @@ def stretch(
     scope: Literal['frame', 'all'] = 'frame',
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -119,6 +120,7 @@ def set_mean_std(
     scope: Literal['frame', 'all'] = 'frame',
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -173,6 +175,7 @@ def quantize(
     scope: Literal['frame', 'all'] = 'frame',
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -186,8 +189,8 @@ def convert(
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64'] | type,
     rescale: bool = True,
     *,
+    scope: Literal['frame', 'all'] = 'all',
     value_range: Sequence[float] | None = None,
-    scope: Literal['frame', 'all'] = 'frame',
     dims: Literal[2, 3] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
@@ -203,6 +206,7 @@ def calculate(
     operation: Literal['add', 'subtract', 'multiply', 'divide', 'abs_difference', 'min', 'max', 'mask'] = 'subtract',
     *,
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -246,6 +250,7 @@ def histogram(
     value_range: Sequence[float] | None = None,
     scope: Literal['frame', 'all'] = 'frame',
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -261,6 +266,7 @@ def statistics(
     bins: int | None = None,
     scope: Literal['frame', 'all'] = 'frame',
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -277,6 +283,7 @@ def self_information(
     scope: Literal['frame', 'all'] = 'frame',
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -296,6 +303,7 @@ def equalize(
     scope: Literal['frame', 'all'] = 'frame',
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -356,6 +364,7 @@ def match_histogram(
     scope: Literal['frame', 'all'] = 'frame',
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -366,7 +375,7 @@ def match_histogram(
 
 def threshold(
     image: _Image,
-    method: Literal['otsu', 'isodata', 'midrange', 'least_squares', 'min_error', 'default', 'huang', 'huang2', 'intermodes', 'li', 'max_entropy', 'mean', 'minimum', 'moments', 'percentile', 'renyi_entropy', 'shanbhag', 'triangle', 'yen'] = 'otsu',
+    method: Literal['otsu', 'isodata', 'midrange', 'least_squares', 'min_error', 'default', 'huang', 'huang2', 'intermodes', 'li', 'max_entropy', 'mean', 'minimum', 'moments', 'percentile', 'renyi_entropy', 'shanbhag', 'triangle', 'yen'] | None = None,
     value: float | None = None,
     dark_objects: bool = False,
     *,
@@ -378,6 +387,7 @@ def threshold(
     ignore_outliers: bool = True,
     scope: Literal['frame', 'all'] = 'frame',
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -388,7 +398,7 @@ def threshold(
 
 def threshold_value(
     image: ArrayLike | Stack,
-    method: Literal['otsu', 'isodata', 'midrange', 'least_squares', 'min_error', 'default', 'huang', 'huang2', 'intermodes', 'li', 'max_entropy', 'mean', 'minimum', 'moments', 'percentile', 'renyi_entropy', 'shanbhag', 'triangle', 'yen'] = 'otsu',
+    method: Literal['otsu', 'isodata', 'midrange', 'least_squares', 'min_error', 'default', 'huang', 'huang2', 'intermodes', 'li', 'max_entropy', 'mean', 'minimum', 'moments', 'percentile', 'renyi_entropy', 'shanbhag', 'triangle', 'yen'] | None = None,
     *,
     mask: ArrayLike | Stack | None = None,
     ignore_black: bool = False,
@@ -398,6 +408,7 @@ def threshold_value(
     ignore_outliers: bool = True,
     scope: Literal['frame', 'all'] = 'frame',
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -418,6 +429,7 @@ def try_thresholds(
     ignore_outliers: bool = True,
     scope: Literal['frame', 'all'] = 'frame',
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -441,6 +453,7 @@ def threshold_multilevel(
     scope: Literal['frame', 'all'] = 'frame',
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -462,6 +475,7 @@ def threshold_gaussians(
     ignore_outliers: bool = True,
     scope: Literal['frame', 'all'] = 'frame',
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -472,7 +486,7 @@ def threshold_gaussians(
 
 def threshold_local(
     image: _Image,
-    method: Literal['mean', 'median', 'niblack', 'sauvola', 'phansalkar', 'bernsen', 'tiles'] = 'sauvola',
+    method: Literal['mean', 'median', 'niblack', 'sauvola', 'phansalkar', 'bernsen', 'tiles'] = 'tiles',
     size: int | Sequence[int] = 31,
     k: float | None = None,
     offset: float = 0.0,
@@ -1185,6 +1199,7 @@ def measure(
     intensity: ArrayLike | Stack | None = None,
     *,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1253,6 +1268,7 @@ def grow_region(
     tolerance: float = 10.0,
     *,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1267,6 +1283,7 @@ def watershed(
     mask: ArrayLike | Stack | None = None,
     *,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1283,6 +1300,7 @@ def active_contour(
     smoothness: float = 1.0,
     reach: int = 100,
     *,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1314,6 +1332,7 @@ def match_template(
     *,
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1329,6 +1348,7 @@ def find_template(
     max_matches: int | None = None,
     *,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1363,6 +1383,7 @@ def block_matching(
     levels: int = 1,
     *,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1379,6 +1400,7 @@ def compare_searches(
     metric: Literal['sad', 'ssd', 'ncc'] = 'sad',
     *,
     value_range: Sequence[float] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1436,6 +1458,7 @@ def compare(
     value_range: Sequence[float] | None = None,
     scope: Literal['frame', 'all'] = 'frame',
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1451,6 +1474,7 @@ def compare_labels(
     result: Literal['table', 'outcomes'] = 'table',
     *,
     dims: Literal[2, 3] | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,
@@ -1465,6 +1489,7 @@ def checkerboard(
     tile_size: int = 64,
     *,
     dtype: Literal['uint8', 'uint16', 'uint32', 'uint64', 'int8', 'int16', 'int32', 'int64', 'float16', 'float32', 'float64', 'bool'] | type | None = None,
+    pair_by: Literal['place', 'index'] | None = None,
     axes: str | None = None,
     spacing: float | Sequence[float] | None = None,
     origin: float | Sequence[float] | None = None,

@@ -18,7 +18,7 @@ import napari_reticle as rt
 from napari_reticle.files import reading
 from napari_reticle.files.formats import chunks
 from napari_reticle.files.samples import SAMPLE_DATA
-from napari_reticle.recipes import cluster
+from napari_reticle.recipes.batch import cluster
 from tests.contract.examples import scene
 
 RECIPE = SAMPLE_DATA / "count_objects.yaml"
@@ -97,7 +97,7 @@ def test_the_workers_warnings_reach_the_user(reticle, workers):
 
 
 def test_workers_of_another_version_are_refused(reticle, workers, monkeypatch):
-    monkeypatch.setattr("napari_reticle.recipes.batch_plan.version", lambda _: "99.0")
+    monkeypatch.setattr("napari_reticle.recipes.batch.plan.version", lambda _: "99.0")
     np.save("a.npy", scene("YX"))
     ended = reticle(
         "run", RECIPE, "a.npy", "-o", "out", "--scheduler", workers[0].scheduler.address

@@ -7,8 +7,8 @@ import pytest
 from scipy import ndimage
 
 import napari_reticle as rt
-from napari_reticle.engine.calling import resolve
-from napari_reticle.engine.keywords import is_keyword
+from napari_reticle.engine.declare.calling import resolve
+from napari_reticle.engine.declare.keywords import is_keyword
 from napari_reticle.engine.run import run
 from napari_reticle.operations import OPERATIONS
 from tests.contract.refusals import require_allowed

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import napari_reticle as rt
-from napari_reticle.engine.checking import checked
+from napari_reticle.engine.plan.checking import checked
 
 ANY = ""
 

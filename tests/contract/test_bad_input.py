@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import napari_reticle as rt
-from napari_reticle.engine import memory
-from napari_reticle.engine.keywords import is_keyword
+from napari_reticle.engine.declare.keywords import is_keyword
+from napari_reticle.engine.plan import memory
 from napari_reticle.operations import OPERATIONS
 from tests.contract.comparing import assert_same
 from tests.contract.examples import each_operation, example, outcome, own_axes, with_images

@@ -10,8 +10,8 @@ from docstring_parser import numpydoc
 
 import napari_reticle as rt
 from napari_reticle.algorithms.toolkit import Array, Frame, Intensity, half_window
-from napari_reticle.engine.checking import checked, form_text
-from napari_reticle.engine.operation import Operation
+from napari_reticle.engine.declare.operation import Operation
+from napari_reticle.engine.plan.checking import checked, form_text
 from napari_reticle.operations import GROUPS, OPERATIONS
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import napari_reticle as rt
-from napari_reticle.engine.calling import resolve
+from napari_reticle.engine.declare.calling import resolve
 from napari_reticle.engine.run import run
 from tests.contract.examples import each_operation, example, outcome, variants, with_images
 

@@ -11,7 +11,7 @@ import pytest
 
 import napari_reticle as rt
 from napari_reticle.algorithms.toolkit.threads import thread_limit
-from napari_reticle.engine import tiling
+from napari_reticle.engine.execute import tiling
 from napari_reticle.engine.run import run
 from tests.contract.comparing import assert_same
 from tests.contract.examples import (

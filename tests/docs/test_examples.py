@@ -17,8 +17,8 @@ from scipy import ndimage
 import napari_reticle as rt
 from napari_reticle import cli
 from napari_reticle.algorithms import toolkit
+from napari_reticle.engine.declare.group import Group
 from napari_reticle.engine.functions import as_function
-from napari_reticle.engine.group import Group
 from tools.generate import ROOT
 
 BLOCK = re.compile(r"(<!-- not run: .+ -->\n)?^( *)```(\w*)\n((?s:.*?))^\2```$", re.MULTILINE)

@@ -2,12 +2,12 @@
 
 import re
 
-from napari_reticle.engine import memory
+from napari_reticle.engine.plan import memory
 from napari_reticle.files import sheets
 from napari_reticle.files.text import MOST_BYTES
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes import loading, markup
-from napari_reticle.viewer.compare import sweeping
+from napari_reticle.viewer.panels.compare import sweeping
 from tools.generate import ROOT
 
 

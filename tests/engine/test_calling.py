@@ -1,6 +1,6 @@
 from functools import partial
 
-from napari_reticle.engine.calling import call, names_of
+from napari_reticle.engine.declare.calling import call, names_of
 
 
 def test_a_partial_keeps_the_arguments_that_it_holds():

@@ -7,8 +7,8 @@ from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.algorithms.toolkit import Array, Range, Window
-from napari_reticle.engine.checking import checked
-from napari_reticle.engine.parameters import parameters_of
+from napari_reticle.engine.declare.parameters import parameters_of
+from napari_reticle.engine.plan.checking import checked
 
 
 def example(

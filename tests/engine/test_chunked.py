@@ -7,7 +7,7 @@ import pytest
 import zarr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from napari_reticle.engine import chunked, halos
+from napari_reticle.engine.lazy import chunked, halos
 from napari_reticle.engine.run import run
 from napari_reticle.engine.scheduling import settling
 from tests.engine import toys

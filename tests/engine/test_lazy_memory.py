@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.engine import chunked, deep, halos
+from napari_reticle.engine.lazy import chunked, deep, halos
 from napari_reticle.files.formats.chunks import store
 from tests.engine import toys
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from napari_reticle.algorithms.toolkit import Extremes, Frame
-from napari_reticle.engine.operation import Operation
+from napari_reticle.engine.declare.operation import Operation
 from napari_reticle.engine.run import run
 
 

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 import napari_reticle as rt
 from napari_reticle.algorithms.toolkit.threads import Cancelled, Watch, watched
-from napari_reticle.engine.operation import Operation
+from napari_reticle.engine.declare.operation import Operation
 from napari_reticle.engine.run import run
 from tests.engine import toys
 

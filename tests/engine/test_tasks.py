@@ -6,8 +6,8 @@ import numpy as np
 from dask.task_spec import TaskRef
 from numpy.testing import assert_array_equal
 
-from napari_reticle.engine.rereading import private_copy
-from napari_reticle.engine.tasks import tasks_of
+from napari_reticle.engine.lazy.rereading import private_copy
+from napari_reticle.engine.lazy.tasks import tasks_of
 
 Pair = namedtuple("Pair", "low high")
 

@@ -1,8 +1,8 @@
 import pytest
 
-from napari_reticle.engine.checking import checked
-from napari_reticle.engine.text import parse_numbers
+from napari_reticle.engine.plan.checking import checked
 from napari_reticle.errors import ReticleError
+from napari_reticle.model.numbers import parse_numbers
 from napari_reticle.operations import find_operation
 
 

@@ -1,7 +1,7 @@
 import pint
 import pytest
 
-from napari_reticle.engine.units import (
+from napari_reticle.model.units import (
     METRES,
     NGFF_NAMES,
     OME_NAMES,

@@ -23,8 +23,8 @@ from napari_reticle.algorithms.toolkit import (
     half_window,
     per_axis,
 )
+from napari_reticle.engine.declare.group import Group
 from napari_reticle.engine.functions import as_function
-from napari_reticle.engine.group import Group
 
 group = Group("Toys", "data")
 

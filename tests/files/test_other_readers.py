@@ -10,7 +10,7 @@ from PIL import Image
 from skimage.measure import block_reduce
 
 from napari_reticle import files
-from napari_reticle.engine.stack import Stack
+from napari_reticle.model.stack import Stack
 
 PIXELS = np.random.default_rng(0).integers(0, 4096, (2, 3, 5, 6, 7), np.uint16)
 STACK = Stack(

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from napari_reticle import files
-from napari_reticle.engine.stack import Stack
 from napari_reticle.errors import ReticleError
+from napari_reticle.model.stack import Stack
 
 STACK_SUFFIXES = [".tif", ".ome.tif", ".btf", ".zarr", ".npy"]
 DTYPES = ["?", "u1", "i1", "u2", ">u2", "i2", "u4", "i4", "i8", "u8", "f2", "f4", ">f4", "f8"]

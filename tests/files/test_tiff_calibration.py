@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from napari_reticle import files
-from napari_reticle.engine.stack import Stack
-from napari_reticle.engine.units import METRES, OME_NAMES, SECONDS
 from napari_reticle.errors import ReticleError
+from napari_reticle.model.stack import Stack
+from napari_reticle.model.units import METRES, OME_NAMES, SECONDS
 
 PLANE = np.arange(48, dtype=np.uint16).reshape(6, 8)
 VOLUME = np.arange(5 * 48, dtype=np.uint16).reshape(5, 6, 8)

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from napari_reticle.recipes.table_units import in_common_units
+from napari_reticle.recipes.batch.units import in_common_units
 
 
 def combined(values, units):

@@ -15,8 +15,8 @@ from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import napari_reticle as rt
-from napari_reticle.recipes.batch import on_threads, run_batch
-from napari_reticle.recipes.batch_plan import plan_batch
+from napari_reticle.recipes.batch.plan import plan_batch
+from napari_reticle.recipes.batch.run import on_threads, run_batch
 from napari_reticle.recipes.exporting import recipe_of, recipe_text
 from napari_reticle.recipes.loading import load_recipe
 from napari_reticle.recipes.locating import with_sources_found

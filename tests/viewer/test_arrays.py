@@ -7,8 +7,8 @@ import zarr
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.viewer.histogram.panel import HistogramPanel
-from napari_reticle.viewer.layers import is_lazy
+from napari_reticle.viewer.layers.stacks import is_lazy
+from napari_reticle.viewer.panels.histogram.panel import HistogramPanel
 from tests import windowless
 
 viewer, open_widget = windowless.viewer, windowless.open_widget

@@ -12,13 +12,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle import files
-from napari_reticle.engine.stack import Stack
 from napari_reticle.errors import ReticleError, ReticleWarning
 from napari_reticle.files.coordinates import read_motion
 from napari_reticle.files.samples import SAMPLES
+from napari_reticle.model.stack import Stack
 from napari_reticle.recipes import provenance
-from napari_reticle.viewer import io, saving
-from napari_reticle.viewer.layers import PROVENANCE, VALUE, stack_of
+from napari_reticle.viewer.layers import io, saving
+from napari_reticle.viewer.layers.stacks import PROVENANCE, VALUE, stack_of
 
 PLUGIN = "napari-reticle"
 PIXELS = np.random.default_rng(0).integers(0, 4096, (3, 2, 40, 600), np.uint16)

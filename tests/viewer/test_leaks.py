@@ -6,7 +6,7 @@ import weakref
 import numpy as np
 from napari.components import ViewerModel
 
-from napari_reticle.viewer.widgets import widget_class
+from napari_reticle.viewer.operation.menu import widget_class
 
 IMAGE = np.random.default_rng(0).integers(0, 4096, (256, 256), np.uint16)
 
@@ -71,7 +71,7 @@ def test_a_closed_dock_is_freed_in_the_real_viewer(viewer, open_widget, apply, q
 def test_closing_the_viewer_stops_its_job(qtbot, monkeypatch):
     import napari
 
-    from napari_reticle.engine.frame import FrameWork
+    from napari_reticle.engine.execute.frame import FrameWork
 
     frames, gate = [], threading.Event()
     monkeypatch.setattr(FrameWork, "write", lambda *_: frames.append(1) or gate.wait(60))

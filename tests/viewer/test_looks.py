@@ -6,8 +6,8 @@ from qtpy.QtCore import Qt
 from skimage import data
 
 import napari_reticle as rt
-from napari_reticle.viewer.table import TableView
-from napari_reticle.viewer.widgets import widget_class
+from napari_reticle.viewer.controls.table import TableView
+from napari_reticle.viewer.operation.menu import widget_class
 
 
 def test_a_starting_value_has_few_digits_and_a_long_one_fits(viewer, open_widget):

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.viewer.preview import is_preview
+from napari_reticle.viewer.layers.preview import is_preview
 from tests.engine.toys import counting
 
 MOVIE = np.random.default_rng(0).integers(0, 4096, (3, 40, 50), np.uint16)
@@ -124,7 +124,7 @@ def test_errors_show_in_the_widget(viewer, open_widget, settle):
 
 @pytest.mark.parametrize("stop", ["cancel", "close", "delete"])
 def test_stopping_ends_the_work_and_adds_nothing(viewer, open_widget, qtbot, monkeypatch, stop):
-    from napari_reticle.engine.frame import FrameWork
+    from napari_reticle.engine.execute.frame import FrameWork
 
     source = viewer.add_image(np.zeros((200, 8, 8), np.uint8))
     widget = open_widget("gaussian")

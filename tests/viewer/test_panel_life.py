@@ -4,7 +4,7 @@ import weakref
 
 from qtpy.QtCore import QCoreApplication, QEvent
 
-from napari_reticle.viewer.panel import Panel
+from napari_reticle.viewer.controls.panel import Panel
 
 
 def test_a_closed_panel_may_be_collected_on_a_workers_thread(qapp):

@@ -3,8 +3,8 @@ import pytest
 from napari.layers import Points, Shapes
 from numpy.testing import assert_allclose
 
-from napari_reticle.viewer.picking import DrawButton
-from napari_reticle.viewer.view import data_position, look_at
+from napari_reticle.viewer.controls.picking import DrawButton
+from napari_reticle.viewer.layers.view import data_position, look_at
 
 
 @pytest.mark.parametrize(("tool", "kind"), [("add", Points), ("add_rectangle", Shapes)])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from qtpy.QtCore import Qt
 
-from napari_reticle.viewer.plot import Plot, Series
+from napari_reticle.viewer.controls.plot import Plot, Series
 
 LEFT = Qt.MouseButton.LeftButton
 

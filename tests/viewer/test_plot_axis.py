@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from napari_reticle.viewer.plot_axis import Axis
+from napari_reticle.viewer.controls.plot_axis import Axis
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.recipes.loading import parse_recipe
-from napari_reticle.viewer.batch_layer import run_on_layer
+from napari_reticle.viewer.panels.batch.on_layer import run_on_layer
 from tests.engine.toys import counting
 
 MOVIE = np.random.default_rng(0).integers(0, 4096, (3, 40, 48), np.uint16)

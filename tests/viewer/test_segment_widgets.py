@@ -7,7 +7,7 @@ from qtpy.QtCore import QPoint, Qt
 from scipy import ndimage
 
 import napari_reticle as rt
-from napari_reticle.viewer.view import data_position
+from napari_reticle.viewer.layers.view import data_position
 
 Y, X = np.mgrid[:90, :120]
 CENTRES = [(20, 25), (45, 90), (70, 40)]

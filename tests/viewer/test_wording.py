@@ -1,7 +1,7 @@
 import pytest
 
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.viewer.wording import in_widget_terms
+from napari_reticle.viewer.controls.wording import in_widget_terms
 
 
 @pytest.mark.parametrize(

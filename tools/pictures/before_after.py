@@ -8,7 +8,7 @@ from PIL import Image
 
 import napari_reticle as rt
 from napari_reticle.cli.demo_picture import with_arrows
-from napari_reticle.engine.operation import Operation
+from napari_reticle.engine.declare.operation import Operation
 
 from .drawing import image_panel, side_by_side, table_panel, with_points
 from .scenes import SETTINGS, SIDE, scene_inputs

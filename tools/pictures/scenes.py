@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import napari_reticle as rt
-from napari_reticle.engine.operation import Operation
+from napari_reticle.engine.declare.operation import Operation
 from napari_reticle.files.samples import SAMPLES
 
 SIDE = 256

@@ -3,9 +3,9 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
-from ..algorithms.motion.field import MotionField
 from ..algorithms.toolkit import Array
-from ..engine.stack import Stack
+from ..model.motion import MotionField
+from ..model.stack import Stack
 from ..recipes.demo import DemoResults
 
 _CAPTION_HEIGHT = 28

@@ -8,12 +8,12 @@ import numpy as np
 
 from .. import files
 from ..algorithms.toolkit import Array
-from ..engine.operation import Operation
-from ..engine.parameters import Parameter
-from ..engine.stack import Stack
-from ..engine.text import parse_numbers
+from ..engine.declare.operation import Operation
+from ..engine.declare.parameters import Parameter
 from ..errors import ReticleError
 from ..files.coordinates import read_motion, read_points
+from ..model.numbers import parse_numbers
+from ..model.stack import Stack
 from ..recipes import provenance
 from ..recipes.digests import content_digest
 from ..recipes.opening import SeriesError, open_files

@@ -6,15 +6,15 @@ from typing import Any
 
 import click
 
-from ..engine.checking import checked, checked_arguments, form_text
-from ..engine.operation import ARRAY_OUTPUTS, Operation
-from ..engine.parameters import Parameter
+from ..engine.declare.operation import ARRAY_OUTPUTS, Operation
+from ..engine.declare.parameters import Parameter
+from ..engine.plan.checking import checked, checked_arguments, form_text
 from ..engine.run import run
 from ..engine.scheduling import settling
-from ..engine.spelling import plain_word
 from ..errors import ReticleError
 from ..files import check_output, expanded, read_text, require_apart
 from ..files.formats import WRITABLE, format_of
+from ..model.spelling import plain_word
 from ..operations import find_operation
 from ..recipes import provenance
 from ..recipes.recipe import Step

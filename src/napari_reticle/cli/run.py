@@ -6,10 +6,10 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from ..errors import ReticleError
 from ..recipes.advice import as_flags
-from ..recipes.batch import on_threads, run_batch, summary_of
-from ..recipes.batch_file import Report
-from ..recipes.batch_plan import IMAGE_SUFFIXES, plan_batch
-from ..recipes.cluster import on_cluster
+from ..recipes.batch.cluster import on_cluster
+from ..recipes.batch.one_file import Report
+from ..recipes.batch.plan import IMAGE_SUFFIXES, plan_batch
+from ..recipes.batch.run import on_threads, run_batch, summary_of
 from ..recipes.loading import load_recipe
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from ..algorithms.toolkit import Table
 from ..errors import ReticleError
-from .checking import form_text
-from .operation import Operation
+from ..model.stack import Stack
+from .declare.operation import Operation
+from .plan.checking import form_text
 from .planes import on_planes
 from .run import run
-from .stack import Stack
 
 
 def as_function(operation: Operation) -> Callable[..., Any]:

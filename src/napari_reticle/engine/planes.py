@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from . import in_memory
-from .checking import checked_arguments
-from .effort import require_sensible_effort
-from .inputs import described_inputs
-from .job import Job
-from .labelling import plane_holds_labels
-from .memory import require_room_for_frame
-from .operation import Operation
-from .planning import plan
+from .declare.operation import Operation
+from .execute import in_memory
+from .plan.checking import checked_arguments
+from .plan.effort import require_sensible_effort
+from .plan.inputs import described_inputs
+from .plan.job import Job
+from .plan.labelling import plane_holds_labels
+from .plan.memory import require_room_for_frame
+from .plan.planning import plan
 
 _PLAIN = (bool, int, float, str, type(None))
 

@@ -10,20 +10,20 @@ import numpy as np
 from ..algorithms.segment import objects, seams
 from ..algorithms.toolkit import per_axis
 from ..errors import ReticleError, size_text
-from . import in_memory
-from .axes import SPATIAL, axis_keys
-from .block import Found, Settled
-from .calling import call, resolve
-from .checking import checked_arguments
-from .effort import require_sensible_effort
-from .inputs import described_inputs
-from .job import Job
-from .labelling import is_mask_for_labels
-from .memory import require_room_for_frame
-from .operation import Operation, Output
-from .pairing import paired, pixel_share
-from .planning import plan
-from .stack import Stack
+from ..model.axes import SPATIAL, axis_keys
+from ..model.stack import Stack
+from .declare.calling import call, resolve
+from .declare.operation import Operation, Output
+from .execute import in_memory
+from .execute.block import Found, Settled
+from .plan.checking import checked_arguments
+from .plan.effort import require_sensible_effort
+from .plan.inputs import described_inputs
+from .plan.job import Job
+from .plan.labelling import is_mask_for_labels
+from .plan.memory import require_room_for_frame
+from .plan.pairing import paired, pixel_share
+from .plan.planning import plan
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def run(
     job, arrays = plan(operation, values | {"pixel_shares": shares}, stacks, dims)
     is_lazy = not all(isinstance(array, np.ndarray) for array in arrays.values())
     if is_lazy and job.layout.sources[job.layout.first].kind != "labels":  # seams join masks only
-        from . import chunked
+        from .lazy import chunked
 
         job = chunked.for_chunks(job, arrays)
     require_sensible_effort(job)
@@ -159,7 +159,7 @@ def _stack(
     # A graph of the whole image would take longer to build than a small part does to compute.
     is_lazy &= not only or bool(job.passes) or job.is_whole or bool(job.operation.in_chunks)
     if is_lazy:
-        from . import chunked
+        from .lazy import chunked
 
         data, found = chunked.map_frames(job, arrays, keys, settled)
     else:
@@ -231,7 +231,7 @@ def _gathered(
     ]
     indices = list(product(*(range(part.start, part.stop) for part in looped)))
     if is_lazy:
-        from . import chunked
+        from .lazy import chunked
 
         every, found = chunked.frame_results(job, arrays)
         parts = [

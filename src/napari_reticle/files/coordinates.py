@@ -6,13 +6,13 @@ from math import prod
 
 import numpy as np
 
-from ..algorithms.motion.field import MotionField
 from ..algorithms.toolkit import Array, Calibration
-from ..engine.axes import UNNAMED, axis_keys, name_unnamed
-from ..engine.stack import Stack
-from ..engine.text import parse_numbers
-from ..engine.units import conversion, unit_symbol
 from ..errors import ReticleError, size_text
+from ..model.axes import UNNAMED, axis_keys, name_unnamed
+from ..model.motion import MotionField
+from ..model.numbers import parse_numbers
+from ..model.stack import Stack
+from ..model.units import conversion, unit_symbol
 from .fiji_results import fiji_points, is_from_fiji
 from .formats import PathLike
 from .sheets import MOST_BYTES, Sheet, find_sheet

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..algorithms.toolkit import Array
-from ..engine.axes import axis_keys
-from ..engine.stack import Stack
 from ..errors import ReticleError
+from ..model.axes import axis_keys
+from ..model.stack import Stack
 from .sheets import Sheet
 
 _POSITIONS = {"frame": "T", "ch": "C", "slice": "Z"}

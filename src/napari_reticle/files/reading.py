@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.axes import UNNAMED, checked_axes
-from ..engine.stack import Stack
 from ..errors import ReticleError, ReticleWarning, size_text
+from ..model.axes import UNNAMED, checked_axes
+from ..model.stack import Stack
 from .finding import is_image
 from .formats import READABLE, PathLike, Stored, decoding, format_name, format_of
 from .formats.chunks import OnDisk

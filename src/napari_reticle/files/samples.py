@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..engine.stack import Stack
 from ..errors import ReticleError
+from ..model.stack import Stack
 from .reading import read
 
 SAMPLE_DATA = Path(__file__).parents[1] / "sample_data"

@@ -11,8 +11,8 @@ from math import isfinite
 import numpy as np
 
 from ..algorithms.toolkit import Array
-from ..engine.text import TRUTHS, parse_cell, shows_decimal_commas
 from ..errors import ReticleError
+from ..model.numbers import TRUTHS, parse_cell, shows_decimal_commas
 from .formats import PathLike
 
 MOST_BYTES = 2**28

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.axes import SPATIAL, checked_axes
-from ..engine.stack import Stack, in_memory_or_dask
 from ..errors import ReticleError, size_text
+from ..model.axes import SPATIAL, checked_axes
+from ..model.stack import Stack, in_memory_or_dask
 from .atomic import atomic_output
 from .formats import WRITABLE, PathLike, format_of
 

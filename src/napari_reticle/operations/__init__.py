@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from ..engine.declare.operation import Operation
 from ..engine.functions import as_function
-from ..engine.operation import Operation
-from ..engine.spelling import find_word
 from ..errors import ReticleError, suggest
+from ..model.spelling import find_word
 from . import (
     color,
     compare,

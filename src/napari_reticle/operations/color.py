@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..algorithms.color import palette, spaces, spectrum
-from ..engine.group import Group
+from ..engine.declare.group import Group
 
 group = Group("Colour", menu="data")
 

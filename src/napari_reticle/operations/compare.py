@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..algorithms.compare import metrics, mosaic, objects
-from ..engine.group import Group
+from ..engine.declare.group import Group
 
 group = Group("Compare", menu="measure")
 group.fitted(

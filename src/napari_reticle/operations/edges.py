@@ -2,8 +2,8 @@
 
 from ..algorithms.edges import canny, gradient, laplacian, masks
 from ..algorithms.filters.linear import gaussian_reach
-from ..engine.axes import UNNAMED
-from ..engine.group import Group
+from ..engine.declare.group import Group
+from ..model.axes import UNNAMED
 
 group = Group("Edges", menu="filter")
 

@@ -2,7 +2,7 @@
 
 from ..algorithms.filters import convolution, fourier, linear, sharpening
 from ..algorithms.toolkit import half_window
-from ..engine.group import Group
+from ..engine.declare.group import Group
 
 group = Group("Filter", menu="filter")
 

@@ -11,7 +11,7 @@ from ..algorithms.filters import (
     ranks,
 )
 from ..algorithms.toolkit import half_window
-from ..engine.group import Group
+from ..engine.declare.group import Group
 
 group = Group("Filter", menu="filter")
 

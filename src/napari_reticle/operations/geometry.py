@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.geometry import aligning, fitting, moving, optics, resizing
-from ..engine.dtypes import sum_type
-from ..engine.group import Group
+from ..engine.declare.group import Group
+from ..engine.plan.dtypes import sum_type
 from ..engine.stackwise import cutting
+from ..model.fit import Fit
 
 
 def _exact_or_float(dtype: str | None, input_dtype: np.dtype) -> str:
@@ -100,4 +101,4 @@ group.whole(
     synonyms=("Nyquist", "Rayleigh", "resolution"),
     prefill={"wavelength": 0.52, "numerical_aperture": 0.75, "pixel_size": 0.2},
 )
-group.export(fitting.fit_transform, fitting.Fit, optics.rayleigh_limit)
+group.export(fitting.fit_transform, Fit, optics.rayleigh_limit)

@@ -8,8 +8,8 @@ from ..algorithms.histogram import clahe, describe, equalize, local
 from ..algorithms.histogram.histogram import Histogram
 from ..algorithms.histogram.rows import gathered
 from ..algorithms.toolkit import half_window
-from ..engine.dtypes import type_for_range
-from ..engine.group import Group
+from ..engine.declare.group import Group
+from ..engine.plan.dtypes import type_for_range
 
 group = Group("Histogram", menu="data")
 

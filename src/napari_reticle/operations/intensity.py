@@ -15,8 +15,8 @@ from ..algorithms.intensity import (
     quantize,
 )
 from ..algorithms.toolkit.ranges import has_spare_bits
-from ..engine.dtypes import sum_type, type_for_range, type_for_span
-from ..engine.group import Group
+from ..engine.declare.group import Group
+from ..engine.plan.dtypes import sum_type, type_for_range, type_for_span
 from ..engine.stackwise import cutting
 
 group = Group("Intensity", menu="data")

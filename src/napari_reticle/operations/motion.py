@@ -4,11 +4,11 @@ import numpy as np
 
 from ..algorithms.matching import templates
 from ..algorithms.motion import blocks, comparison, estimate
-from ..algorithms.motion.field import MotionField, gathered
 from ..algorithms.toolkit import Grid
-from ..engine.group import Group
-from ..engine.stack import Stack
+from ..engine.declare.group import Group
 from ..engine.stackwise import compensation, drift
+from ..model.motion import MotionField, gathered
+from ..model.stack import Stack
 
 group = Group("Match and motion", menu="track")
 

@@ -11,7 +11,7 @@ from ..algorithms.segment import (
     peaks,
     seams,
 )
-from ..engine.group import Group
+from ..engine.declare.group import Group
 
 group = Group("Segment", menu="segment")
 

@@ -3,7 +3,7 @@
 from ..algorithms.filters.footprint import window_steps
 from ..algorithms.threshold import color, local, mixture, multilevel, single
 from ..algorithms.threshold.normal import gaussian_crossings
-from ..engine.group import Group
+from ..engine.declare.group import Group
 
 group = Group("Threshold", menu="segment")
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.run import Result
-from ..engine.stack import Stack
 from ..files.samples import SAMPLE_DATA, SAMPLES
+from ..model.stack import Stack
 from .loading import load_recipe
 from .recipe import INPUT, Recipe
 from .replay import open_sources, replay

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.axes import SPATIAL
-from ..engine.stack import Stack
 from ..errors import ReticleError
+from ..model.axes import SPATIAL
+from ..model.stack import Stack
 from .sources import corrected
 
 _EXACT = {"scale": "scale", "origin": "translate", "units": "axis_units"}

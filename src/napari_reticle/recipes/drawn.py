@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.toolkit import Array
-from ..engine.memory import require_memory
-from ..engine.stack import Drawn, Stack
+from ..engine.plan.memory import require_memory
 from ..errors import ReticleError, size_text
+from ..model.stack import Drawn, Stack
 from .differences import corrections_between
 from .sources import checked_corrections, corrected
 

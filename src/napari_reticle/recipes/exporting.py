@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
-from ..engine.checking import checked
-from ..engine.keywords import DESCRIBE_INPUT, is_keyword
+from ..engine.declare.keywords import DESCRIBE_INPUT, is_keyword
+from ..engine.plan.checking import checked
 from ..errors import ReticleError
 from ..files.formats import PathLike
 from ..operations import find_operation

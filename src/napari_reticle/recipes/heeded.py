@@ -5,9 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.calling import names_of, resolve, summaries_behind, summaries_wanted, summary_methods
-from ..engine.operation import Operation
-from ..engine.parameters import Parameter
+from ..engine.declare.calling import (
+    names_of,
+    resolve,
+    summaries_behind,
+    summaries_wanted,
+    summary_methods,
+)
+from ..engine.declare.operation import Operation
+from ..engine.declare.parameters import Parameter
 
 
 def heeded(operation: Operation, parameters: Mapping[str, Any]) -> dict[str, Any]:

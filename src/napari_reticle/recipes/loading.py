@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..engine.checking import checked, checked_arguments
-from ..engine.operation import ARRAY_OUTPUTS
-from ..engine.parameters import Parameter
-from ..engine.spelling import find_word
+from ..engine.declare.operation import ARRAY_OUTPUTS
+from ..engine.declare.parameters import Parameter
+from ..engine.plan.checking import checked, checked_arguments
 from ..errors import ReticleError, suggest
 from ..files import expanded, read_text
 from ..files.formats import PathLike
+from ..model.spelling import find_word
 from ..operations import find_operation
 from .drawn import stored
 from .markup import parse_markup

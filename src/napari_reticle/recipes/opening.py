@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import files
-from ..engine.stack import Stack
 from ..errors import ReticleError
 from ..files.formats import PathLike
+from ..model.stack import Stack
 from . import provenance
 from .digests import pixels_digest
 from .locating import file_name

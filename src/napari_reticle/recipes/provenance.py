@@ -13,9 +13,9 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from ..engine.operation import Operation
+from ..engine.declare.operation import Operation
 from ..engine.run import Result
-from ..engine.stack import Stack
+from ..model.stack import Stack
 from .drawn import packed
 from .heeded import heeded
 

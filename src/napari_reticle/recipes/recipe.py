@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ..engine.calling import resolve
-from ..engine.operation import Operation, Output
+from ..engine.declare.calling import resolve
+from ..engine.declare.operation import Operation, Output
 
 VERSION = 1
 INPUT = "input"

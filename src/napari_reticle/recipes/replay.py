@@ -8,12 +8,12 @@ from math import prod
 from typing import Any
 
 from ..algorithms.toolkit import Table
-from ..engine.inputs import as_stack
+from ..engine.plan.inputs import as_stack
 from ..engine.run import Result, run
-from ..engine.stack import Stack
 from ..errors import ReticleError, UnnamedAxisError, suggest
 from ..files import expanded
 from ..files.formats import PathLike
+from ..model.stack import Stack
 from . import provenance
 from .advice import as_keys
 from .drawn import in_memory

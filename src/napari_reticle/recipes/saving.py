@@ -12,9 +12,9 @@ from .. import files
 from ..algorithms.toolkit import Table
 from ..engine.run import Result
 from ..engine.scheduling import compute
-from ..engine.stack import Stack
 from ..errors import ReticleError
 from ..files.formats import PathLike
+from ..model.stack import Stack
 from .digests import content_digest
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.stack import Stack
 from ..files.formats import PathLike
+from ..model.stack import Stack
 from .drawn import packed
 from .exporting import seen_from
 from .provenance import plain

@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 from .. import files
 from ..algorithms.toolkit import Array, Lengths, Range
 from ..algorithms.toolkit.ranges import StatedRange
-from ..engine.axes import axis_keys, checked_axes
-from ..engine.checking import checked
-from ..engine.inputs import as_stack, calibrated
-from ..engine.keywords import DESCRIBE_INPUT, keyword_parameters
-from ..engine.parameters import Parameter, parameters_of
-from ..engine.stack import Stack, in_memory_or_dask
-from ..engine.units import unit_symbol
+from ..engine.declare.keywords import DESCRIBE_INPUT, keyword_parameters
+from ..engine.declare.parameters import Parameter, parameters_of
+from ..engine.plan.checking import checked
+from ..engine.plan.inputs import as_stack, calibrated
 from ..errors import ReticleError, suggest
 from ..files.formats import PathLike
+from ..model.axes import axis_keys, checked_axes
+from ..model.stack import Stack, in_memory_or_dask
+from ..model.units import unit_symbol
 
 
 def _of_files(

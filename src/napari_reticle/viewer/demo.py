@@ -6,14 +6,14 @@ import napari
 from napari.layers import Layer
 from qtpy.QtCore import Qt
 
-from ..engine.stack import Stack
+from ..model.stack import Stack
 from ..recipes.demo import demo_images, demo_recipes
-from .batch_layer import run_on_layer
-from .canvas import guard_removals
-from .layers import LayerData, layer_data
-from .measurements import give_features
-from .records import as_opened
-from .vectors import add_result
+from .layers.canvas import guard_removals
+from .layers.measurements import give_features
+from .layers.records import as_opened
+from .layers.stacks import LayerData, layer_data
+from .layers.vectors import add_result
+from .panels.batch.on_layer import run_on_layer
 
 _TABLE_HEIGHT = 200
 

@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from napari_reticle.algorithms.motion.field import MotionField, gathered
 from napari_reticle.algorithms.toolkit import Calibration
+from napari_reticle.model.motion import MotionField, gathered
 
 CALIBRATION = Calibration(np.diag([0.5, 0.25]), np.array([10.0, 20.0]), "µm", 2.0, "s")
 

@@ -98,7 +98,7 @@ def test_a_stack_has_a_threshold_for_each_frame_and_a_volume_has_one():
 @pytest.mark.parametrize("operation", ["threshold", "equalize"])
 @pytest.mark.parametrize(("dtype", "passes"), [("u2", 2), ("i2", 2), ("f4", 3)])
 def test_large_data_is_read_once_a_pass(operation, dtype, passes, monkeypatch):
-    monkeypatch.setattr("napari_reticle.engine.chunked.HELD_BYTES", 0)
+    monkeypatch.setattr("napari_reticle.engine.lazy.chunked.HELD_BYTES", 0)
     image = np.random.default_rng(0).gamma(2, 300, (64, 64)).astype(dtype)
     image[20:40] += 2000
     lazy, reads = counting(image, 16)

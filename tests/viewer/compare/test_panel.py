@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.viewer.compare.panel import VIEWS
+from napari_reticle.viewer.panels.compare.panel import VIEWS
 from tests.driving import drag
 
 FIRST, SECOND = np.random.default_rng(0).integers(0, 256, (2, 3, 40, 60), np.uint8)

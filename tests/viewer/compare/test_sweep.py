@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.viewer.compare.sweeping import even_steps
+from napari_reticle.viewer.panels.compare.sweeping import even_steps
 
 CLEAN = np.kron(np.uint8([[60, 180, 60], [180, 60, 180]]), np.ones((24, 24), np.uint8))
 NOISY = np.uint8((CLEAN + np.random.default_rng(0).normal(0, 40, (3, 48, 72))).clip(0, 255))

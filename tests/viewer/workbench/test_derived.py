@@ -12,11 +12,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_reticle as rt
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes.exporting import recipe_text
-from napari_reticle.viewer.layers import stack_of
-from napari_reticle.viewer.records import for_saving, made_by, record_of
-from napari_reticle.viewer.request import fulfil, make_request
-from napari_reticle.viewer.watching import watch_layers
-from napari_reticle.viewer.workbench.portable import portable_recipe
+from napari_reticle.viewer.layers.records import for_saving, made_by, record_of
+from napari_reticle.viewer.layers.stacks import stack_of
+from napari_reticle.viewer.layers.watching import watch_layers
+from napari_reticle.viewer.operation.request import fulfil, make_request
+from napari_reticle.viewer.panels.workbench.portable import portable_recipe
 
 PIXELS = np.random.default_rng(0).integers(0, 250, (2, 5, 32, 36), np.uint8)
 FILE = rt.Stack(PIXELS, "CZYX", (1, 2, 0.5, 0.5), ("", "µm", "µm", "µm"))

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.viewer.layers import VALUE
-from napari_reticle.viewer.workbench import recomputing
+from napari_reticle.viewer.layers.stacks import VALUE
+from napari_reticle.viewer.panels.workbench import recomputing
 
 
 def labelled(image, sigma):

@@ -2,8 +2,8 @@ import pytest
 from qtpy.QtCore import Qt
 
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.viewer.preview import is_preview
-from napari_reticle.viewer.workbench.search import search
+from napari_reticle.viewer.layers.preview import is_preview
+from napari_reticle.viewer.panels.workbench.search import search
 
 FIRST = {
     "blur": "gaussian",

@@ -1,10 +1,10 @@
 import numpy as np
 
-from napari_reticle.engine.checking import checked
+from napari_reticle.engine.plan.checking import checked
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes.loading import parse_recipe
 from napari_reticle.recipes.recipe import Step
-from napari_reticle.viewer.workbench.step_editor import StepEditor
+from napari_reticle.viewer.panels.workbench.step_editor import StepEditor
 
 
 def test_only_what_the_user_changes_is_changed(viewer):

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...model.fit import Model
 from ..toolkit import Array, Calibration, Frame, Points, Report, Tile, no_report
-from .fitting import Model, fit_transform
+from .fitting import fit_transform
 from .interpolation import Fill, Interpolation, tap_count
 from .matrices import homogeneous, inverse
 from .warping import warp_affine, warp_rows

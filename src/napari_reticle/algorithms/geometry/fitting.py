@@ -1,61 +1,19 @@
 """Least-squares transforms between pairs of points."""
 
-from dataclasses import dataclass
-from itertools import product
 from math import comb
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import ReticleError, size_text, suggest
+from ...model.fit import Fit, Model, Polynomial, polynomial_terms
 from ..toolkit import Array
 from .matrices import homogeneous
 
-Model = Literal["translation", "rigid", "similarity", "affine", "polynomial2", "polynomial3"]
 _DEGREES = {"affine": 1, "polynomial2": 2, "polynomial3": 3}
 _FLAT = 1e-7
 """Points whose thinnest spread is a smaller share of their widest count as lying on a line."""
-
-
-@dataclass(frozen=True, eq=False)
-class Polynomial:
-    """A map of points. Its variables are centred and scaled, which keeps the fit well posed."""
-
-    degree: int
-    origin: Array
-    unit: float
-    coefficients: Array
-    """(terms, ndim)"""
-
-    def __call__(self, points: Array) -> Array:
-        return _terms((points - self.origin) / self.unit, self.degree) @ self.coefficients
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """A fitted transform. Call it on (y, x) points to move them from source to target.
-
-    Attributes
-    ----------
-    model
-        The kind of transform.
-    matrix
-        The homogeneous matrix, which `affine` takes. None for a polynomial.
-    residuals
-        For each pair, the distance from the moved source point to its target.
-    """
-
-    model: Model
-    matrix: Array | None
-    residuals: Array
-    _map: Polynomial
-
-    def __call__(self, points: ArrayLike) -> Array:
-        given, ndim = np.asarray(points, np.float64), len(self._map.origin)
-        if given.shape[-1:] != (ndim,):
-            raise ReticleError(f"Give points of {ndim} coordinates, got shape {given.shape}.")
-        return self._map(given)
 
 
 def fit_transform(source: ArrayLike, target: ArrayLike, model: Model = "affine") -> Fit:
@@ -78,7 +36,7 @@ def fit_transform(source: ArrayLike, target: ArrayLike, model: Model = "affine")
     centred = (source - origin) / unit
     degree = _DEGREES.get(model, 1)
     if model in _DEGREES:
-        coefficients = np.linalg.lstsq(_terms(centred, degree), target)[0]
+        coefficients = np.linalg.lstsq(polynomial_terms(centred, degree), target)[0]
     else:
         middle = target.mean(axis=0)
         linear = _best_turn(source - origin, target - middle, model)
@@ -133,7 +91,7 @@ def _check_spread(name: str, points: Array, model: Model) -> None:
     origin, unit = _frame_of(points)
     centred = (points - origin) / unit
     spanned = int(np.linalg.matrix_rank(centred, rtol=_FLAT)) if np.ptp(points, axis=0).any() else 0
-    terms = _terms(centred, _DEGREES.get(model, 0))
+    terms = polynomial_terms(centred, _DEGREES.get(model, 0))
     if spanned < points.shape[1] - (model not in _DEGREES):
         fault = ("all lie in one place", "are collinear", "are coplanar")[spanned]
     elif np.linalg.matrix_rank(terms, rtol=_FLAT) < terms.shape[1]:
@@ -148,12 +106,6 @@ def _check_spread(name: str, points: Array, model: Model) -> None:
 
 def _frame_of(points: Array) -> tuple[Array, float]:
     return points.mean(axis=0), float(np.ptp(points, axis=0).max()) / 2 or 1.0
-
-
-def _terms(points: Array, degree: int) -> Array:
-    """The products of coordinates up to `degree`, starting with 1, y, x."""
-    powers = sorted(product(range(degree, -1, -1), repeat=points.shape[-1]), key=sum)
-    return np.prod(points[..., np.newaxis, :] ** [p for p in powers if sum(p) <= degree], axis=-1)
 
 
 def _best_turn(source: Array, target: Array, model: Model) -> Array:

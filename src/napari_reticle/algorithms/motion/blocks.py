@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from ...model.motion import MotionField
 from ..filters.rows import as_volume
 from ..toolkit import (
     Array,
@@ -19,7 +20,6 @@ from ..toolkit import (
     per_axis,
     spread,
 )
-from .field import MotionField
 from .grid import block_corners, fitted_block, halved, require_same_shape
 from .patterns import Method, search_plan
 from .rivals import believable

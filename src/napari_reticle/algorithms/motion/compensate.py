@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...errors import ReticleError, size_text
+from ...model.motion import MotionField
 from ..toolkit import Array
-from .field import MotionField
 from .warping import CATMULL_ROM, FLOOR, warped
 
 

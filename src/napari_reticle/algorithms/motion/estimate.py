@@ -6,12 +6,12 @@ from typing import Annotated
 
 import numpy as np
 
+from ...model.motion import MotionField
 from ..filters.frames import blurred
 from ..toolkit import Array, Calibration, Frame, Pixels, Show, Sizes, per_axis, spread
 from .covers import uncovered
 from .dense import cell_places, dense_flow
 from .evidence import beyond_chance, independent_samples
-from .field import MotionField
 from .grid import block_corners, fitted_block, over_blocks, require_same_shape, resampled
 from .moments import CELL
 from .pyramid import blurred_in_plane, filled, standardized

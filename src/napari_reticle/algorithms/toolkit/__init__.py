@@ -1,5 +1,8 @@
 """All that an algorithm needs besides NumPy."""
 
+from ...model.arrays import Array
+from ...model.calibration import Calibration
+from ...model.tables import Table
 from .arrays import cast, half_window, interior, look_up, per_axis, room, window_extremes
 from .colors import hsi_intensity, luma
 from .compiled import (
@@ -12,9 +15,8 @@ from .compiled import (
     plain,
     unfused,
 )
-from .context import Calibration, Grid, Report, Summary, Tile, TileMap, no_report
+from .context import Grid, Report, Summary, Tile, TileMap, no_report
 from .hints import (
-    Array,
     Frame,
     Input,
     Intensity,
@@ -30,7 +32,6 @@ from .hints import (
     Window,
 )
 from .ranges import Extremes, ValueRange
-from .table import Table
 from .threads import bands, checkpoint, spread
 
 __all__ = [

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ...errors import ReticleError
+from ...model.arrays import Array
 from .compiled import hot_loop
-from .hints import Array
 
 Number = TypeVar("Number", int, float)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...model.arrays import Array
 from .compiled import hot_loop
-from .hints import Array
 
 _PARTS = 3000  # every set of weights adds up to this, since only division by a constant is quick
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from .hints import Array
+from ...model.arrays import Array
 
 TileMap = Callable[..., Array]
 """What a fitted algorithm returns: a function of the pixels and, if it names them, of `tile`
@@ -39,33 +39,6 @@ class Tile:
     border: str = "reflect"
     fill: float = 0.0
     is_alpha: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    """Places a frame's pixels in the world. An algorithm gets it as a parameter `calibration`."""
-
-    matrix: Array
-    """(ndim, ndim): the world step for one pixel along each axis, as columns."""
-    origin: Array
-    unit: str = "pixel"
-    interval: float = 1.0
-    time_unit: str = "frame"
-
-    @classmethod
-    def in_pixels(cls, ndim: int) -> Self:
-        return cls(np.eye(ndim), np.zeros(ndim))
-
-    @property
-    def spacing(self) -> Array:
-        """The pixel size along each axis."""
-        return np.linalg.norm(self.matrix, axis=0)
-
-    def to_world(self, points: Array) -> Array:
-        return points @ self.matrix.T + self.origin
-
-    def to_pixels(self, points: Array) -> Array:
-        return (points - self.origin) @ np.linalg.inv(self.matrix).T
 
 
 class Grid(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from numpy.typing import NDArray
+from ...model.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,6 @@ class Show:
     """What the box of an optional parameter says while it is empty."""
 
 
-Array = NDArray[Any]
 Frame = Annotated[Array, Input("image")]
 Mask = Annotated[Array, Input("mask")]
 """Arrives as bool: true where the input is neither 0 nor NaN."""

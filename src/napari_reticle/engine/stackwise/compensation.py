@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import Annotated
 
 from ...algorithms.motion.compensate import warped_back
-from ...algorithms.motion.field import MotionField
 from ...algorithms.toolkit import Array, Frame, Input, Show, Tile
 from ...errors import ReticleError
-from ..axes import name_unnamed
-from ..keywords import Dtype
-from ..operation import Operation
+from ...model.axes import name_unnamed
+from ...model.motion import MotionField
+from ...model.stack import Stack
+from ..declare.keywords import Dtype
+from ..declare.operation import Operation
 from ..run import apply
-from ..stack import Stack
 
 Field = Annotated[MotionField, Input("vectors")]
 

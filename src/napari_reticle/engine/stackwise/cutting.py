@@ -7,8 +7,8 @@ from typing import Annotated
 from ...algorithms.intensity.projection import Along
 from ...algorithms.toolkit import Input, Pixels, Range
 from ...errors import ReticleError, size_text
-from ..axes import SPATIAL
-from ..stack import Stack
+from ...model.axes import SPATIAL
+from ...model.stack import Stack
 
 Corner = Annotated[Sequence[int], Pixels(min=0)]
 

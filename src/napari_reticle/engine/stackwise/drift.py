@@ -13,13 +13,13 @@ import numpy as np
 from ...algorithms.motion.drift import Reference, Track, moved_back, tracked
 from ...algorithms.toolkit import Array, Input, Range, Show, Table, cast, checkpoint, spread
 from ...errors import ReticleError, ReticleWarning
-from ..axes import SPATIAL, axis_keys, column_names
-from ..dtypes import native, working_dtype
-from ..keywords import Dtype
-from ..layout import arrange
-from ..overflow import is_finite, without_overflow
+from ...model.axes import SPATIAL, axis_keys, column_names
+from ...model.stack import Stack
+from ..declare.keywords import Dtype
+from ..execute.overflow import is_finite, without_overflow
+from ..plan.dtypes import native, working_dtype
+from ..plan.layout import arrange
 from ..scheduling import is_settling
-from ..stack import Stack
 
 Movie = Annotated[Stack, Input()]
 Channel = Annotated[int | None, Range(min=0, slider=(0, 7))]

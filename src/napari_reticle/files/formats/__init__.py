@@ -12,8 +12,8 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from ...engine.stack import Stack
 from ...errors import ReticleError
+from ...model.stack import Stack
 
 PathLike = str | os.PathLike[str]
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from numpy.lib import format as npy
 
-from ...engine.stack import Stack
 from ...errors import ReticleError
+from ...model.stack import Stack
 from . import Stored, check_series, damaged, format_by_content
 from .chunks import OnDisk, RawPixels, store
 from .notes import KEY, arrange, sealed

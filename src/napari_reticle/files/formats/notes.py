@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.axes import UNNAMED
-from ...engine.stack import Stack
-from ...engine.units import conversion
 from ...errors import ReticleError
+from ...model.axes import UNNAMED
+from ...model.stack import Stack
+from ...model.units import conversion
 from . import READABLE
 from .survey import digest, survey
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import zarr
 
-from ...engine.stack import Stack
+from ...model.stack import Stack
 from . import Stored, check_series, damaged, is_zarr
 from .notes import KEY, arrange, sealed
 from .pyramid import halved

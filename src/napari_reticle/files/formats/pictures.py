@@ -13,8 +13,8 @@ from PIL.JpegImagePlugin import JpegImageFile
 from PIL.PngImagePlugin import PngImageFile
 
 from ...algorithms.toolkit import Array
-from ...engine.stack import Stack
 from ...errors import ReticleError, size_text
+from ...model.stack import Stack
 from . import Stored, check_series
 from .notes import KEY, arrange, sealed
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...algorithms.toolkit import Array
-from ...engine.stack import Stack
+from ...model.stack import Stack
 
 
 def halved(level: Stack) -> Stack:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from ...engine.axes import UNNAMED
-from ...engine.stack import Stack
 from ...errors import ReticleError
+from ...model.axes import UNNAMED
+from ...model.stack import Stack
 from . import Stored
 from .chunks import OnDisk, RawPixels, store
 from .notes import SEAL_LENGTH, arrange, sealed

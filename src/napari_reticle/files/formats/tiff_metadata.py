@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ...engine.axes import UNNAMED
-from ...engine.stack import Stack
-from ...engine.units import METRES, conversion, unit_symbol
+from ...model.axes import UNNAMED
+from ...model.stack import Stack
+from ...model.units import METRES, conversion, unit_symbol
 from .notes import unique_letters
 from .tiff_series import Chosen
 

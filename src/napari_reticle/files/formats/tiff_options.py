@@ -5,8 +5,8 @@ from typing import Any
 
 import tifffile
 
-from ...engine.stack import Stack
-from ...engine.units import METRES, OME_NAMES, SECONDS, unit_symbol
+from ...model.stack import Stack
+from ...model.units import METRES, OME_NAMES, SECONDS, unit_symbol
 from .tiff_metadata import IMAGEJ_STEPS, IMAGEJ_UNITS, OME_STEPS, Axis
 
 

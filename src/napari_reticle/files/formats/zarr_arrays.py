@@ -15,8 +15,8 @@ from zarr.codecs import BloscCodec, Crc32cCodec
 from zarr.storage import LocalStore
 
 from ...algorithms.toolkit import Array
-from ...engine.stack import Stack
 from ...errors import ReticleError, size_text
+from ...model.stack import Stack
 from . import is_zarr
 from .chunks import OnDisk, Region, store
 from .notes import KEY

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.axes import UNNAMED, guess_axes
-from ...engine.stack import Stack
-from ...engine.units import METRES, NGFF_NAMES, SECONDS, unit_symbol
+from ...model.axes import UNNAMED, guess_axes
+from ...model.stack import Stack
+from ...model.units import METRES, NGFF_NAMES, SECONDS, unit_symbol
 from .notes import unique_letters
 
 Axis = Mapping[str, Any]

@@ -8,9 +8,9 @@ import numpy as np
 import zarr
 
 from ...algorithms.toolkit import Array
-from ...engine.stack import Stack
-from ...engine.units import unit_symbol
 from ...errors import ReticleError
+from ...model.stack import Stack
+from ...model.units import unit_symbol
 from .chunks import OnDisk
 from .zarr_axes import Axis, axis_letters
 from .zarr_groups import inside

@@ -1,0 +1,1 @@
+"""That work on pixels in memory: frames, tiles and threads."""

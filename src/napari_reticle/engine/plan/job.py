@@ -1,0 +1,203 @@
+"""One call of an operation, worked out: its axes, types and passes, but none of its pixels."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.toolkit import Array, Grid, Summary, Tile, ValueRange, per_axis
+from ...algorithms.toolkit.ranges import StackExtremes, has_spare_bits
+from ...errors import ReticleError
+from ...model.axes import column_names
+from ..declare.calling import call, resolve, summaries_wanted
+from ..declare.operation import ARRAY_OUTPUTS, Operation, Output
+from .dtypes import can_hold, output_dtype
+from .layout import Layout
+from .ranges import UncheckedRange
+
+Summaries = Mapping[type[Summary], Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """It travels to the workers of a cluster, so it stays small."""
+
+    operation: Operation
+    values: Mapping[str, Any]
+    """The parameters, and what else rules may name."""
+    layout: Layout
+    dtype: np.dtype
+    is_labels: bool
+    points: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
+    in_chunks: bool = False
+
+    def rule(self, option: str) -> Any:
+        return resolve(getattr(self.operation, option), self._facts)
+
+    @cached_property
+    def _facts(self) -> Mapping[str, Any]:
+        return {**self.values, "is_labels": self.is_labels}
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        in_chunks = self.operation.in_chunks if self.in_chunks else None
+        return in_chunks or self.operation.function
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.in_chunks or self.operation.kind == "fitted"
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.in_chunks and self.operation.kind == "whole"
+
+    @cached_property
+    def output(self) -> Output:
+        return self.rule("output")
+
+    @property
+    def makes_array(self) -> bool:
+        return self.output in ARRAY_OUTPUTS
+
+    @cached_property
+    def output_dtype(self) -> np.dtype:
+        stated = self.values.get("dtype") or self.rule("output_dtype")
+        return output_dtype(self.output, self.dtype) if stated is None else np.dtype(stated)
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        return self.rule("grid")
+
+    @cached_property
+    def output_shape(self) -> tuple[int, ...]:
+        """Of one frame, behind its leading axis."""
+        shape = self.layout.shape if self.grid is None else map(int, self.grid.shape)
+        return (self.layout.added_length, *shape)
+
+    @cached_property
+    def reach(self) -> tuple[int, ...]:
+        return per_axis(np.asarray(self.rule("reach"), int).tolist(), len(self.layout.shape))
+
+    @cached_property
+    def degree(self) -> int | None:
+        return 1 if self.rule("linear") else self.rule("degree")
+
+    @cached_property
+    def border(self) -> str:
+        border = self.values.get("border", "reflect")
+        if border == "renormalize" and not self.rule("linear"):
+            raise ReticleError(
+                f"border='renormalize' needs a linear filter, and {self.operation.name} with these "
+                "settings is not one. Use 'reflect'."
+            )
+        return border
+
+    @cached_property
+    def fill(self) -> float:
+        return self.values.get("fill", 0.0) if self.border == "constant" else 0.0
+
+    @cached_property
+    def works_in(self) -> str:
+        exact = self.border != "renormalize" and can_hold(self.dtype, self.fill)
+        return self.rule("works_in") if exact else "float64"
+
+    @cached_property
+    def pooled(self) -> tuple[bool, ...]:
+        """For each looped-over axis, whether its frames share their summaries."""
+        shared = self.values.get("scope") == "all"
+        return tuple(shared and key not in "CS" for key in self.layout.loop)
+
+    def pooling(self, summary: type[Summary]) -> tuple[bool, ...]:
+        """For each looped-over axis, whether its frames share this summary."""
+        if issubclass(summary, StackExtremes):
+            return (True,) * len(self.pooled)
+        return tuple(shared and summary.poolable for shared in self.pooled)
+
+    @cached_property
+    def checks_depth(self) -> bool:
+        """Whether white must be known, and only a 16-bit type says where it is."""
+        is_assumed = self.values.get("value_range") is None and has_spare_bits(self.dtype)
+        return is_assumed and self.rule("needs_depth")
+
+    @cached_property
+    def unchecked_range(self) -> UncheckedRange | None:
+        """The range that a lazy image states, if the result depends on it."""
+        stated = self.values.get("value_range")
+        if not isinstance(stated, UncheckedRange) or not self.makes_array:
+            return None
+        ranges = [known for known in self.known.values() if isinstance(known, ValueRange)]
+        return stated if any((known.low, known.high) == stated for known in ranges) else None
+
+    def tile(self, index: Sequence[int], start: Sequence[int], shape: Sequence[int]) -> Tile:
+        return Tile(
+            tuple(start),
+            tuple(shape),
+            self.layout.shape,
+            self.dtype,
+            self.position(index),
+            self.is_labels or self._is_mask,
+            self.border,
+            self.fill,
+            dict(zip(self.layout.loop, index)).get("S") == 3,
+        )
+
+    @cached_property
+    def _is_mask(self) -> bool:
+        """Whether a mask is to stay one, and so must not be blended any more than labels."""
+        return self.dtype.kind == "b" and self.output == "image" and self.output_dtype.kind == "b"
+
+    def position(self, index: Sequence[int]) -> dict[str, int]:
+        return dict(zip(self._columns, index))
+
+    @cached_property
+    def _columns(self) -> list[str]:
+        return column_names("".join(key[0] for key in self.layout.loop))
+
+    def wanted(self, function: Callable[..., Any], summaries: Summaries) -> dict[str, Any]:
+        """The summaries that a function asks for, by parameter; None for those skipped."""
+        at_hand = {**self.known, **summaries}
+        skipped = self._skipped if function is self.function else ()
+        return {
+            name: None if name in skipped else at_hand.get(summary)
+            for name, summary in summaries_wanted(function).items()
+        }
+
+    @cached_property
+    def _skipped(self) -> Sequence[str]:
+        return self.rule("skips")
+
+    @property
+    def known(self) -> Summaries:
+        """The summaries that take no look at the pixels."""
+        return self._plan[0]
+
+    @property
+    def passes(self) -> list[type[Summary]]:
+        """The summaries that do, in the order in which to take them."""
+        return self._plan[1]
+
+    @cached_property
+    def _plan(self) -> tuple[Summaries, list[type[Summary]]]:
+        known: dict[type[Summary], Any] = {}
+        passes: list[type[Summary]] = []
+        frame = self.tile((), (0,) * len(self.layout.shape), self.layout.shape)
+
+        def visit(summary: type[Summary]) -> None:
+            if summary in known or summary in passes:
+                return
+            found = summary.known and call(summary.known, {**self.values, "tile": frame})
+            if found is not None:
+                known[summary] = found
+                return
+            for earlier in summaries_wanted(summary.of).values():
+                visit(earlier)
+            passes.append(summary)
+
+        for name, summary in summaries_wanted(self.function).items():
+            if name not in self._skipped:
+                visit(summary)
+        if self.checks_depth:
+            visit(StackExtremes)
+        return known, passes

@@ -1,0 +1,122 @@
+"""One order for the axes of all inputs: those looped over, one that leads each tile, then space."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import ReticleError, size_text
+from ...model.axes import UNNAMED, axis_keys
+from ...model.stack import Stack
+
+
+@dataclass(frozen=True)
+class Source:
+    """How one input reaches the algorithm."""
+
+    kind: str
+    whole: bool
+    leading: str
+    """The key of the axis that leads its tiles, or ""."""
+    to_grey: str
+    """How that axis, of RGB samples, becomes one value: "luma", "intensity", or "" if it stays."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Axes go by their keys, which tell unnamed axes apart."""
+
+    loop: tuple[str, ...]
+    loop_shape: tuple[int, ...]
+    spatial: str
+    shape: tuple[int, ...]
+    sources: Mapping[str, Source]
+    added: str
+    """The key of the axis that leads the result, or ""."""
+    added_length: int
+    keeps_alpha: bool
+    """Whether the fourth of the samples passes through untouched."""
+
+    @property
+    def first(self) -> str:
+        return next(iter(self.sources))
+
+    def arranged(self, name: str, stack: Stack) -> Any:
+        """A view of an input in this order, repeated over the axes that it lacks."""
+        source = self.sources[name]
+        view = arrange(
+            stack.data, axis_keys(stack.axes), [*self.loop, source.leading, *self.spatial]
+        )
+        leading, *own = view.shape[len(self.loop) :]
+        shape = (*self.loop_shape, leading, *(own if source.whole else self.shape))
+        return view if view.shape == shape else np.broadcast_to(view, shape)
+
+    def output_keys(self, stack: Stack) -> list[str]:
+        """The result's axes: as the first input has them, with those that are new in front."""
+        own, leading = axis_keys(stack.axes), self.sources[self.first].leading
+        keeps_place = leading == self.added or self.added not in ("S", f"{UNNAMED}+")
+        keys = [self.added if key == leading and keeps_place else key for key in own]
+        keys = [key for key in keys if key in (*self.loop, self.added, *self.spatial) and key]
+        new = [key for key in (self.added, *self.loop) if key and key not in keys]
+        return [key for key in new if key != "S"] + keys + [key for key in new if key == "S"]
+
+
+def arrange(data: Any, keys: list[str], order: list[str]) -> Any:
+    """A view with these axes in this order. One that `keys` lacks has length 1."""
+    turned = data.transpose([keys.index(key) for key in order if key in keys])
+    return turned[tuple(slice(None) if key in keys else None for key in order)]
+
+
+def lay_out(
+    stacks: Mapping[str, Stack],
+    sources: Mapping[str, Source],
+    spatial: str,
+    adds: tuple[str, int] | None,
+    spares_alpha: bool,
+) -> Layout:
+    first, lead = next(iter(stacks.items()))
+    lengths: dict[str, int] = {}
+    for name, stack in stacks.items():
+        source = sources[name]
+        mismatch = (
+            f"{name} ({size_text(stack.data.shape)}, axes {stack.axes}) does not match "
+            f"{first} ({size_text(lead.data.shape)}, axes {lead.axes})."
+        )
+        if _would_cross(lead, stack, {*spatial, "S", sources[first].leading, source.leading}):
+            raise ReticleError(
+                f"{mismatch} Each has an axis that the other lacks: name them alike."
+            )
+        for key, length in zip(axis_keys(stack.axes), stack.data.shape):
+            if key == source.leading or (source.whole and key in spatial):
+                continue
+            if lengths.setdefault(key, length) != length:
+                raise ReticleError(
+                    f"{mismatch} Give them the same size along each axis that they share."
+                )
+    loop = tuple(key for key in lengths if key not in spatial)
+    added, length = adds or ("", 1)
+    if sources[first].to_grey == "intensity":
+        added, length = "S", 3
+    if added == UNNAMED or added in lengths:
+        added = f"{UNNAMED}+"
+    keeps_alpha = spares_alpha and lead.length("S") == 4 and "S" in (*loop, added)
+    return Layout(
+        loop,
+        tuple(lengths[key] for key in loop),
+        spatial,
+        tuple(lengths[letter] for letter in spatial),
+        sources,
+        added,
+        length + (keeps_alpha and added == "S"),
+        keeps_alpha,
+    )
+
+
+def _would_cross(one: Stack, other: Stack, ignored: set[str]) -> bool:
+    """Whether each frame of one would meet each of the other, as only time and channels may."""
+    own, others = (
+        {key for key, n in zip(axis_keys(stack.axes), stack.data.shape) if n > 1} - ignored
+        for stack in (one, other)
+    )
+    return bool(own - others and others - own and (own ^ others) - {"T", "C"})

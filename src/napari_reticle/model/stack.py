@@ -1,0 +1,209 @@
+"""An array with its axes and calibration: what files, layers and operations exchange."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import isfinite
+from typing import Any
+
+import numpy as np
+
+from ..errors import ReticleError, size_text
+from .arrays import Array
+from .axes import axis_keys, checked_axes, guess_axes
+from .calibration import Calibration
+from .units import convert_lengths
+
+_LARGEST_STEP = 1e15
+_MOST_ANISOTROPY = 1e9
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """An image with its axes and calibration.
+
+    Attributes
+    ----------
+    data
+        A NumPy array, or a Dask or Zarr array that is read on demand.
+    axes
+        A letter for each dimension, from T, Z, C, Y, X and S. Q marks an unnamed axis.
+    scale, origin, units
+        For each axis: the step from one pixel to the next, the first pixel's centre, and the
+        unit of both ("" where there is none).
+    value_range
+        The range that the bit depth allows, where the source states one.
+    is_labels
+        Whether the values name objects, so that they must never be averaged. For integers
+        it may stay None, and where it matters they are then judged by their pixels.
+    transform
+        A homogeneous matrix that turns or shears the scaled image in the world, if any.
+    provenance
+        The steps that made the image, if Reticle did.
+    """
+
+    data: Any
+    axes: str = ""
+    scale: Sequence[float] = ()
+    units: Sequence[str] = ()
+    origin: Sequence[float] = ()
+    value_range: tuple[float, float] | None = None
+    is_labels: bool | None = None
+    transform: Array | None = None
+    provenance: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if not hasattr(self.data, "shape"):
+            raise ReticleError(
+                f"data must be an array, got {type(self.data).__name__}. Convert it."
+            )
+        if self.is_labels is None and self.data.dtype.kind not in "iu":
+            object.__setattr__(self, "is_labels", False)
+        shape = self.data.shape
+        axes = self.axes or _guessed_axes(self.data, bool(self.is_labels))
+        object.__setattr__(self, "axes", checked_axes(axes, shape))
+        for name, blank in (("scale", 1.0), ("origin", 0.0), ("units", "")):
+            given = getattr(self, name)
+            if (values := _entries(given, blank, len(shape))) is None:
+                raise ReticleError(
+                    f"{name} needs one entry for each of the axes {self.axes}, got {given!r}."
+                )
+            object.__setattr__(self, name, values)
+        if not (all(map(isfinite, (*self.scale, *self.origin))) and all(self.scale)):
+            raise ReticleError(
+                f"The pixel size must be finite and not 0, and the origin finite; got {self.scale} "
+                f"and {self.origin}. Use a size of 1 where it is unknown."
+            )
+        if self.value_range is not None:
+            object.__setattr__(self, "value_range", checked_range(self.value_range))
+        if self.transform is not None and np.shape(self.transform) != (len(shape) + 1,) * 2:
+            raise ReticleError(
+                f"transform must be {len(shape) + 1} × {len(shape) + 1} for the axes {self.axes}, "
+                f"got {size_text(np.shape(self.transform))}. Use a homogeneous matrix."
+            )
+
+    @property
+    def is_lazy(self) -> bool:
+        return not isinstance(self.data, np.ndarray)
+
+    def length(self, letter: str) -> int:
+        """The size of an axis; 1 if there is no such axis."""
+        return self.data.shape[self.axes.index(letter)] if letter in self.axes else 1
+
+    def to_world(self) -> Array:
+        """The homogeneous matrix from pixel indices to world coordinates."""
+        matrix = np.diag([*self.scale, 1.0])
+        matrix[:-1, -1] = self.origin
+        return matrix if self.transform is None else self.transform @ matrix
+
+    def calibration(self, spatial: str) -> Calibration:
+        """The calibration of a frame with these axes, all in the unit of X."""
+        index = [self.axes.index(letter) for letter in spatial]
+        factors, unit = convert_lengths([self.units[i] for i in index])
+        with np.errstate(all="ignore"):
+            world = self.to_world()[index] * np.array(factors)[:, np.newaxis]
+            matrix = world[:, index]
+            steps = np.hypot.reduce(matrix, axis=0)
+        unit = unit or _placeholder(steps, "pixel")
+        interval, time_unit = 1.0, ""
+        if "T" in self.axes:
+            interval, time_unit = self.scale[self.axes.index("T")], self.units[self.axes.index("T")]
+        time_unit = time_unit or _placeholder([interval], "frame")
+        _require_usable(steps, interval)
+        return Calibration(matrix, world[:, -1], unit, interval, time_unit)
+
+    def with_axes(self, data: Any, axes: str | list[str], **changes: Any) -> "Stack":
+        """New data with axes lost, gained or reordered; those that stay keep their calibration.
+
+        A list holds the axes' keys, which tell unnamed axes apart.
+        """
+        keys, new_keys = axis_keys(self.axes), axis_keys(axes) if isinstance(axes, str) else axes
+        source = [keys.index(key) if key in keys else None for key in new_keys]
+        transform = None
+        if self.transform is not None:
+            transform = np.eye(len(axes) + 1)
+            new = [i for i, old in enumerate(source) if old is not None] + [-1]
+            old = [old for old in source if old is not None] + [-1]
+            transform[np.ix_(new, new)] = self.transform[np.ix_(old, old)]
+        fields: dict[str, Any] = {
+            name: [blank if i is None else getattr(self, name)[i] for i in source]
+            for name, blank in (("scale", 1.0), ("origin", 0.0), ("units", ""))
+        }
+        letters = "".join(key[0] for key in new_keys)
+        return replace(self, data=data, axes=letters, transform=transform, **fields | changes)
+
+    def cut(self, region: Sequence[slice]) -> "Stack":
+        """A part of the image, a slice for each axis, still at its place in the world."""
+        spans = [range(*part.indices(n)) for part, n in zip(region, self.data.shape, strict=True)]
+        return replace(
+            self,
+            data=in_memory_or_dask(self.data)[tuple(region)],
+            origin=[o + s * span.start for o, s, span in zip(self.origin, self.scale, spans)],
+            scale=[s * span.step for s, span in zip(self.scale, spans)],
+        )
+
+    def cut_along(self, **parts: slice) -> "Stack":
+        """As `cut`, with a slice for some axes, by their letters or keys."""
+        return self.cut([parts.get(key, slice(None)) for key in axis_keys(self.axes)])
+
+
+class Drawn(Stack):
+    """Pixels drawn on an image. With no calibration of their own, they lie wherever it does."""
+
+
+def _guessed_axes(data: Any, is_labels: bool) -> str:
+    """The last four are channels, unless the fourth could be alpha."""
+    axes = guess_axes(data.shape, rgb=False if is_labels else None)
+    if not (axes.endswith("S") and data.shape[-1] == 4 and data.dtype.itemsize > 1):
+        return axes
+    if isinstance(data, np.ndarray):
+        low, high = data[..., 3].min(), data[..., 3].max()
+        if low == high != 0 or (data.dtype.kind == "f" and 0 <= low < high <= 1):
+            return axes
+    return axes.replace("S", "C")
+
+
+def _entries(given: Any, blank: Any, count: int) -> tuple[Any, ...] | None:
+    """One for each axis, if `given` holds that many or none. A word is no sequence of units."""
+    kind = type(blank)
+    try:
+        values = tuple(kind(entry or kind()) for entry in given) or (blank,) * count
+    except (TypeError, ValueError):
+        return None
+    return values if len(values) == count and not (isinstance(given, str) and given) else None
+
+
+def checked_range(limits: Any) -> tuple[float, float]:
+    if not (np.shape(limits) == (2,) and -np.inf < limits[0] < limits[1] < np.inf):
+        raise ReticleError(f"value_range must rise, got {limits}. Use for example (0, 4095).")
+    return limits[0], limits[1]
+
+
+def in_memory_or_dask(data: Any) -> Any:
+    """NumPy and Dask arrays as they are, and a Zarr array as a Dask one, since slicing reads it."""
+    if isinstance(data, np.ndarray):
+        return data
+    if hasattr(data, "dask"):
+        filled = tuple(tuple(filter(None, sizes)) for sizes in data.chunks)
+        return data.rechunk(filled) if data.size > 0 and filled != data.chunks else data
+    import dask.array as da
+
+    return da.from_array(data, chunks=getattr(data, "chunks", None) or "auto", name=False)
+
+
+def _require_usable(steps: Array, interval: float) -> None:
+    """Areas, volumes and squared distances in these units must neither overflow nor vanish."""
+    if not all(1 / _LARGEST_STEP <= abs(step) <= _LARGEST_STEP for step in (*steps, interval)):
+        raise ReticleError(
+            f"The pixel size and interval must lie between {1 / _LARGEST_STEP:g} and "
+            f"{_LARGEST_STEP:g}, got {steps.tolist()} and {interval:g}. Use another unit."
+        )
+    if steps.max() > _MOST_ANISOTROPY * steps.min():
+        raise ReticleError(
+            f"The pixel's sides differ by more than {_MOST_ANISOTROPY:g} times: {steps.tolist()}. "
+            "Give all in one unit."
+        )
+
+
+def _placeholder(steps: Any, natural: str) -> str:
+    """What to call a unit that nobody named."""
+    return natural if np.allclose(steps, 1) else "unit"

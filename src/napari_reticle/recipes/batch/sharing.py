@@ -1,0 +1,68 @@
+"""Which further files can serve a whole batch, and which belong to one image."""
+
+import os
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from ...errors import ReticleError
+from ..recipe import INPUT, Recipe, Reference, Step
+
+
+def paired_files(recipe: Recipe) -> dict[str, int]:
+    """The further files that are matched with the input as if they showed the same field.
+
+    With each comes the index of the step that does so. Those stated to be `shared` are left out.
+    """
+    behind: dict[str | int, set[str]] = {name: {name} for name in recipe.sources}
+    paired: dict[str, int] = {}
+    for index, step in enumerate(recipe.steps):
+        links = {name: link.to for name, link in step.inputs.items() if isinstance(link, Reference)}
+        behind[index] = set().union(*(behind[to] for to in links.values()))
+        fixed = {name: to for name, to in links.items() if INPUT not in behind[to]}
+        for name, to in fixed.items() if INPUT in behind[index] else ():
+            if not _suits_any_field(recipe, step, name, to):
+                paired = dict.fromkeys(sorted(behind[to]), index) | paired
+    return {name: index for name, index in paired.items() if not recipe.sources[name].shared}
+
+
+def require_no_pairs(recipe: Recipe, inputs: Collection[Path], further: Mapping[str, Path]) -> None:
+    """Refuse to match several inputs with one file that belongs to one of them."""
+    paired = paired_files(recipe)
+    for name, path in further.items() if len(inputs) > 1 else ():
+        if name in paired:
+            cause = f"Step {paired[name] + 1} ({recipe.steps[paired[name]].operation.name}) would"
+        elif not recipe.sources[name].shared and _is_one_of_a_set(path, inputs):
+            cause = f"Each image has a file like {path.name} of its own, but the recipe would"
+        else:
+            continue
+        raise ReticleError(
+            f"{cause} pair all {len(inputs)} images with the one further file ${name}, since a "
+            "batch cannot pair files by name. Save each field's channels in one file, or run each "
+            "pair into a folder of its own. If that file is meant for every image, give it "
+            "`shared: true` in the recipe."
+        )
+
+
+def _is_one_of_a_set(path: Path, inputs: Collection[Path]) -> bool:
+    """As A1_gfp.tif is beside A2_gfp.tif, for the inputs A1_dapi.tif and A2_dapi.tif."""
+    names = {each.name for each in inputs}
+    start = len(os.path.commonprefix(list(names)))  # noqa: RUF071
+    end = len(os.path.commonprefix([name[start:][::-1] for name in names]))  # noqa: RUF071
+    fields = {name[start : len(name) - end] for name in names} - {""}
+    beside = {each.name for each in path.parent.iterdir() if each.resolve() not in inputs}
+    return len(fields) > 1 and any(
+        all(path.name[:at] + other + path.name[at + len(field) :] in beside for other in fields)
+        for field in fields
+        for at in range(len(path.name))
+        if path.name.startswith(field, at)
+    )
+
+
+def _suits_any_field(recipe: Recipe, step: Step, name: str, to: str | int) -> bool:
+    """As a template or a reference histogram does, or a flat or dark field in arithmetic."""
+    mark = step.operation.parameters[name].input
+    if mark and mark.whole:
+        return True
+    holds_objects = isinstance(to, int) and recipe.steps[to].output in ("mask", "labels")
+    is_masking = step.parameters.get("operation") == "mask"
+    return step.operation.name == "calculate" and not (holds_objects or is_masking)

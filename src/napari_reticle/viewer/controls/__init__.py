@@ -1,0 +1,1 @@
+"""The parts that widgets and panels are made of."""

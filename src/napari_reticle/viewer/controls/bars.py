@@ -1,0 +1,44 @@
+"""Histograms in as few bars as a narrow plot can show."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...algorithms.histogram.histogram import Histogram, is_whole
+from ...algorithms.toolkit import Array
+from .plot_axis import Axis
+
+MOST_BARS = 256
+
+
+def bar_edges(histograms: Sequence[Histogram]) -> Array:
+    """Equal bars that span all these histograms. Whole numbers lie in the middle of a bar's levels.
+
+    Every bar has as many levels, since one with a level more would stand out as a spike.
+    """
+    low = min(float(one.edges[0]) for one in histograms)
+    high = max(float(one.edges[-1]) for one in histograms)
+    if all(map(is_whole, histograms)):
+        finest = min(float(np.diff(one.edges).min()) for one in histograms)
+        if len(histograms) == 1 and len(histograms[0].counts) <= MOST_BARS:
+            return histograms[0].edges - 0.5
+        width = max(finest, -((low - high) // MOST_BARS))
+        return low - 0.5 + width * np.arange(1 - (low - high) // width)
+    axis, bins = Axis.around([low, high]), max(len(one.counts) for one in histograms)
+    return np.linspace(axis.low, axis.high, 1 + (min(bins, MOST_BARS) if bins > 1 else MOST_BARS))
+
+
+def _pixels_below(histogram: Histogram, edges: Array) -> Array:
+    """The number of pixels below each edge. A bin that an edge cuts is shared out by width."""
+    own = histogram.edges - 0.5 * is_whole(histogram)
+    running = np.append(0, histogram.counts.cumsum())
+    return np.interp(edges, np.nan_to_num(own), running)
+
+
+def bar_heights(histogram: Histogram, edges: Array) -> Array:
+    return np.diff(_pixels_below(histogram, edges))
+
+
+def shares_below(histogram: Histogram, edges: Array) -> Array:
+    """The cumulative curve, from 0 to 1."""
+    return _pixels_below(histogram, edges) / max(histogram.counts.sum(), 1)

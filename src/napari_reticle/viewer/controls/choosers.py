@@ -1,0 +1,164 @@
+"""The controls that say which layer an input is."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from magicgui.widgets import ComboBox, PushButton
+from magicgui.widgets.bases import ValuedContainerWidget
+from napari.layers import Image, Labels, Layer, Points, Shapes, Vectors
+from qtpy.QtCore import QEvent, QObject, Qt, QTimer
+from qtpy.QtWidgets import QApplication, QComboBox, QStyle, QStyleOptionComboBox, QStylePainter
+
+from ...algorithms.toolkit import Input
+from ..layers.preview import is_preview, selection_is_ours
+from ..layers.stacks import VALUE
+
+Accepts = Callable[[Layer], object]
+
+
+def layer_rank(layer: Layer, mark: Input, is_first: bool) -> int:
+    """How well a layer suits an input: 0 not at all, 1 if the user says so, 2 naturally."""
+    if mark.kind == "vectors":
+        return 2 * (isinstance(layer, Vectors) and VALUE in layer.metadata)
+    if isinstance(layer, Points):
+        return 2 * (mark.kind == "points" or mark.or_points)
+    if mark.kind == "points":
+        return 0
+    if isinstance(layer, Shapes):
+        return 2 * (not is_first and (mark.whole or mark.kind != "image"))
+    if isinstance(layer, Labels):
+        return 1 if mark.kind == "image" else 2
+    if not isinstance(layer, Image):
+        return 0
+    if mark.kind == "image":
+        return 2
+    return int(mark.kind == "mask" or np.dtype(layer.dtype).kind != "f")
+
+
+class _Elider(QObject):
+    """Shortens a list's text at its start, since results' names differ at their end."""
+
+    def eventFilter(self, combo: QComboBox, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Paint:
+            return False
+        option = QStyleOptionComboBox()
+        combo.initStyleOption(option)
+        box, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
+        width = combo.style().subControlRect(box, option, field, combo).width()
+        option.currentText = combo.fontMetrics().elidedText(
+            option.currentText, Qt.TextElideMode.ElideLeft, width
+        )
+        painter = QStylePainter(combo)
+        painter.drawComplexControl(box, option)
+        painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+        painter.end()
+        return True
+
+
+@cache
+def _elider() -> _Elider:
+    return _Elider(QApplication.instance())
+
+
+class LayerChooser(ValuedContainerWidget):
+    """A list of the layers that suit. It never moves on to another when its own is deleted.
+
+    With `follows`, it takes each layer that the user selects, until it is pinned. A function says
+    which layers to follow, where those are fewer than it accepts.
+    """
+
+    def __init__(
+        self, viewer: Any, accepts: Accepts, follows: bool | Accepts = False, **options: Any
+    ) -> None:
+        self._viewer, self._accepts = viewer, accepts
+        self._follows = follows if callable(follows) else accepts
+        self._layer: Layer | None = None
+        self._is_removing = False
+        self.deleted = ""
+        """The name of its layer, if that was deleted and none has been chosen since."""
+        self.is_held = False
+        """Whether it ignores the selection for the moment."""
+        self._combo = ComboBox(choices=lambda _: self._entries())
+        self._combo.native.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self._combo.native.installEventFilter(_elider())
+        self.pin = PushButton(text="Pin", tooltip="Keep this layer when you select another.")
+        self.pin.native.setCheckable(True)
+        self.pin.native.setStyleSheet("QPushButton:checked { font-weight: bold; }")
+        self.pin.native.toggled.connect(self._on_pinned)
+        self.pin.max_width = 56
+        parts = [self._combo, self.pin] if follows else [self._combo]
+        super().__init__(widgets=parts, layout="horizontal", labels=False, **options)
+        self.margins = (0, 0, 0, 0)
+        self._combo.changed.connect(self._on_picked)
+        events = viewer.layers.events
+        self._connections = [
+            (events.inserted, self._refill),
+            (events.renamed, self._refill),
+            (events.removing, self._on_removing),
+            (events.removed, self._refill),
+            *[(viewer.layers.selection.events.active, self._on_selected)] * bool(follows),
+        ]
+        for event, callback in self._connections:
+            event.connect(callback)
+
+    @property
+    def candidates(self) -> list[Layer]:
+        """From the top of the layer list down."""
+        return [each for each in reversed(self._viewer.layers) if self.accepts(each)]
+
+    def accepts(self, layer: Layer | None) -> bool:
+        return layer is not None and not is_preview(layer) and bool(self._accepts(layer))
+
+    def get_value(self) -> Layer | None:
+        return self._layer
+
+    def set_value(self, layer: Layer | None) -> None:
+        layer = getattr(layer, "__wrapped__", layer)
+        if layer is not self._layer:
+            self._layer = layer
+            self.deleted = "" if layer is not None else self.deleted
+            self._refill()
+            self.changed.emit(layer)
+
+    def detach(self) -> None:
+        """Stop listening to the viewer, and let go of the layer."""
+        for event, callback in self._connections:
+            event.disconnect(callback)
+        self._layer = None
+
+    def _entries(self) -> list[tuple[str, str]]:
+        return [("none", ""), *((layer.name, layer.unique_id.hex) for layer in self.candidates)]
+
+    def _refill(self) -> None:
+        with self._combo.changed.blocked():
+            self._combo.reset_choices()
+            key = self._layer.unique_id.hex if self._layer is not None else ""
+            self._combo.value = key if key in self._combo.choices else ""
+
+    def _on_picked(self, key: str) -> None:
+        self.value = next((each for each in self.candidates if each.unique_id.hex == key), None)
+
+    def _on_pinned(self, is_pinned: bool) -> None:
+        self.pin.text = "Pinned" if is_pinned else "Pin"
+
+    def _on_selected(self) -> None:
+        # The layer list moves its selection before any plugin hears of the deletion.
+        is_removing = self._is_removing or self._viewer.layers.events.removing._emitting
+        is_users = not (is_removing or self.is_held or selection_is_ours())
+        active = self._viewer.layers.selection.active
+        suits = self.accepts(active) and self._follows(active)
+        if is_users and suits and not self.pin.native.isChecked():
+            self.value = active
+
+    def _on_removing(self, event: Any) -> None:
+        # After a deletion napari selects a neighbour, which is not the user's choice.
+        if not selection_is_ours():
+            self._is_removing = True
+            QTimer.singleShot(0, lambda: setattr(self, "_is_removing", False))
+        if self._viewer.layers[event.index] is self._layer:
+            self.deleted = self._viewer.layers[event.index].name
+            self.value = None

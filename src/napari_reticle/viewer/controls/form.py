@@ -1,0 +1,213 @@
+"""An operation's parameters as controls that suit the image and show only when they matter."""
+
+from collections.abc import Callable
+from typing import Any
+from uuid import UUID
+
+import numpy as np
+from magicgui.widgets import PushButton, Widget
+from napari.layers import Layer
+from psygnal import Signal
+
+from ...algorithms.toolkit import Extremes, Intensity
+from ...algorithms.toolkit.ranges import camera_range
+from ...engine.declare.keywords import DESCRIBE_INPUT, is_keyword
+from ...engine.declare.operation import Operation
+from ...engine.declare.parameters import Parameter
+from ...errors import ReticleError
+from ...model.axes import UNNAMED, checked_axes, name_unnamed
+from ...model.stack import Stack
+from ...model.units import convert_lengths
+from ..layers.stacks import stack_of
+from .parameters import Facts, TypedControl
+
+_MOST_SCANNED = 2**25
+"""So many pixels can be scanned for their extremes without holding up the Qt thread."""
+
+
+class Form:
+    changed = Signal()
+    """By the user, and not by `adapt`."""
+
+    def __init__(self, operation: Operation, make_control: Callable[[Parameter], Widget]) -> None:
+        self._operation = operation
+        self._parameters = {
+            name: parameter
+            for name, parameter in operation.parameters.items()
+            if not parameter.input and not (is_keyword(parameter) and name in DESCRIBE_INPUT[1:])
+        }
+        self.controls = {name: make_control(p) for name, p in self._parameters.items()}
+        self.fold = PushButton(text="▸ Advanced", name="advanced", gui_only=True)
+        self.fold.tooltip = "Show the settings that are rarely changed."
+        self.fold.native.setStyleSheet("text-align: left; background: transparent;")
+        self.fold.changed.connect(self._on_folded)
+        self.facts = Facts()
+        self._stack: Stack | None = None
+        self._axes_of: tuple[UUID, str] | None = None
+        self._extremes = (0.0, 255.0)
+        self._touched: set[str] = set()
+        self._is_open = self._is_adapting = False
+        for name, control in self.controls.items():
+            control.changed.connect(lambda _=None, name=name: self._on_changed(name))
+
+    def rows(self) -> list[Widget]:
+        """The controls in the order in which to show them."""
+        folded = [c for name, c in self.controls.items() if self._parameters[name].show.advanced]
+        return [*(c for c in self.controls.values() if c not in folded), self.fold, *folded]
+
+    def values(self) -> dict[str, Any]:
+        """Those of the controls that matter. The axes count only where they are a correction."""
+        values = {name: c.value for name, c in self.controls.items() if self._matters(name)}
+        if self._stack is None or self.axes == self._stack.axes:
+            values.pop("axes", None)
+        return values
+
+    @property
+    def axes(self) -> str:
+        """The image's axes, as the user has corrected them."""
+        stack, control = self._stack, self.controls.get("axes")
+        typed = control and control.value
+        return str(typed or (stack.axes if stack else "YX")).strip().upper()
+
+    def adapt(self, layer: Layer | None) -> None:
+        """Take over a new or changed input, and keep what the user has set.
+
+        Typed axes correct those of one layer, and last while it keeps them.
+        """
+        self._stack = None if layer is None else stack_of(layer)
+        if layer is not None and self._stack is not None:
+            self._extremes = _extremes(layer, self._stack)
+            if self._axes_of != (layer.unique_id, self._stack.axes):
+                self._axes_of = layer.unique_id, self._stack.axes
+                self._set("axes", self._stack.axes)
+        self._refit()
+
+    def _set(self, name: str, value: Any) -> None:
+        if name in self.controls:
+            was_adapting, self._is_adapting = self._is_adapting, True
+            try:
+                self.controls[name].value = value
+            finally:
+                self._is_adapting = was_adapting
+
+    def _refit(self) -> None:
+        self.facts = facts = self._current_facts()
+        starts = self._operation.prefilled(**vars(facts), ndim=len(facts.shape))
+        for name in starts:
+            if isinstance(self._parameters[name].range, Intensity):
+                starts[name] = _rounded(starts[name], facts)
+        if self._stack is not None and not self._operation.range_from:
+            starts.setdefault("value_range", _likely_range(self._stack, facts))
+        for name in starts.keys() - self._touched:
+            self._set(name, starts[name])
+        self._is_adapting = True
+        try:
+            for control in self.controls.values():
+                if isinstance(control, TypedControl):
+                    control.adapt(facts)
+        finally:
+            self._is_adapting = False
+        self._show_what_matters()
+
+    def _current_facts(self) -> Facts:
+        if (stack := self._stack) is None:
+            return Facts()
+        try:
+            axes = checked_axes(self.axes, stack.data.shape)
+        except ReticleError:
+            axes = stack.axes
+        dims = self.controls["dims"].value if "dims" in self.controls else None
+        axes = name_unnamed(axes, "Z") if dims == 3 else axes
+        is_deep = "Z" in axes and (dims == 3 or stack.data.shape[axes.index("Z")] > 1)
+        is_volume = self._operation.volumes and is_deep and dims != 2
+        spatial = [axes.index(letter) for letter in ("ZYX" if is_volume else "YX")]
+        color = next((axes.index(letter) for letter in "SC" + UNNAMED if letter in axes), None)
+        channels = 1 if color is None else stack.data.shape[color]
+        return Facts(
+            *self._extremes,
+            is_whole=stack.data.dtype.kind != "f",
+            shape=tuple(stack.data.shape[i] for i in spatial),
+            channels=3 if "S" in axes else channels,
+            spacing=_spacing(stack, spatial),
+            unit=stack.units[spatial[-1]],
+        )
+
+    def _matters(self, name: str) -> bool:
+        stack, axes = self._stack, self.axes
+        conditions = self._parameters[name].show.when.items()
+        if not all(self.controls[other].value in options for other, options in conditions):
+            return False
+        if name not in ("dims", "channel") and not is_keyword(self._parameters[name]):
+            return True
+        may_have_depth = "Z" in axes or UNNAMED in axes
+        return {
+            "axes": stack is not None and stack.data.ndim > 2,
+            "dims": self._operation.volumes and may_have_depth,
+            "scope": may_have_depth or "T" in axes,
+            "color": "S" in axes,
+            "channel": bool({"C", "S"} & set(axes)),
+        }.get(name, True)
+
+    def _show_what_matters(self) -> None:
+        folded = [name for name, p in self._parameters.items() if p.show.advanced]
+        if self._stack is not None and self._stack.axes == self.axes == "YXS":
+            folded.append("axes")  # a plain colour picture leaves little to correct
+        self.fold.visible = any(map(self._matters, folded))
+        for name, control in self.controls.items():
+            is_guessed = name == "value_range" and control.value is not None
+            is_hidden = name in folded and not (self._is_open or is_guessed)
+            control.visible = self._matters(name) and not is_hidden
+
+    def _on_folded(self) -> None:
+        self._is_open = not self._is_open
+        self.fold.text = f"{'▾' if self._is_open else '▸'} Advanced"
+        self._show_what_matters()
+
+    def _on_changed(self, name: str) -> None:
+        if self._is_adapting:
+            return
+        self._touched.add(name)
+        if name in ("axes", "dims"):
+            self._refit()
+        elif not isinstance(self.controls[name], TypedControl) or any(
+            name in parameter.show.when for parameter in self._parameters.values()
+        ):
+            self._show_what_matters()
+        self.changed.emit()
+
+
+def _extremes(layer: Layer, stack: Stack) -> tuple[float, float]:
+    if stack.is_lazy:
+        limits = getattr(layer, "contrast_limits", (0, 1))
+        return float(limits[0]), float(limits[1])
+    step = int(np.ceil((stack.data.size / _MOST_SCANNED) ** 0.5))
+    extremes = Extremes.of(
+        stack.cut_along(Y=slice(None, None, step), X=slice(None, None, step)).data
+    )
+    return extremes.low, extremes.high
+
+
+def _spacing(stack: Stack, spatial: list[int]) -> tuple[float, ...]:
+    """In the unit of X. Units that cannot be compared are for the operation to refuse."""
+    try:
+        factors, _ = convert_lengths([stack.units[i] for i in spatial])
+    except ReticleError:
+        factors = [1.0] * len(spatial)
+    return tuple(stack.scale[i] * factor for i, factor in zip(spatial, factors))
+
+
+def _rounded(value: Any, facts: Facts) -> Any:
+    """To the digits that matter within the image's span."""
+    if not 0 < (span := facts.high - facts.low) < np.inf:
+        return value
+    digits = 2 - int(np.floor(np.log10(span)))
+    if np.ndim(value):
+        return tuple(round(float(each), digits) for each in value)
+    return round(float(value), digits)
+
+
+def _likely_range(stack: Stack, facts: Facts) -> tuple[float, float] | None:
+    """The bit depth of the camera, where 16-bit pixels suggest one and the file states none."""
+    if stack.value_range or stack.is_labels or stack.is_lazy or stack.data.dtype.name != "uint16":
+        return None
+    return camera_range(Extremes(facts.low, facts.high))

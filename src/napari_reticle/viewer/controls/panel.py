@@ -1,0 +1,124 @@
+"""What every dock of ours does: it stops work and lets go of the viewer when it is closed."""
+
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+from magicgui.widgets import Container
+from qtpy import PYSIDE6
+from qtpy.QtCore import QEvent, QObject
+from qtpy.QtWidgets import QLabel, QWidget
+
+from ..layers.canvas import guard_removals
+from ..layers.watching import watch_layers
+from .background import Background
+from .choosers import Accepts, LayerChooser
+from .status import StatusLine
+
+_WIDEST_LABEL = 96
+_LABEL_MARGIN = 6
+
+
+class Panel(Container):
+    """napari passes the viewer to a parameter named `napari_viewer`."""
+
+    def __init__(self, napari_viewer: Any) -> None:
+        self.is_hidden = self.is_closed = False
+        super().__init__()
+        self.min_width = 280  # napari would shrink a new dock until its controls are unreadable
+        # A proxy would wrap each layer anew, and no two would be identical.
+        self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
+        guard_removals(self.viewer)
+        watch_layers(self.viewer)
+        self.status = StatusLine()
+        self._on_close: list[Callable[[], Any]] = []
+        self._life = _Life(self)
+
+    def add_native(self, widget: QWidget) -> None:
+        """Add a Qt widget below the others, at full width."""
+        self.native.layout().addWidget(widget)
+
+    def listen(self, event: Any, callback: Callable[..., Any]) -> None:
+        """Connect one of napari's events until the panel is closed."""
+        event.connect(callback)
+        self._on_close.append(lambda: event.disconnect(callback))
+
+    def make_chooser(
+        self, accepts: Accepts, follows: bool | Accepts = False, **options: Any
+    ) -> LayerChooser:
+        chooser = LayerChooser(self.viewer, accepts, follows, **options)
+        self._on_close.append(chooser.detach)
+        return chooser
+
+    def make_background(self, finished: Callable[[Any], Any]) -> Background:
+        """Its errors go to the status line."""
+        background = Background(self.native)
+        background.finished.connect(finished)
+        background.failed.connect(self.status.complain)
+        self._on_close.append(background.cancel)
+        return background
+
+    def row_labels(self) -> list[QLabel]:
+        rows = [control.native.parentWidget() for control in self]
+        firsts = [row.layout().itemAt(0).widget() for row in rows if row is not self.native]
+        return [first for first in firsts if isinstance(first, QLabel)]
+
+    def align_labels(self) -> None:
+        """magicgui measures them before napari's style sheet has set their font."""
+        labels = self.row_labels()
+        widths = [label.fontMetrics().horizontalAdvance(label.text()) for label in labels]
+        for label, width in zip(labels, widths):
+            label.setWordWrap(width + _LABEL_MARGIN > _WIDEST_LABEL)
+            label.setFixedWidth(min(max(widths) + _LABEL_MARGIN, _WIDEST_LABEL))
+
+    def reset_choices(self, *_: Any) -> None:
+        """napari calls this whenever its layers change, even after the dock was closed."""
+        if not self.is_closed:
+            super().reset_choices()
+
+    def shown_changed(self) -> None:
+        """Called after `is_hidden` has changed, as when another tab covers the dock."""
+
+    def shut_down(self) -> None:
+        """Called once, when the dock is closed. Its Qt widgets may be gone already."""
+        self.is_closed = True
+        while self._on_close:
+            self._on_close.pop()()
+
+
+class _Life(QObject):
+    """napari closes a dock by taking away its widget's parent, with no close event."""
+
+    def __init__(self, panel: Panel) -> None:
+        super().__init__(panel.native)
+        self._panel = weakref.ref(panel)
+        panel.native.installEventFilter(self)
+        panel.native.destroyed.connect(self._end)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if (panel := self._living_panel()) is None:
+            return False
+        kind = event.type()
+        if kind == QEvent.Type.Show:
+            panel.align_labels()
+        if kind in (QEvent.Type.Show, QEvent.Type.Hide) and not event.spontaneous():
+            if panel.is_hidden != (kind == QEvent.Type.Hide):
+                panel.is_hidden = not panel.is_hidden
+                panel.shown_changed()
+        elif kind == QEvent.Type.Close or (
+            kind == QEvent.Type.ParentChange and not watched.parent()
+        ):
+            self._end()
+            # PySide hides its slots from the garbage collector, and they hold the panel.
+            if PYSIDE6:
+                watched.deleteLater()
+        return False
+
+    def _end(self) -> None:
+        if (panel := self._living_panel()) is not None:
+            panel.shut_down()
+
+    def _living_panel(self) -> Panel | None:
+        """Qt still sends events while the garbage collector takes the panel, and this, apart."""
+        panel = self._panel() if hasattr(self, "_panel") else None
+        return None if panel is None or panel.is_closed else panel

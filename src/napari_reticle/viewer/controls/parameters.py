@@ -1,0 +1,219 @@
+"""A magicgui control for each form of parameter."""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from magicgui.widgets import CheckBox, ComboBox, Label, LineEdit, Slider, Widget
+from magicgui.widgets.bases import ValuedContainerWidget
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QComboBox
+
+from ...algorithms.toolkit import Intensity, Pixels
+from ...engine.declare.parameters import Parameter
+from ...engine.plan.checking import checked, form_text
+from ...errors import ReticleError
+
+_SLIDER_STEPS = 200
+_BOX_WIDTHS = (52, 110)
+_BOX_PADDING = 16
+_CHOICE_WORDS: dict[str, dict[Any, str]] = {
+    "along": {"T": "T (time)", "Z": "Z (slices)", "C": "C (channels)"},
+    "dims": {2: "plane by plane", 3: "as a volume"},
+    "scope": {"frame": "each frame", "all": "whole stack"},
+    "metric": {"sad": "absolute differences", "ssd": "squared differences", "ncc": "correlation"},
+}
+_WORDS = {"auto": "automatic", "salt_pepper": "salt and pepper"}
+_WORDS |= {name: name.upper() for name in ("rgb", "hsi", "cmy")}
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What controls need to know of the image."""
+
+    low: float = 0.0
+    high: float = 255.0
+    is_whole: bool = True
+    shape: tuple[int, ...] = (512, 512)
+    channels: int = 1
+    spacing: tuple[float, ...] = (1.0, 1.0)
+    unit: str = ""
+
+
+def make_control(parameter: Parameter, help_text: str) -> Widget:
+    unit = parameter.range.unit.replace("/", "/\N{WORD JOINER}")  # or the label wraps there
+    options = {
+        "name": parameter.name,
+        "label": f"{parameter.label} ({unit})" if unit else parameter.label,
+        "tooltip": tooltip(help_text),
+    }
+    default = None if parameter.required else parameter.default
+    if parameter.scalar is bool:
+        return CheckBox(value=bool(default), text=options.pop("label"), **options)
+    if parameter.choices and not (parameter.scalar or parameter.items or parameter.is_array):
+        choices = [(choice_word(parameter.name, each), each) for each in parameter.choices]
+        control = ComboBox(choices=[("automatic", None)] * parameter.optional + choices, **options)
+        control.native.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        if not parameter.required:
+            control.value = default
+        return control
+    control = TypedControl(parameter, **options)
+    control.value = default
+    return control
+
+
+def choice_word(name: str, choice: Any) -> str:
+    """How the list of the parameter with this name shows one of its choices."""
+    return (_WORDS | _CHOICE_WORDS.get(name, {})).get(choice, str(choice).replace("_", " "))
+
+
+def tooltip(text: str) -> str:
+    """As rich text, which Qt wraps, with the words themselves left inert."""
+    return f"<p>{html.escape(text)}</p>"
+
+
+def value_text(value: Any) -> str:
+    """As `checked` reads it back."""
+    if isinstance(value, str) or value is None:
+        return value or ""
+    if np.ndim(value) > 2:
+        return str(np.asarray(value).tolist())
+    if np.ndim(value):
+        rows = map(value_text, value)
+        return (
+            "; ".join(row.replace(",", "") for row in rows)
+            if np.ndim(value) == 2
+            else ", ".join(rows)
+        )
+    return str(value.item() if isinstance(value, np.generic) else value).removesuffix(".0")
+
+
+class TypedControl(ValuedContainerWidget):
+    """A box that holds the value as text, beside a slider if one number will do.
+
+    The text may go beyond the slider, hold a number for each axis, or be empty for automatic.
+    """
+
+    value: Any
+
+    def __init__(self, parameter: Parameter, **options: Any) -> None:
+        self._parameter, self._facts = parameter, Facts()
+        self._stops = np.zeros(1)
+        self.slider = Slider(readout=False, tooltip=options.get("tooltip"))
+        self.box = LineEdit(tooltip=options.get("tooltip"))
+        self._physical = Label()
+        self._physical.native.setTextFormat(Qt.TextFormat.PlainText)
+        self._has_slider = parameter.scalar in (int, float)
+        hint = parameter.show.empty if parameter.optional else form_text(parameter)
+        if parameter.optional and parameter.length:
+            hint += f", or {parameter.length} numbers"
+        self.box.native.setPlaceholderText(", ".join([*parameter.choices, hint]))
+        parts = [self.slider, self.box, self._physical] if self._has_slider else [self.box]
+        super().__init__(widgets=parts, layout="horizontal", labels=False, **options)
+        self.margins = (0, 0, 0, 0)
+        self.native.layout().setSpacing(4)
+        self.slider.changed.connect(self._on_slid)
+        self.box.changed.connect(self._on_typed)
+        self.adapt(self._facts)
+
+    def get_value(self) -> Any:
+        """The checked value; or the text, for the engine to refuse with its reason."""
+        try:
+            return checked(self._parameter, self.box.value)
+        except ReticleError:
+            return self.box.value
+
+    def set_value(self, value: Any) -> None:
+        self.box.value = value_text(value)
+        self.box.native.setCursorPosition(0)  # of a long number, show the digits that count
+
+    def adapt(self, facts: Facts) -> None:
+        """Suit the slider to an image, and a size for each axis to its pixels' shape."""
+        before, self._facts = self._facts, facts
+        if not self._has_slider:
+            return
+        value = self.value
+        self._stops = self._slider_stops()
+        with self.slider.changed.blocked():
+            self.slider.max = len(self._stops) - 1
+        if self._is_size and not isinstance(value, str | None) and before.spacing != facts.spacing:
+            self.value = self.for_each_axis(np.ravel(value)[-1].item())
+        self._show_value()
+
+    def span_to_try(self) -> tuple[Any, Any]:
+        """Two of the slider's values, well to each side of the present one."""
+        value, stops = self.value, self._stops
+        now = 0 if isinstance(value, str | None) else np.ravel(value)[-1]
+        near = stops[(stops >= now / 4) & (stops <= now * 4)]
+        is_ratio = now > 0 and len(near) > 2 and not isinstance(self._parameter.range, Intensity)
+        return tuple((near if is_ratio else stops)[[0, -1]].tolist())
+
+    @property
+    def _is_size(self) -> bool:
+        return self._parameter.per_axis and self._parameter.range.unit == "px"
+
+    def _slider_stops(self) -> np.ndarray:
+        parameter, limits, facts = self._parameter, self._parameter.range, self._facts
+        is_whole = parameter.scalar is int
+        least = limits.min if limits.above is None else limits.above
+        if limits.slider:
+            low, high = limits.slider
+        elif isinstance(limits, Intensity):
+            span = (facts.high - facts.low) or 1.0
+            # One that may not be negative is a difference of two values.
+            low, high = (facts.low, facts.low + span) if least is None else (least, least + span)
+            if parameter.default == 0 and least is None:
+                low, high = min(low, -span / 2), max(high, span / 2)
+            is_whole |= facts.is_whole and span > _SLIDER_STEPS / 10
+        else:
+            reach = max(facts.shape) if isinstance(limits, Pixels) else 100
+            low, high = (
+                -reach if least is None else least,
+                reach if limits.max is None else limits.max,
+            )
+        if is_whole:
+            step = 2 if limits.odd else max(1, int(high - low) // 2**16)
+            stops = np.arange(int(low) | limits.odd, int(high) + 1, step, dtype=object)
+        else:
+            step = 10 ** np.ceil(np.log10((high / 2 - low / 2) / _SLIDER_STEPS))
+            counts = np.arange(np.floor(low / step), np.ceil(high / step) + 1)
+            stops = np.array([float(f"{count * step:.12g}") for count in counts])
+        return stops if limits.above is None else stops[stops > limits.above]
+
+    def for_each_axis(self, size: float) -> Any:
+        """The sizes that span the same length as this one along x."""
+        limits, spacing = self._parameter.range, np.abs(self._facts.spacing)
+        if not self._is_size or len(spacing) < 3 or np.isclose(spacing[0], spacing[-1]):
+            return size
+        depth = size * spacing[-1] / spacing[0]
+        if self._parameter.items is int:
+            depth = 2 * round((depth - 1) / 2) + 1 if limits.odd else round(depth)
+        depth = np.clip(float(f"{depth:.3g}"), limits.min, limits.max or np.inf)
+        return (depth, size, size)
+
+    def _on_slid(self, index: int) -> None:
+        stop = self._stops[index]
+        self.value = self.for_each_axis(stop.item() if isinstance(stop, np.generic) else stop)
+
+    def _on_typed(self) -> None:
+        self._show_value()
+        self.changed.emit(self.value)
+
+    def _show_value(self) -> None:
+        if not self._has_slider:
+            return
+        value, facts = self.value, self._facts
+        numbers: Any = [] if isinstance(value, str | None) else np.ravel(value)
+        if len(numbers):
+            with self.slider.changed.blocked():
+                self.slider.value = int(np.abs(self._stops - numbers[-1]).argmin())
+        is_length = isinstance(self._parameter.range, Pixels) and self._parameter.range.unit == "px"
+        is_physical = bool(is_length and facts.unit and len(numbers))
+        if is_physical:
+            self._physical.value = f"{numbers[-1] * abs(facts.spacing[-1]):.3g} {facts.unit}"
+        self._physical.visible = is_physical
+        width = self.box.native.fontMetrics().horizontalAdvance(self.box.value) + _BOX_PADDING
+        self.box.native.setFixedWidth(int(np.clip(width, *_BOX_WIDTHS)))

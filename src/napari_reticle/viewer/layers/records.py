@@ -1,0 +1,242 @@
+"""How a layer came to be as it is now: its steps or its file, then any edits and corrections.
+
+Edits show in a digest of the layer's data, since undo and writing to the array send no event.
+"""
+
+import pickle
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from napari.layers import Image, Labels, Layer
+
+from ... import files
+from ...errors import ReticleError
+from ...model.stack import Stack
+from ...recipes import provenance
+from ...recipes.differences import corrections_between, description
+from ...recipes.digests import pixels_digest
+from ...recipes.locating import file_name
+from ...recipes.provenance import Provenance
+from .arrays import unwrapped
+from .facts import shape_of
+from .stacks import PROVENANCE, VALUE, LayerData, as_first_described, is_lazy, stack_of
+
+_SEAL = "reticle_digest"
+"""The key in a layer's metadata of the digest of its data, as it was made or opened."""
+_OPENED = "reticle_opened"
+"""The key of its file's `path`, and of the `corrections` that read the layer's image from it."""
+CONVERTED_FROM = "reticle_converted_from"
+"""The key of the file behind a layer that napari converted from one of another reader's."""
+FOUND_IN = "found_in"
+"""The key in a drawing's node of its layer's name, where a step had made that layer."""
+MISREAD = "misread"
+"""The key in an edit's node of a layer's name, where another reader's pixels are not the file's."""
+AS_OPENED = "reticle_as_opened"
+"""The key of what our reader gave napari. It is dropped once a panel has seen the layer."""
+
+
+@dataclass(frozen=True)
+class Traced:
+    """A value, and how it was made."""
+
+    value: Any
+    record: Provenance
+
+
+def sealed(layer: LayerData) -> LayerData:
+    """With the digest by which later edits will show."""
+    data, attributes, kind = layer
+    seal = {_SEAL: _digest(data[0] if attributes.get("multiscale") else data, kind)}
+    return data, attributes | {"metadata": attributes.get("metadata", {}) | seal}, kind
+
+
+def as_opened(layer: LayerData, path: str, corrections: Mapping[str, Any]) -> LayerData:
+    data, attributes, kind = sealed(layer)
+    metadata, path = attributes["metadata"], path and str(Path(path).absolute())
+    metadata[_OPENED] = {"path": path, "corrections": corrections}
+    if provenance.is_record(record := metadata.get(PROVENANCE)):
+        record = provenance.set_apart(record, metadata[_SEAL])
+        turned = dict.fromkeys(corrections.keys() & {"plane_last"}, True)
+        metadata[PROVENANCE] = provenance.of_corrected(record, turned)
+        if any("edited" in node for node in record["nodes"]):
+            del metadata[PROVENANCE]  # no steps lead to this file, so new ones start from it
+    return data, attributes | {"metadata": metadata | {AS_OPENED: (data, attributes, kind)}}, kind
+
+
+def for_saving(layer: Layer) -> Stack:
+    """With a record that tells of any edit or correction since the layer was made."""
+    stack = stack_of(layer)
+    return replace(stack, provenance=record_of(layer, stack)) if made_by(layer) else stack
+
+
+def reseal(layer: Layer) -> None:
+    """Take the layer's data as it is now for that with which it was made."""
+    layer.metadata[_SEAL] = digest_of(layer)
+
+
+def is_sealed(layer: Layer) -> bool:
+    """Whether we made or opened it, or have seen napari derive it from such a layer."""
+    return _SEAL in layer.metadata
+
+
+def is_as_sealed(layer: Layer) -> bool:
+    return layer.metadata.get(_SEAL) == digest_of(layer)
+
+
+def made_by(layer: Layer) -> Provenance | None:
+    """The record that the layer was made with, whatever has become of it since."""
+    record = layer.metadata.get(PROVENANCE)
+    return record if provenance.is_record(record) else None
+
+
+def is_from_outside(layer: Layer) -> bool:
+    return _OPENED in layer.metadata or bool(_path_of(layer))
+
+
+def is_hand_painted(layer: Layer, is_first_input: bool) -> bool:
+    """Whether it is labels that no step and no file holds, and no image to run a recipe on."""
+    if not isinstance(layer, Labels) or is_lazy(layer):
+        return False
+    if made_by(layer) or is_sealed(layer) or is_from_outside(layer):
+        return False
+    return not is_first_input or bool(layer._undo_history)
+
+
+def may_hold(layer: Layer, record: Provenance) -> bool:
+    """Whether the layer began as the record's result, or as what was edited into that."""
+    node = record["nodes"][-1]
+    if "edited" in node:
+        node = provenance.up_to(record, node["inputs"]["image"])["nodes"][-1]
+    if own := made_by(layer):
+        return provenance.last_id(own) == node["id"]
+    is_its_file = "source" in node and Path(_path_of(layer)).name == file_name(node)
+    return is_its_file or layer.unique_id.hex == node.get("layer")
+
+
+def digest_of(layer: Layer) -> str:
+    kind = "image" if isinstance(layer, Image | Labels) else type(layer).__name__.lower()
+    return _digest(layer.data[0] if layer.multiscale else layer.data, kind) + _strokes(layer)
+
+
+def value_of(layer: Layer) -> Any:
+    """What a step would take from the layer."""
+    return stack_of(layer) if isinstance(layer, Image | Labels) else layer.metadata.get(VALUE)
+
+
+def record_of(layer: Layer, value: Any) -> Provenance:
+    """`value` is the layer as it is understood now."""
+    before = uncorrected(layer, value)
+    if not isinstance(value, Stack):
+        return before.record
+    return provenance.of_corrected(before.record, corrections_between(before.value, value))
+
+
+def record_of_drawing(layer: Layer | None, value: Any) -> Provenance:
+    record = provenance.of_drawn(value)
+    if layer is None or not (made_by(layer) or is_sealed(layer)):
+        return record
+    return _noted(record, FOUND_IN, layer)
+
+
+def uncorrected(layer: Layer, value: Any) -> Traced:
+    """The layer's present data, with the axes and calibration that it first had."""
+    digest, record, file = digest_of(layer), made_by(layer), None
+    seal = layer.metadata.get(_SEAL, digest.removesuffix(_strokes(layer)))
+    if isinstance(value, Stack):
+        value = as_first_described(layer, value)
+    if record is None:
+        opened = layer.metadata.get(_OPENED, {})
+        if not opened and isinstance(value, Stack) and (file := _file_behind(layer)):
+            opened, seal = file.opened, seal if value.is_lazy else file.digest
+            value = replace(value, **file.described)
+        record = _source(layer, value, opened, seal)
+    if digest != seal:
+        record = provenance.of_edited(record, layer.name, digest)
+        if file and isinstance(layer, Image):  # which no brush can have changed
+            record = _noted(record, MISREAD, layer)
+    return Traced(value, record)
+
+
+def open_files(layers: Iterable[Layer]) -> list[str]:
+    return [path for layer in layers if (path := _path_of(layer))]
+
+
+def _path_of(layer: Layer) -> str:
+    """Of the file that it was opened from, or that the layer was of which it is a duplicate."""
+    if _OPENED in layer.metadata:
+        return layer.metadata[_OPENED]["path"]
+    parent = layer.source.parent and layer.source.parent()
+    if isinstance(parent, Image | Labels) and shape_of(parent) == shape_of(layer):
+        return _path_of(parent)
+    return layer.source.path or layer.metadata.get(CONVERTED_FROM, "")
+
+
+def _source(layer: Layer, value: Any, opened: Mapping[str, Any], seal: str) -> Provenance:
+    path, own = opened.get("path"), layer.unique_id.hex
+    # The seal of lazy pixels tells nothing of them, and by the digest their file is found again.
+    digest = pixels_digest(value.data) if path and value.is_lazy else seal
+    known = {"digest": digest, "layer": own} | ({"path": path} if path else {})
+    identity = f"{path or own} {digest}"
+    return provenance.of_source(layer.name, identity, opened.get("corrections"), **known)
+
+
+def _noted(record: Provenance, key: str, layer: Layer) -> Provenance:
+    *earlier, last = record["nodes"]
+    return {**record, "nodes": [*earlier, {**last, key: layer.name}]}
+
+
+def _strokes(layer: Layer) -> str:
+    """What has been painted on lazy labels, whose pixels are too many to read for a digest."""
+    if not (isinstance(layer, Labels) and is_lazy(layer)):
+        return ""
+    strokes = [atom for item in [*layer._undo_history, layer._staged_history] for atom in item]
+    return f" painted {zlib.crc32(pickle.dumps(strokes)):08x}" if strokes else ""
+
+
+def _digest(data: Any, kind: str) -> str:
+    """A lazy array goes by the name of its graph, and one that has none by its layer alone."""
+    if kind not in ("image", "labels"):
+        parts = data if kind == "shapes" else [data]
+        data = np.concatenate([[], *map(np.ravel, parts)]).astype(np.float32)
+    if isinstance(data := unwrapped(data), np.ndarray):
+        return pixels_digest(data)
+    if not hasattr(data, "dask"):
+        return ""
+    return (data.view(np.uint8) if data.dtype == bool else data).name  # as labels hold a mask
+
+
+@dataclass(frozen=True)
+class _File:
+    opened: dict[str, Any]
+    described: dict[str, Any]
+    digest: str
+
+
+def _file_behind(layer: Layer) -> _File | None:
+    """For a layer that another reader opened: that file as a recipe would read it, if alike."""
+    if not (path := _path_of(layer)):
+        return None
+    try:
+        changed = Path(path).stat().st_mtime_ns
+        return _read(Path(path).absolute(), changed, shape_of(layer), is_lazy(layer))
+    except (OSError, ReticleError):
+        return None
+
+
+@lru_cache(maxsize=64)
+def _read(path: Path, _changed: int, shape: tuple[int, ...], lazy: bool) -> _File | None:
+    corrections = {"series": 0} if files.count_series(path) > 1 else {}
+    stack = files.read(path, series=corrections.get("series"), lazy=lazy)
+    # Other readers drop axes of length 1.
+    if [n for n in stack.data.shape if n > 1] != [n for n in shape if n > 1]:
+        return None
+    return _File(
+        {"path": str(path), "corrections": corrections},
+        description(stack) if stack.data.shape == shape else {},
+        "" if lazy else pixels_digest(stack.data.reshape(shape)),
+    )

@@ -1,0 +1,101 @@
+"""napari's File > Save: one image or labels layer as a file, or several layers as a folder."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import count
+from pathlib import Path
+
+import napari
+import npe2
+import numpy as np
+import pandas as pd
+from napari.layers import Layer
+
+from ... import files
+from ...errors import ReticleError
+from ...files.atomic import atomic_output
+from ...files.formats import WRITABLE
+from ...files.paths import folded
+from .derived import claim
+from .records import for_saving
+from .stacks import VALUE, LayerData
+
+_IMAGES = ("image", "labels")
+_NOT_IN_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.')
+_LONGEST_NAME = 200  # in bytes, which leaves room for a number and a suffix
+
+
+def write_images(path: str, layers: Sequence[LayerData]) -> list[str]:
+    """The suffix picks the format. Several layers go into a folder of the name before it."""
+    # napari's dialog has asked before replacing the name that was typed, but about no other.
+    is_as_typed = Path(path).suffix.lower() in WRITABLE
+    path = path if is_as_typed else f"{path}.tif"
+    if len(layers) > 1:
+        stem = files.image_stem(path)
+        return write_folder(str(Path(path).with_name(stem)), layers, Path(path).name[len(stem) :])
+    with _heard_by_napari():
+        _write(Path(path), layers[0], overwrite=is_as_typed)
+    return [path]
+
+
+def write_folder(path: str, layers: Sequence[LayerData], image_suffix: str = ".tif") -> list[str]:
+    """A file for each layer that holds anything, all or none. Nothing is replaced."""
+    places: dict[str, tuple[Path, LayerData]] = {}
+    for layer in layers:
+        data, attributes, kind = layer
+        if kind in _IMAGES or len(data):
+            names = _file_names(attributes["name"], image_suffix if kind in _IMAGES else ".csv")
+            name = next(name for name in names if folded(name) not in places)
+            places[folded(name)] = Path(path, name), layer
+    with _heard_by_napari(), ExitStack() as outputs:
+        drafts = [outputs.enter_context(atomic_output(place)) for place, _ in places.values()]
+        for draft, (_, layer) in zip(drafts, places.values()):
+            _write(draft, layer)
+    return [str(place) for place, _ in places.values()]
+
+
+def _file_names(layer_name: str, suffix: str) -> Iterator[str]:
+    stem = _NOT_IN_NAMES.sub("_", layer_name) or "layer"
+    stem = stem.encode(errors="replace")[:_LONGEST_NAME].decode(errors="ignore")
+    yield stem + suffix
+    yield from (f"{stem} ({number}){suffix}" for number in count(2))
+
+
+def _write(path: Path, layer: LayerData, overwrite: bool = False) -> None:
+    *_, kind = layer
+    if kind in _IMAGES:
+        live = _live(layer)
+        claim([live])  # a layer split from another must not be saved with that one's record
+        files.write(path, for_saving(live), overwrite=overwrite)
+    elif kind == "vectors":
+        files.write_table(path, _vectors_table(layer))
+    else:  # points and shapes, as the tables that napari opens again
+        npe2.write(str(path), [layer], plugin_name="napari")
+
+
+def _live(layer: LayerData) -> Layer:
+    """The viewer's own layer, which unlike a copy knows the file that it came from."""
+    shown = getattr(napari.current_viewer(), "layers", ())
+    same = (each for each in shown if each.metadata is layer[1]["metadata"])
+    return next(same, None) or Layer.create(*layer)
+
+
+def _vectors_table(layer: LayerData) -> pd.DataFrame:
+    """A motion field's own table; or each arrow's start and extent, in the layer's pixels."""
+    data, attributes, _ = layer
+    if (field := attributes["metadata"].get(VALUE)) is not None:
+        table: pd.DataFrame = field.to_table()
+        return table
+    names = [f"{part}-{axis}" for part in ("axis", "vector") for axis in range(data.shape[-1])]
+    arrows = pd.DataFrame(np.reshape(data, (len(data), -1)), columns=names)
+    return pd.concat([arrows, attributes["features"].reset_index(drop=True)], axis=1)
+
+
+@contextmanager
+def _heard_by_napari() -> Iterator[None]:
+    """A refusal is a ValueError, which `layer.save` would swallow, and blame on the plugin."""
+    try:
+        yield
+    except ReticleError as error:
+        raise OSError(str(error)) from error

@@ -1,0 +1,88 @@
+"""Which part of a layer the viewer shows."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from napari.layers import Layer
+
+from ...algorithms.toolkit import Array
+from .facts import spanned_axes
+
+MOST_VISIBLE_PIXELS = 2**24
+"""Beyond this, a preview covers only the middle of what is on screen."""
+
+
+def data_position(viewer: Any, layer: Layer, world: Sequence[float] | Array) -> Array:
+    """A point of the viewer's world in the layer's pixel coordinates."""
+    point = np.array(world, float)[-layer.ndim :]
+    return np.asarray(layer.world_to_data(point / _to_world_units(viewer, layer)))
+
+
+def world_position(viewer: Any, layer: Layer, position: Array) -> Array:
+    """The reverse of `data_position`."""
+    return layer.data_to_world(position) * _to_world_units(viewer, layer)
+
+
+def _to_world_units(viewer: Any, layer: Layer) -> Array:
+    """napari converts no layer's units unless those of all layers can be compared."""
+    units = viewer.layers.units or layer.units
+    return np.array(_factors(tuple(layer.units), tuple(units[-layer.ndim :])))
+
+
+@cache
+def _factors(units: tuple[Any, ...], targets: tuple[Any, ...]) -> list[float]:
+    return [(1 * unit).m_as(target) for unit, target in zip(units, targets)]
+
+
+def _slab(viewer: Any, layer: Layer, shape: Array) -> tuple[Array, Array]:
+    """The start and stop of a thick slice, rounded as napari rounds them."""
+    point, dims = np.array(viewer.dims.point), viewer.dims
+    ends = [
+        data_position(viewer, layer, at)
+        for at in (point - dims.margin_left, point + dims.margin_right)
+    ]
+    low, high = np.sort(ends, axis=0)
+    start = np.clip(np.rint(low), 0, shape - 1)
+    stop = np.clip(np.rint(high) + np.isclose(np.rint(high), high), start + 1, shape)
+    return start.astype(int), stop.astype(int)
+
+
+def look_at(viewer: Any, layer: Layer, position: Array, width: float) -> None:
+    """Move the sliders and the camera to a pixel of the layer, with `width` pixels in view."""
+    beside = position + np.eye(layer.ndim)[-1] * width
+    here, there = (world_position(viewer, layer, point) for point in (position, beside))
+    viewer.dims.point = (*viewer.dims.point[: -layer.ndim], *here)
+    world = np.append(viewer.dims.point[: -layer.ndim], here)
+    viewer.scene.camera.center = tuple(world[list(viewer.dims.displayed)])
+    viewer.scene.camera.zoom = min(viewer.canvas.size) / np.linalg.norm(there - here)
+
+
+def visible_window(
+    viewer: Any, layer: Layer, on_screen: bool = False, thick: bool = False
+) -> list[slice]:
+    """A slice for each axis of the layer's `Stack` but S: the plane or volume that is displayed.
+
+    With `on_screen`, or where that is very large, only the part within the canvas. With
+    `thick`, all the planes that a thick slice projects, and not only the one in its middle.
+    """
+    shape = layer.level_shapes[0][: layer.ndim]
+    index = np.clip(np.rint(data_position(viewer, layer, viewer.dims.point)), 0, shape - 1)
+    start, stop = index.astype(int), index.astype(int) + 1
+    if thick and layer.projection_mode != "none":
+        start, stop = _slab(viewer, layer, shape)
+    shown = [axis - viewer.dims.ndim + layer.ndim for axis in viewer.dims.displayed]
+    shown = [axis for axis in shown if axis >= 0]
+    start[shown], stop[shown] = 0, shape[shown]
+    if on_screen or np.prod(stop - start, dtype=float) > MOST_VISIBLE_PIXELS:
+        corners = layer.corner_pixels + np.array([[0], [1]])
+        first, last = corners * layer.downsample_factors[layer.data_level]
+        if viewer.dims.ndisplay == 2 and layer.corner_pixels[1].any():  # it has been drawn
+            start[shown], stop[shown] = first[shown], np.minimum(np.ceil(last), shape)[shown]
+        while np.prod(stop - start, dtype=float) > MOST_VISIBLE_PIXELS:
+            axis = (stop - start).argmax()
+            quarter = (stop[axis] - start[axis]) // 4
+            start[axis], stop[axis] = start[axis] + quarter, stop[axis] - quarter
+    spans = [slice(int(a), int(b)) for a, b in zip(start, stop)]
+    return [span for axis, span in enumerate(spans) if axis not in spanned_axes(layer)]

@@ -1,0 +1,68 @@
+"""The histogram before and after, with the transfer curve, for operations that map values."""
+
+from functools import partial
+
+from napari.layers import Layer
+
+from ...controls.bars import bar_edges, bar_heights, shares_below
+from ...controls.count_plots import CountPlots
+from ...controls.plot import Plot, Series
+from ..request import Outcome
+from ..transfer import Change, change_of
+from ..widget import OperationWidget
+from . import widget_for
+
+_NARROWEST_SHARE = 1 / 6
+"""Of a common axis: a histogram that would fill less of it keeps its own."""
+
+
+@widget_for(
+    *("invert", "stretch", "gamma", "log_transform", "set_mean_std", "slice_intensity"),
+    *("sawtooth", "quantize", "convert", "calculate"),
+    *("self_information", "equalize", "equalize_local", "clahe", "match_histogram"),
+)
+class BeforeAndAfter(OperationWidget):
+    def add_extras(self) -> None:
+        self.before, self.after = Plot(), Plot()
+        self.before.setToolTip(
+            "<p>The visible plane's histogram. The curve gives the result for each value, on the "
+            "right; where that varies from place to place, its mean.</p>"
+        )
+        self.after.setToolTip("The preview's histogram, and the share up to each value.")
+        self.plots = CountPlots(self.before, self.after, log=True)
+        self.add_native(self.plots)
+        self._comparing = self.make_background(self._draw)
+        self.previewing.failed.connect(lambda _: self.preview_stopped())
+        self.preview_stopped()  # Apply may come before the first preview has ended
+
+    @property
+    def is_busy(self) -> bool:
+        return super().is_busy or self._comparing.is_busy
+
+    def preview_stopped(self) -> None:
+        self._comparing.cancel()
+        self.before.clear("The histograms show with the preview.")
+        self.after.clear()
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        super().show_outcome(outcome, layers)
+        if outcome.is_preview:  # a job of its own, so that the preview does not wait for it
+            self._comparing.start(partial(change_of, outcome))
+
+    def _draw(self, change: Change) -> None:
+        before, after = bar_edges([change.before]), bar_edges([change.after])
+        low, high = min(before[0], after[0]), max(before[-1], after[-1])
+        narrowest = min(before[-1] - before[0], after[-1] - after[0])
+        common = (low, high) if narrowest >= _NARROWEST_SHARE * (high - low) else None
+        bars = Series(before, bar_heights(change.before, before), "bars", "gray", "Before")
+        curve = Series(*change.curve, color="orange", label="Transfer curve", right=True)
+        self.before.draw([bars, curve] if len(curve.x) else [bars], x_range=common)
+        bars = Series(after, bar_heights(change.after, after), "bars", "blue", "After")
+        shares = shares_below(change.after, after)
+        curve = Series(after, shares, color="green", label="Cumulative", right=True)
+        self.after.draw([bars, curve], x_range=common, right_range=(0, 1))
+
+
+@widget_for("linear")
+class BrightnessAndContrast(BeforeAndAfter):
+    keeps_contrast = True

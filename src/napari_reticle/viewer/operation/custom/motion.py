@@ -1,0 +1,96 @@
+"""Motion fields as arrows."""
+
+from dataclasses import replace
+from typing import get_args
+
+from magicgui.widgets import ComboBox
+from napari.layers import Layer
+
+from ....algorithms.motion.patterns import Method
+from ....model.motion import MotionField
+from ....operations import OPERATIONS
+from ...layers.stacks import VALUE, LayerData
+from ...layers.vectors import Shade, show_legend, vectors_layer
+from ..request import Outcome, fulfil
+from ..widget import OperationWidget
+from . import widget_for
+
+
+def _arrows(outcome: Outcome, name: str) -> LayerData:
+    result, source = outcome.result, outcome.request.source
+    assert result.source is not None
+    return vectors_layer(
+        result.value, result.source, name, source, outcome.provenance, outcome.understood
+    )
+
+
+@widget_for("block_matching", "estimate_motion")
+class MotionWidget(OperationWidget):
+    def add_extras(self) -> None:
+        self._shown: list[Layer] = []
+        self.shade = ComboBox(
+            choices=get_args(Shade),
+            name="shade",
+            label="Colour by",
+            tooltip="Direction is in degrees, counter-clockwise on screen from the x axis.",
+        )
+        self.shade.changed.connect(self._recolor)
+        self.append(self.shade)
+
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        return [_arrows(outcome, outcome.name)]
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        super().show_outcome(outcome, layers)
+        self._shown = layers
+        if isinstance(field := outcome.result.value, MotionField):
+            layers[0].metadata[VALUE] = field  # which a preview's layer lacks
+            self.status.say(
+                f"{field.valid.sum():,} of {len(field):,} vectors are valid.\n"
+                f"Arrows are {layers[0].length:g} × their true length.\n{outcome.note}".strip()
+            )
+        self._recolor()
+
+    def shut_down(self) -> None:
+        super().shut_down()
+        self._shown = []
+
+    def _recolor(self) -> None:
+        for layer in self._shown:
+            show_legend(layer, self.shade.value, like=self._shown[0])
+
+
+@widget_for("compare_searches")
+class SearchesWidget(MotionWidget):
+    """A layer for each search. Picking a row of the table shows that one alone."""
+
+    def add_extras(self) -> None:
+        super().add_extras()
+        self.table.row_picked.connect(self._show_only)
+
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        if outcome.is_preview:
+            return []
+        layers: list[LayerData] = []
+        matching = OPERATIONS["block_matching"]
+        shared = {k: v for k, v in outcome.request.arguments.items() if k in matching.parameters}
+        for method in get_args(Method):
+            arguments = {**shared, "method": method}
+            search = replace(outcome.request, operation=matching, arguments=arguments)
+            name = f"{outcome.request.layers['first'].name} {method.replace('_', ' ')} search"
+            data, attributes, kind = _arrows(fulfil(search), name)
+            alike = {"visible": False, "length": layers[0][1]["length"]} if layers else {}
+            layers.append((data, attributes | alike, kind))
+        return layers
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        super().show_outcome(outcome, layers)
+        if layers:
+            self.status.say("Pick a row to see the vectors of that search.")
+
+    def _show_only(self, row: int) -> None:
+        picked = row % len(get_args(Method))  # each pair of frames has a row for each search
+        for index, layer in enumerate(self._shown):
+            layer.visible = index == picked

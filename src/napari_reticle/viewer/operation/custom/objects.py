@@ -1,0 +1,189 @@
+"""The widgets that end in a table of objects, where picking a row finds its object."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+from uuid import UUID
+
+import numpy as np
+from napari.layers import Image, Labels, Layer, Points
+
+from ....engine.run import run
+from ....model.stack import Stack
+from ....operations import OPERATIONS, geometry, motion
+from ....recipes import provenance
+from ...layers.facts import spanned_axes
+from ...layers.measurements import MEASURED, give_features, is_outdated_by, places_of
+from ...layers.stacks import PROVENANCE, LayerData
+from ...layers.view import look_at
+from ..objects import centroid_layer, centroid_pixels, has_row_per_label, widths
+from ..request import Outcome, Request
+from ..widget import OperationWidget
+from . import widget_for
+
+_CONTEXT = 8
+"""How many of a found object's widths are in view."""
+_MOVING_GROUPS = (geometry.group.title, motion.group.title)
+
+
+class ObjectsWidget(OperationWidget):
+    """Its own table and napari's features table both lead to the object."""
+
+    def add_extras(self) -> None:
+        self._measured: Outcome | None = None
+        self._labels: Labels | None = None
+        self._points: Points | None = None
+        self._places: dict[UUID, Stack] = {}
+        self._is_finding = False
+        self.table.row_picked.connect(self.find)
+        self.listen(self.viewer.layers.events, self._on_layer_event)
+        self.listen(self.viewer.layers.events.removed, self._on_layer_removed)
+
+    def show_objects(self, measured: Outcome, labels: Layer | None, added: list[Layer]) -> None:
+        table = measured.result.value.to_pandas()
+        self.table.show_table(table, can_save=not measured.is_preview)
+        # A preview with a note saw only a cut-out, whose pixels are not the layer's.
+        is_cut_out = measured.is_preview and measured.note
+        self._measured, self._labels = measured, None if is_cut_out else labels
+        self._points = next((layer for layer in added if isinstance(layer, Points)), None)
+        layers = measured.request.layers
+        self._places = {} if measured.is_preview else places_of([labels, *layers.values()])
+        if self._points is not None:
+            held = self._points.metadata[MEASURED]
+            self._points.metadata[MEASURED] = replace(held, places=self._places)
+            self.listen(self._points.selected_data.events.items_changed, self._on_point_selected)
+        if isinstance(labels, Labels) and has_row_per_label(table) and not measured.is_preview:
+            image = next((each for each in layers.values() if each is not labels), None)
+            give_features(labels, table, measured.provenance, image)
+
+    def find(self, row: int) -> None:
+        """Bring a row's object into view, and select it."""
+        if self._is_finding or self._measured is None or self._labels is None:
+            return
+        result, labels = self._measured.result, self._labels
+        place = centroid_pixels(result)[row]
+        for axis in sorted(spanned_axes(labels)):
+            place = np.insert(place, axis, 0)
+        self._is_finding = True
+        try:
+            if isinstance(labels, Labels):
+                labels.selected_label = int(result.value.columns["label"][row])
+            look_at(self.viewer, labels, place, _CONTEXT * max(widths(result)[row], 4))
+            if self._points is not None and row < len(self._points.data):
+                self._points.selected_data = {row}
+        finally:
+            self._is_finding = False
+
+    # With a tool in hand, a selection comes from the canvas, which must not move under it.
+
+    def _on_point_selected(self, *_: Any) -> None:
+        points, measured = self._points, self._measured
+        if points is None or measured is None or len(points.data) != len(measured.result.value):
+            return
+        if points.mode == "pan_zoom" and len(points.selected_data) == 1:
+            self.find(*points.selected_data)
+
+    def _on_layer_event(self, event: Any) -> None:
+        if self._measured is not None and is_outdated_by(self._places, event):
+            self._measured = None
+            self.table.show_table(None)
+            self.status.say(f"{event.sources[0].name} has changed. Measure it again.")
+        if self._measured is None or self._labels is None or self._labels not in event.sources:
+            return
+        if event.type == "selected_label" and self._labels.mode == "pan_zoom":
+            numbers = self._measured.result.value.columns["label"]
+            if len(rows := np.flatnonzero(numbers == self._labels.selected_label)) == 1:
+                self.find(rows[0])
+
+    def _on_layer_removed(self, event: Any) -> None:
+        self._labels = None if event.value is self._labels else self._labels
+        self._points = None if event.value is self._points else self._points
+
+
+@widget_for("measure")
+class MeasureWidget(ObjectsWidget):
+    _offered: Layer | None = None
+
+    def source_changed(self) -> None:
+        """Offer the image that the labels were made from, unless the user has chosen."""
+        chooser, labels = self["intensity"], self.source_layer
+        if labels is None or chooser.value is not self._offered:
+            return
+        self._offered = next((each for each in chooser.candidates if _made(labels, each)), None)
+        chooser.value = self._offered
+
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        return [] if outcome.is_preview else [centroid_layer(outcome)]
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        self.show_objects(outcome, outcome.request.source, layers)
+        count = _count_text(outcome, "object", "objects")
+        self.status.say(f"{count}\n{outcome.note}".strip())
+
+
+@dataclass(frozen=True)
+class _Counted(Outcome):
+    measured: Outcome | None = None
+
+
+@widget_for("segment_nuclei")
+class NucleiWidget(ObjectsWidget):
+    """From the image to the count, the labels and the table."""
+
+    @classmethod
+    def fulfil(cls, request: Request) -> Outcome:
+        outcome = super().fulfil(request)
+        if outcome.provenance is None:
+            return outcome
+        measure, result, record = OPERATIONS["measure"], outcome.result, outcome.provenance
+        inputs = {"labels": result.value}
+        records = {"labels": record}
+        if result.source and "S" not in result.source.axes:
+            inputs["intensity"] = result.source
+            records["intensity"] = {**record, "nodes": record["nodes"][:-1]}
+        table = run(measure, inputs | {"dims": len(result.spatial)})
+        step = provenance.of_step(measure, table, records)
+        measured = Outcome(replace(request, operation=measure), table, step)
+        return _Counted(request, result, record, outcome.note, measured)
+
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        layers = super().layers_for(outcome)
+        measured = outcome.measured if isinstance(outcome, _Counted) else None
+        if measured is None or has_row_per_label(measured.result.value.to_pandas()):
+            return layers
+        return [*layers, centroid_layer(measured)]
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        found = outcome.result.found
+        if isinstance(outcome, _Counted) and outcome.measured:
+            self.show_objects(outcome.measured, layers[0], layers)
+            text = _count_text(outcome.measured, "nucleus", "nuclei")
+        else:
+            self.table.show_table(None)
+            count = sum(int(frame["count"]) for frame in found)
+            text = f"{count} {'nucleus' if count == 1 else 'nuclei'} in the preview"
+        if diameters := [frame["diameter"] for frame in found if "diameter" in frame]:
+            text += f", about {np.median(diameters):.0f} px across"
+        self.status.say(f"{text}\n{outcome.note}".strip())
+
+
+def _made(labels: Layer, image: Layer) -> bool:
+    """Whether the labels come from this image, by steps that left its pixels in place."""
+    record = labels.metadata.get(PROVENANCE)
+    if not (isinstance(image, Image) and provenance.is_record(record)):
+        return False
+    steps = [OPERATIONS[node["op"]] for node in record["nodes"] if node.get("op") in OPERATIONS]
+    return (
+        record["nodes"][0].get("layer") == image.unique_id.hex
+        and np.array_equal(image.extent.data, labels.extent.data)
+        and not any(step.group in _MOVING_GROUPS for step in steps)
+    )
+
+
+def _count_text(measured: Outcome, one: str, many: str) -> str:
+    """An object that was measured in several channels counts once."""
+    numbers = measured.result.value.columns["label"]
+    objects = np.column_stack([numbers, centroid_pixels(measured.result)])
+    count = len(np.unique(objects, axis=0))
+    return f"{count} {one if count == 1 else many}" + " in the preview" * measured.is_preview

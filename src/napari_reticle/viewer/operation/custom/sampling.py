@@ -1,0 +1,82 @@
+"""The sampling check, with the pixel size of a layer."""
+
+from dataclasses import replace
+from typing import Any
+
+from magicgui.widgets import Widget
+from napari.layers import Image, Layer
+
+from ....engine.declare.parameters import Parameter
+from ....model.units import METRES
+from ...layers.stacks import stack_of
+from ..request import Outcome
+from ..widget import OperationWidget
+from . import widget_for
+
+_VERDICTS = {
+    "undersampled": "Undersampled: the pixels are too large for the detail that the lens resolves.",
+    "well sampled": "Well sampled: the pixels keep the detail that the lens resolves.",
+    "oversampled": "Oversampled: binning would lose no detail, and gain signal.",
+}
+
+
+@widget_for("check_sampling")
+class SamplingWidget(OperationWidget):
+    """All lengths are in µm."""
+
+    def make_control(self, parameter: Parameter) -> Widget:
+        if parameter.name != "numerical_aperture":
+            parameter = parameter.changed(range=replace(parameter.range, unit="µm", slider=(0, 1)))
+        return super().make_control(parameter)
+
+    def add_extras(self) -> None:
+        self.image = self.make_chooser(
+            lambda layer: isinstance(layer, Image),
+            follows=True,
+            name="image",
+            label="Image",
+            tooltip="The layer whose pixel size to take.",
+        )
+        self.insert(1, self.image)
+        active = self.viewer.layers.selection.active
+        self.image.value = (
+            active if self.image.accepts(active) else next(iter(self.image.candidates), None)
+        )
+        self.image.changed.connect(lambda: self._take_pixel_size())
+        self.listen(self.viewer.layers.events, self._on_calibrated)
+
+    def source_changed(self) -> None:
+        if size := _pixel_size(self.image.value):
+            self["pixel_size"].value = size
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        (row,) = (table := outcome.result.value.to_pandas()).itertuples()
+        table.attrs["units"] = dict.fromkeys(table.columns[:-1], "µm")
+        lines = [
+            _VERDICTS[row.verdict],
+            f"It resolves {row.rayleigh_limit:.3g} µm, which takes pixels of "
+            f"{row.nyquist_pixel_size:.3g} µm or less.",
+        ]
+        if self.image.value is not None and not _pixel_size(self.image.value):
+            lines.insert(0, f"{self.image.value.name} states no pixel size, so type it above.")
+        self.status.say("\n".join(lines))
+        self.table.show_table(table)
+
+    def _on_calibrated(self, event: Any) -> None:
+        if event.type in ("scale", "units") and self.image.value in event.sources:
+            self._take_pixel_size()
+
+    def _take_pixel_size(self) -> None:
+        self.source_changed()
+        self.refresh()
+
+
+def _pixel_size(layer: Layer | None) -> float | None:
+    """The longer side of a pixel in µm, if the layer has a unit of length."""
+    if layer is None:
+        return None
+    stack = stack_of(layer)
+    if not all(stack.units[stack.axes.index(letter)] in METRES for letter in "YX"):
+        return None
+    calibration = stack.calibration("YX")
+    return float(f"{calibration.spacing.max() * METRES[calibration.unit] / METRES['µm']:.6g}")

@@ -1,0 +1,96 @@
+"""Draw a template, and see where it fits."""
+
+from typing import Any
+
+import numpy as np
+from napari.layers import Layer
+
+from ....algorithms.toolkit import Array
+from ...controls.picking import DrawButton
+from ...layers.stacks import PROVENANCE, LayerData, placement
+from ...layers.vectors import stack_coordinates
+from ..request import Outcome
+from ..widget import OperationWidget
+from . import widget_for
+
+_MOST_BOXES = 2000
+"""napari takes about a second to add this many shapes."""
+_COLOR = "#ffd23f"
+
+
+@widget_for("match_template")
+class TemplateWidget(OperationWidget):
+    def add_extras(self) -> None:
+        self.draw_button = DrawButton(
+            self.viewer,
+            lambda: self.source_layer,
+            self["template"],
+            "add_rectangle",
+            "Draw the template",
+            "Drag a rectangle around an example, in the frame on display.",
+            color="cyan",
+            is_flat=True,
+        )
+        self.add_native(self.draw_button)
+
+
+@widget_for("find_template")
+class MatchesWidget(TemplateWidget):
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        """Points with their scores, and a box around each."""
+        image, spatial = outcome.result.source, outcome.result.spatial
+        assert image is not None
+        table = outcome.result.value.to_pandas()
+        centres = image.calibration(spatial).to_pixels(table[[*spatial.lower()]].to_numpy())
+        points = stack_coordinates(image, centres.round(6), table)
+        template = outcome.request.arguments["template"]
+        axes, height, width = image.axes.replace("S", ""), *map(template.length, "YX")
+
+        def attributes(name: str, **own: Any) -> dict[str, Any]:
+            record = {PROVENANCE: outcome.provenance} if outcome.provenance else {}
+            common = {"name": name, "ndim": points.shape[1], "metadata": record}
+            return placement(image, outcome.request.source) | common | own
+
+        corner = _outlines(np.zeros((1, points.shape[1])), axes, height, width)[0, 0]
+        scores: dict[str, Any] = {
+            "string": "{score:.2f}",
+            "color": _COLOR,
+            "size": 10,
+            "anchor": "upper_left",
+        }
+        scores["translation"] = corner
+        dots = attributes(
+            outcome.name,
+            features=table,
+            size=max(1.0, min(height, width) / 8),
+            face_color=_COLOR,
+            border_width=0,
+            text=scores if 0 < len(table) <= _MOST_BOXES else None,
+        )
+        if not 0 < len(table) <= _MOST_BOXES:
+            return [(points, dots, "points")]
+        boxes = attributes(
+            f"{outcome.name} boxes",
+            features=table,
+            edge_color=_COLOR,
+            face_color="transparent",
+            edge_width=max(0.5, min(height, width) / 30),
+        )
+        return [(points, dots, "points"), (_outlines(points, axes, height, width), boxes, "shapes")]
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        super().show_outcome(outcome, layers)
+        count = len(outcome.result.value)
+        text = f"{count:,} {'match' if count == 1 else 'matches'}"
+        if count > _MOST_BOXES:
+            text += ", too many to draw their boxes"
+        self.status.say(f"{text}.\n{outcome.note}".strip())
+
+
+def _outlines(centres: Array, axes: str, height: int, width: int) -> Array:
+    corners = np.zeros((4, len(axes)))
+    corners[:, axes.index("Y")] = np.array([-1, -1, 1, 1]) * height / 2
+    corners[:, axes.index("X")] = np.array([-1, 1, 1, -1]) * width / 2
+    whole_slices = np.where(corners.any(axis=0), centres, np.rint(centres))
+    return whole_slices[:, np.newaxis] + corners

@@ -1,0 +1,74 @@
+"""A result as a layer: where it lies, and how it looks."""
+
+import numpy as np
+from napari.layers import Image, Labels
+
+from ...algorithms.toolkit import Array, Extremes
+from ...model.stack import Stack
+from ..layers.pyramid import pyramid
+from ..layers.stacks import LayerData, layer_data
+from .request import Outcome
+
+_SAMPLE_SIZE = 2**14
+LOOK = ("colormap", "blending", "gamma")
+_MASK_COLORS = {0: "transparent", 1: "cyan", None: "orange"}
+"""napari's first label is a brown that is lost on dark images and on stains."""
+
+
+def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) -> LayerData:
+    """The layer for a `Stack` of the outcome. It looks like its source where that still suits."""
+    source = outcome.request.source
+    levels, understood = [stack], outcome.understood
+    if source is not None and source.multiscale and understood and not outcome.is_preview:
+        levels = pyramid(stack, source, understood.axes)
+    data, attributes, kind = layer_data(levels, outcome.name, source, understood)
+    if kind != "image":
+        look = {"colormap": dict(_MASK_COLORS), "opacity": 0.6} if stack.data.dtype == bool else {}
+        return data, attributes | look, kind
+    if not stack.is_lazy:
+        is_response = outcome.result.output == "float" and outcome.request.operation.kind == "local"
+        attributes["contrast_limits"] = (_bulk if is_response else _limits)(stack.data)
+    if isinstance(source, Image | Labels):
+        attributes["projection_mode"] = str(source.projection_mode)
+    if isinstance(source, Image) and outcome.result.output == "image":
+        if source.rgb == attributes["rgb"]:
+            attributes |= {name: getattr(source, name) for name in LOOK}
+        if source.dtype == stack.data.dtype and (keeps_contrast or _is_alike(outcome, stack)):
+            attributes["contrast_limits"] = tuple(source.contrast_limits)
+    return data, attributes, kind
+
+
+def sample(data: Array) -> Array:
+    """Some finite values from all over an array in memory."""
+    spots = np.random.default_rng(0).integers(data.size, size=min(data.size * 4, _SAMPLE_SIZE))
+    values = data[np.unravel_index(spots, data.shape)]
+    return values[np.isfinite(values)]
+
+
+def _limits(data: Array) -> tuple[float, float]:
+    extremes = Extremes.of(data)
+    low, high = extremes.low, extremes.high
+    return (low, high) if low < high else (min(low, 0), max(high, 1))
+
+
+def _bulk(data: Array) -> tuple[float, float]:
+    """A filter's few strongest responses would leave all the others black, or one grey."""
+    values = sample(data).astype(float)
+    low, high = np.percentile(values, [0.5, 99.5]).tolist() if values.size else (0, 0)
+    extremes = _limits(data)
+    is_sparse = high - low <= (extremes[1] - extremes[0]) / 100
+    return extremes if is_sparse else (low, high)
+
+
+def _is_alike(outcome: Outcome, stack: Stack) -> bool:
+    """Whether the values still lie where the source's do, so that its contrast suits them."""
+    operation, source = outcome.request.operation, outcome.result.source
+    if source is None or (operation.kind in ("point", "fitted") and operation.summaries):
+        return False
+    if stack.is_lazy or source.is_lazy:
+        return True
+    before, after = sample(source.data).astype(float), sample(stack.data).astype(float)
+    if not (before.size and after.size):
+        return True
+    low, high = np.percentile(before, [1, 99])
+    return bool(low <= np.median(after) <= high)

@@ -1,0 +1,305 @@
+"""The widget of any operation. `extras` holds the subclasses that add to it."""
+
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+from magicgui.widgets import CheckBox, PushButton, Widget
+from napari.layers import Image, Labels, Layer
+from qtpy.QtCore import QTimer
+from qtpy.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+
+from ...algorithms.toolkit import Table
+from ...engine.declare.operation import Operation
+from ...engine.declare.parameters import Parameter
+from ...errors import ReticleError, UnnamedAxisError
+from ...model.stack import Stack
+from ..controls.axis_question import AxisQuestion
+from ..controls.form import Form
+from ..controls.panel import Panel
+from ..controls.parameters import make_control
+from ..controls.status import StatusLine, found_text, noise_text
+from ..controls.table import TableView
+from ..layers.naming import remember_axes
+from ..layers.placing import on_sliders
+from ..layers.preview import PreviewLayer, selection_is_ours
+from ..layers.records import sealed
+from ..layers.stacks import LayerData, is_lazy
+from ..layers.view import visible_window
+from .inputs import Inputs
+from .presenting import image_layer
+from .request import Outcome, Request, for_preview, fulfil, make_request
+
+Shown = tuple[Outcome, list[LayerData]]
+
+
+class OperationWidget(Panel):
+    """Reach an input or a parameter by name: `widget["sigma"].value`.
+
+    A subclass overrides the methods under "Hooks". Class methods run off the Qt thread.
+    """
+
+    declaration: ClassVar[Operation]
+    keeps_contrast: ClassVar[bool] = False
+    """Whether the result shows in its source's contrast even where its values have moved."""
+    previews_at_once: ClassVar[bool] = True
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer)
+        self.inputs = Inputs(self, self.declaration)
+        self.form = Form(self.declaration, self.make_control)
+        self.preview = PreviewLayer(self.viewer)
+        self.previewing = self.make_background(self._on_previewed)
+        self.applying = self.make_background(self._on_applied)
+        self.table = TableView()
+        self.question = AxisQuestion()
+        self.status.controls = self.declaration.parameters
+        self.preview_box = CheckBox(value=self.previews_at_once, text="Preview")
+        self.preview_box.tooltip = "Show the result on the visible plane as the settings change."
+        self.apply_button = PushButton(text="Apply", tooltip="Run on the whole image.")
+        self.cancel_button = PushButton(text="Cancel", tooltip="Stop, and add nothing.")
+        self._progress = QProgressBar(textVisible=False, maximumHeight=8)
+        self._after_drawing = QTimer(self.native, interval=150, singleShot=True)
+        self._is_paused = self._applies_once_answered = False
+        self._applied_to: list[Layer] = []
+        self.extend([*self.inputs.choosers.values(), *self.form.rows()])
+        self.native.layout().insertWidget(0, StatusLine(self.declaration.description.summary))
+        self.form.adapt(self.source_layer)
+        self.add_extras()
+        self._add_footer()
+        self._connect()
+        self.source_changed()
+        self.refresh()
+
+    @property
+    def source_layer(self) -> Layer | None:
+        return self.inputs.first
+
+    @property
+    def is_busy(self) -> bool:
+        return self.previewing.is_busy or self.applying.is_busy
+
+    # Hooks
+
+    def make_control(self, parameter: Parameter) -> Widget:
+        """Any magicgui widget with the parameter's name, a `value` and a `changed` signal."""
+        return make_control(parameter, self.declaration.help(parameter.name))
+
+    def add_extras(self) -> None:
+        """Add widgets below the parameters, with `add_native`."""
+
+    def source_changed(self) -> None:
+        """Called at the start, and whenever the first input is another, or has changed."""
+
+    def preview_started(self, request: Request) -> None:
+        """Called as the work on a preview begins."""
+
+    def preview_stopped(self) -> None:
+        """Called when the settings are to have no preview: it is off, or an input is missing."""
+
+    def request(self) -> Request:
+        """The call as the controls stand. Raises `ReticleError` if something is missing."""
+        return make_request(self.viewer, self.declaration, self.inputs.layers(), self.form.values())
+
+    @classmethod
+    def fulfil(cls, request: Request) -> Outcome:
+        return fulfil(request)
+
+    @classmethod
+    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
+        """The layers that Apply adds. A preview shows the first."""
+        value = outcome.result.value
+        return [image_layer(outcome, value, cls.keeps_contrast)] if isinstance(value, Stack) else []
+
+    def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
+        """Called once a preview or an Apply has its layers in the viewer."""
+        value, found = outcome.result.value, outcome.result.found
+        if outcome.result.output == "number":
+            found = [{self.declaration.title: number} for number in np.ravel(value).tolist()]
+        more = f", and so on for {len(found)} frames" if len(found) > 1 else ""
+        lines = [found_text(found[0]) + more if found else "", noise_text(found), outcome.note]
+        self.status.say("\n".join(filter(None, lines)))
+        table = value.to_pandas() if isinstance(value, Table) else None
+        table = value.to_table() if hasattr(value, "to_table") else table
+        self.table.show_table(table, can_save=not outcome.is_preview)
+
+    # Preview and Apply
+
+    def refresh(self, insist: bool = True) -> None:
+        """Preview anew. Without `insist`, not while paused or while another widget previews."""
+        is_yielding = not insist and (self._is_paused or self.preview.is_anothers)
+        if self.is_closed or self.is_hidden or self.applying.is_busy:
+            return
+        self.question.withdraw()
+        try:
+            request = self.request()
+        except ReticleError as error:
+            self._stop_preview()
+            self.preview_stopped()
+            self.status.complain(error)
+            return
+        if self.status.is_error:
+            self.status.say("")
+        if is_yielding or not self.preview_box.value:
+            self._stop_preview()
+            self.preview_stopped()
+            return
+        self._is_paused = False
+        request = for_preview(request, self._window(request.source), self.form.axes)
+        self.previewing.start(partial(self.work, request))
+        self.preview_started(request)
+
+    def apply(self) -> None:
+        if self.source_layer is not None:
+            remember_axes(self.source_layer, self.form.axes)
+        self.question.withdraw()
+        self._stop_preview()
+        try:
+            request = self.request()
+        except ReticleError as error:
+            self.status.complain(error)
+            return
+        self._is_paused, self._applied_to = True, list(request.layers.values())
+        self.status.say("Working…")
+        self.applying.start(partial(self.work, request))
+        self._show_progress()
+
+    def cancel(self, reason: str = "Cancelled.") -> None:
+        self.applying.cancel()
+        self._show_progress()
+        self.status.say(reason)
+
+    def shown_changed(self) -> None:
+        self._stop_preview() if self.is_hidden else self.refresh(insist=False)
+
+    def shut_down(self) -> None:
+        super().shut_down()
+        self._applied_to = []
+        self.question.forget()
+        self.preview.remove()
+
+    @classmethod
+    def work(cls, request: Request) -> Shown:
+        """The outcome and its layers, as a preview or Apply makes them."""
+        outcome = cls.fulfil(request)
+        layers = [
+            new
+            if new[2] in ("image", "labels")
+            else on_sliders(new, request.source, outcome.understood)
+            for new in cls.layers_for(outcome)
+        ]
+        return outcome, layers if outcome.is_preview else [sealed(layer) for layer in layers]
+
+    def _window(self, source: Layer | None) -> list[slice]:
+        if source is None:
+            return []
+        window = visible_window(self.viewer, source, is_lazy(source), thick=True)
+        # napari rounds a thick slice's ends to even, which must fall alike in the preview.
+        is_thick = any(self.viewer.dims.thickness)
+        return [
+            slice(s.start - s.start % 2 * (is_thick and s.stop - s.start > 1), s.stop)
+            for s in window
+        ]
+
+    def _stop_preview(self) -> None:
+        self.previewing.cancel()
+        self.preview.remove()
+
+    def _on_previewed(self, shown: Shown) -> None:
+        outcome, layers = shown
+        self.preview.show(layers[0]) if layers else self.preview.remove()
+        self.show_outcome(outcome, [self.preview.layer] if layers else [])
+
+    def _on_applied(self, shown: Shown) -> None:
+        outcome, layers = shown
+        self._show_progress()
+        with self.inputs.held():
+            added = [self.viewer.add_layer(Layer.create(*layer)) for layer in layers]
+        self.show_outcome(outcome, added)
+
+    def _on_refused(self, error: Exception, was_applying: bool) -> None:
+        self._show_progress() if was_applying else self.preview.remove()
+        if not isinstance(error, UnnamedAxisError):
+            return
+        chooser = self.inputs.choosers.get(error.input_name)
+        layer = chooser.value if chooser is not None else self.source_layer
+        if isinstance(layer, Image | Labels) and (question := self.question.ask(layer)):
+            self._applies_once_answered = was_applying
+            self.table.show_table(None)
+            self.status.say(question, is_error=True)
+
+    def _on_answered(self) -> None:
+        self.apply() if self._applies_once_answered else self.refresh()
+
+    def _show_progress(self, done: int = 0, total: int = 0) -> None:
+        is_busy = self.applying.is_busy
+        self._applied_to = self._applied_to if is_busy else []
+        self._progress.setRange(0, total)
+        self._progress.setValue(done)
+        self._progress.setVisible(is_busy)
+        self.cancel_button.visible, self.apply_button.visible = is_busy, not is_busy
+
+    def _on_source(self) -> None:
+        self.form.adapt(self.source_layer)
+        self.source_changed()
+
+    def _on_inputs(self) -> None:
+        self._is_paused = False
+        self.refresh(insist=False)
+
+    def _on_edited(self) -> None:
+        """What was found is no longer true. A preview is about to say what is."""
+        if self._is_paused or not self.preview_box.value or self.preview.is_anothers:
+            self.table.show_table(None)
+            if not (self.applying.is_busy or self.status.is_error):
+                self.status.say("")
+
+    def _on_projection_mode(self, event: Any) -> None:
+        if event.type == "projection_mode" and self.source_layer in event.sources:
+            self._on_view()
+
+    def _on_view(self) -> None:
+        if self.preview_box.value and not self._is_paused and not selection_is_ours():
+            self.refresh(insist=False)
+
+    def _on_camera(self) -> None:
+        if self.source_layer is not None and is_lazy(self.source_layer):
+            self._after_drawing.start()
+
+    def _on_removed(self, event: Any) -> None:
+        if event.value is self.preview.layer:
+            self.preview.layer, self._is_paused = None, True
+        elif event.value in self._applied_to:
+            self.cancel(f"Stopped, since {event.value.name} was deleted.")
+
+    def _add_footer(self) -> None:
+        buttons = QWidget()
+        row = QHBoxLayout(buttons)
+        row.setContentsMargins(0, 0, 0, 0)
+        for control in (self.preview_box, self.apply_button, self.cancel_button):
+            row.addWidget(control.native, int(control is not self.preview_box))
+        for widget in (buttons, self._progress, self.status, self.question, self.table):
+            self.add_native(widget)
+        self._show_progress()
+
+    def _connect(self) -> None:
+        self.inputs.first_changed.connect(self._on_source)
+        self.inputs.edited.connect(self._on_edited)
+        self.inputs.changed.connect(self._on_inputs)
+        self.form.changed.connect(lambda: self.refresh())
+        self.preview_box.changed.connect(lambda: self.refresh())
+        self.apply_button.changed.connect(lambda: self.apply())
+        self.cancel_button.changed.connect(lambda: self.cancel())
+        self.applying.progressed.connect(self._show_progress)
+        self.applying.failed.connect(partial(self._on_refused, was_applying=True))
+        self.previewing.failed.connect(partial(self._on_refused, was_applying=False))
+        self.question.answered.connect(self._on_answered)
+        self.table.failed.connect(self.status.complain)
+        self._after_drawing.timeout.connect(self._on_view)
+        dims, camera = self.viewer.dims.events, self.viewer.scene.camera.events
+        for event in (dims.point, dims.order, dims.ndisplay, dims.margin_left, dims.margin_right):
+            self.listen(event, self._on_view)
+        for event in (camera.center, camera.zoom):
+            self.listen(event, self._on_camera)
+        self.listen(self.viewer.layers.events, self._on_projection_mode)
+        self.listen(self.viewer.layers.events.removed, self._on_removed)

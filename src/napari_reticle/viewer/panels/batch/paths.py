@@ -1,0 +1,144 @@
+"""The controls that name a batch's files and folders."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from magicgui.widgets import LineEdit, PushButton
+from magicgui.widgets.bases import ValuedContainerWidget
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import (
+    QAbstractItemView,
+    QCheckBox,
+    QFileDialog,
+    QFormLayout,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ....files.formats import READABLE
+from ....recipes.exporting import recipe_text
+from ....recipes.recipe import INPUT, Recipe
+from ...controls.lists import TextList, in_a_row
+
+_IMAGE_PATTERNS = f"Images ({' '.join(f'*{suffix}' for suffix in READABLE)})"
+SHARED = "Same for all files"
+_SHARED_TIP = (
+    "<p>Tick this if the image suits every field, as a fixed mask does. Leave it if the image "
+    "belongs to one field, as its second channel does.</p>"
+)
+
+
+class PathControl(ValuedContainerWidget):
+    """A file that fits `patterns`, or else a folder. magicgui's own reads an empty box as "."."""
+
+    def __init__(self, patterns: str = "", **options: Any) -> None:
+        self._patterns = patterns
+        self.box, self.button = LineEdit(), PushButton(text="…", tooltip="Browse.")
+        self.button.max_width = 32
+        super().__init__(
+            widgets=[self.box, self.button], layout="horizontal", labels=False, **options
+        )
+        self.margins = (0, 0, 0, 0)
+        self.button.changed.connect(lambda: self._browse())
+        self.box.changed.connect(lambda: self.changed.emit(self.get_value()))
+
+    def get_value(self) -> str:
+        return self.box.value.strip().strip('"')  # Windows copies a path in quotes
+
+    def set_value(self, value: object) -> None:
+        self.box.value = str(value)
+
+    def _browse(self) -> None:
+        dialog = (self.native, self.label, self.get_value())
+        if self._patterns:
+            path, _ = QFileDialog.getOpenFileName(*dialog, self._patterns)
+        else:
+            path = QFileDialog.getExistingDirectory(*dialog)
+        self.set_value(path or self.get_value())
+
+
+class FurtherFiles(QWidget):
+    """A box for each further image that a recipe needs, such as a flat field."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.controls: dict[str, PathControl] = {}
+        self.ticks: dict[str, QCheckBox] = {}
+        self._text = ""
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self.hide()
+
+    @property
+    def paths(self) -> dict[str, str]:
+        """Those that have been given, by the image's name in the recipe."""
+        return {name: control.value for name, control in self.controls.items() if control.value}
+
+    @property
+    def shared(self) -> list[str]:
+        """The images that the user means for every field."""
+        return [name for name, tick in self.ticks.items() if tick.isChecked()]
+
+    def show_for(self, recipe: Recipe | None) -> None:
+        """What was given for an image stays while recipes name it. A tick is for one recipe."""
+        text = recipe_text(recipe) if recipe else ""
+        given, shared = self.paths, self.shared if text == self._text else []
+        self.controls, self.ticks, self._text = {}, {}, text
+        while self._form.rowCount():
+            self._form.removeRow(0)
+        for name, source in recipe.sources.items() if recipe else ():
+            if name != INPUT:
+                tip = f"The recipe's further image {name}."
+                self.controls[name] = control = PathControl(_IMAGE_PATTERNS, tooltip=tip)
+                control.value = given.get(name, "")
+                control.box.native.setPlaceholderText(Path(source.path).name or "choose a file")
+                self._form.addRow(f"${name}", control.native)
+                is_ticked = source.shared or name in shared
+                self.ticks[name] = tick = QCheckBox(SHARED, checked=is_ticked, toolTip=_SHARED_TIP)
+                tick.setEnabled(not source.shared)
+                self._form.addRow("", tick)
+        self.setVisible(bool(self.controls))
+
+
+class PathList(QWidget):
+    """Images and folders of them, added by a dialog or dropped here."""
+
+    def __init__(self) -> None:
+        super().__init__(acceptDrops=True)
+        self.paths: list[str] = []
+        self.list = TextList(most_rows=4)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideLeft)
+        self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.files_button = QPushButton("Add files…", toolTip="Or drop them here.")
+        self.folder_button = QPushButton("Add folder…", toolTip="The images directly inside it.")
+        self.remove_button = QPushButton("Remove", toolTip="The selected ones, or else all.")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 12, 0, 0)
+        layout.addWidget(in_a_row(self.files_button, self.folder_button, self.remove_button))
+        layout.addWidget(self.list)
+        self.files_button.clicked.connect(self._ask_for_files)
+        self.folder_button.clicked.connect(self._ask_for_folder)
+        self.remove_button.clicked.connect(self._remove)
+
+    def add(self, paths: Iterable[str | Path]) -> None:
+        self.paths = list(dict.fromkeys([*self.paths, *(str(path) for path in paths if path)]))
+        self.list.show_lines(self.paths)
+
+    def dragEnterEvent(self, event: Any) -> None:
+        event.setAccepted(event.mimeData().hasUrls())
+
+    def dropEvent(self, event: Any) -> None:
+        self.add(url.toLocalFile() for url in event.mimeData().urls())
+
+    def _ask_for_files(self) -> None:
+        self.add(QFileDialog.getOpenFileNames(self, "Add files", "", _IMAGE_PATTERNS)[0])
+
+    def _ask_for_folder(self) -> None:
+        self.add([QFileDialog.getExistingDirectory(self, "Add a folder")])
+
+    def _remove(self) -> None:
+        rows = {index.row() for index in self.list.selectedIndexes()}
+        self.paths = [path for row, path in enumerate(self.paths) if rows and row not in rows]
+        self.list.show_lines(self.paths)

@@ -1,0 +1,53 @@
+"""A layer's steps as a file. The work needs no Qt."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from napari.layers import Layer
+
+from ....files import atomic_output
+from ....recipes.exporting import recipe_text
+from ....recipes.locating import file_name
+from ....recipes.provenance import Provenance
+from ....recipes.recipe import INPUT, Recipe
+from ....recipes.script import script_text
+from ...controls.save_paths import chosen_file
+from .history import history_of
+from .portable import portable_recipe
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    suffixes: tuple[str, ...]
+    text: Callable[[Recipe, Path], str]
+
+
+RECIPE = Format("recipe", (".yaml", ".yml"), recipe_text)
+SCRIPT = Format("script", (".py",), script_text)
+
+
+def export(
+    layer: Layer, path: str, form: Format, near: Sequence[str], without_edits: bool = False
+) -> str:
+    """Write the file, and return what the user should know of it. `near` are the open files."""
+    record = history_of(layer)
+    file, overwrite = chosen_file(path, form.suffixes)
+    recipe = portable_recipe(record, [*near, str(file)], without_edits)
+    with atomic_output(file, overwrite) as draft:
+        draft.write_text(form.text(recipe, file.parent), encoding="utf-8")
+    return " ".join([f"Saved {file.name}.", *_needs(recipe, record)])
+
+
+def _needs(recipe: Recipe, record: Provenance) -> list[str]:
+    nodes = [node for node in record["nodes"] if "source" in node]
+    return [
+        f"Its input is {node['source']}."
+        if key == INPUT
+        else f"It also reads {source.path}."
+        if source.path
+        else f"It also needs {file_name(node) if 'file' in node else node['source']}, whose place "
+        f"is not known: give its path as {key}."
+        for node, (key, source) in zip(nodes, recipe.sources.items())
+    ]

@@ -1,0 +1,112 @@
+"""The steps that made a layer, as a record and in words. The work needs no Qt."""
+
+from typing import Any
+
+import numpy as np
+from napari.layers import Labels, Layer
+
+from ....engine.plan.checking import checked
+from ....errors import ReticleError
+from ....recipes.drawn import unpacked
+from ....recipes.exporting import step_of
+from ....recipes.heeded import heeded
+from ....recipes.provenance import Node, Provenance, has_node, last_id, of_edited
+from ....recipes.recipe import Step
+from ...controls.parameters import value_text
+from ...layers.measurements import measured_record
+from ...layers.records import FOUND_IN, MISREAD, made_by, uncorrected, value_of
+from ...layers.stacks import PROVENANCE
+
+
+def has_steps(layer: Layer) -> bool:
+    return bool(made_by(layer) or measured_by(layer))
+
+
+def measured_by(layer: Layer) -> Provenance | None:
+    return measured_record(layer) if isinstance(layer, Labels) else None
+
+
+def history_of(layer: Layer) -> Provenance:
+    """With any edit since it was made, and with the step that measured it, if it has a table."""
+    if not has_steps(layer):
+        raise ReticleError(
+            f"The recorded steps of {layer.name} are damaged, or from a newer Reticle."
+            if PROVENANCE in layer.metadata
+            else f"{layer.name} has no recorded steps. Choose a result that Reticle made."
+        )
+    record, measured = uncorrected(layer, value_of(layer)).record, measured_by(layer)
+    if measured is None:
+        return record
+    if has_node(measured, last_id(record)) or _is_drawing_in(measured, layer):
+        return measured
+    return record if made_by(layer) else of_edited(measured, layer.name, last_id(record))
+
+
+def _is_drawing_in(measured: Provenance, labels: Labels) -> bool:
+    drawn = measured["nodes"][0].get("drawn")
+    return drawn is not None and np.array_equal(unpacked(drawn).data, labels.data)
+
+
+def step_at(node: Node) -> Step:
+    """With the ids of its inputs in their place."""
+    return step_of(node, node.get("inputs", {}))
+
+
+def step_numbers(record: Provenance) -> dict[str, int]:
+    steps = [node["id"] for node in record["nodes"] if "op" in node]
+    return {identity: number for number, identity in enumerate(steps, 1)}
+
+
+def history_lines(record: Provenance) -> list[str]:
+    """One for each node. A step names its inputs unless it just goes on from the line above."""
+    numbers, lines, above = step_numbers(record), [], ""
+    names: dict[str, str] = {}
+    for node in record["nodes"]:
+        inputs = [names[at] for at in node.get("inputs", {}).values()]
+        if "op" in node:
+            name, step = f"step {numbers[node['id']]}", step_at(node)
+            links = f" ← {', '.join(inputs)}" * (inputs not in ([], [above]))
+            line = f"{numbers[node['id']]}. {step.operation.title}{links}{_settings(step)}"
+            line += " (found only noise)" * _found_only_noise(node)
+        elif MISREAD in node:
+            name, line = inputs[0], "✎ With other pixels than its file's"
+        elif "edited" in node:
+            name, line = inputs[0], f"✎ Edited by hand: {node['edited']}"
+        elif "corrected" in node:
+            name, line = inputs[0], f"Set the {', '.join(node['corrected'])} of {inputs[0]}"
+        else:
+            name = node.get("source") or str(node.get(FOUND_IN, "a drawing"))
+            line = f"From {name}"
+        names[node["id"]] = above = name
+        lines.append(line)
+    return lines
+
+
+def _found_only_noise(node: Node) -> bool:
+    """In every frame. The node may come from any file."""
+    found = node.get("found")
+    frames = found if isinstance(found, list) else []
+    return bool(frames) and all(isinstance(f, dict) and "only_noise" in f for f in frames)
+
+
+def _settings(step: Step) -> str:
+    """Of the parameters that had a say: the leading ones, and those not at their defaults."""
+    parameters = step.operation.parameters
+
+    def is_default(name: str, value: Any) -> bool:
+        parameter = parameters[name]
+        return not parameter.required and np.array_equal(
+            value, checked(parameter, parameter.default)
+        )
+
+    def is_plain(name: str) -> bool:
+        show = parameters[name].show
+        return not (show.advanced or show.when or parameters[name].scalar is bool)
+
+    shown = [
+        f"{parameters[name].label.lower()} {value_text(value)}"
+        for order, (name, value) in enumerate(heeded(step.operation, step.parameters).items())
+        if value is not None
+        if not is_default(name, value) or (order < 2 and is_plain(name))
+    ]
+    return f": {', '.join(shown)}" * bool(shown)

@@ -1,0 +1,42 @@
+"""A layer's steps as a recipe for other images. It needs no Qt."""
+
+from collections.abc import Iterable
+
+from ....errors import ReticleError
+from ....recipes.exporting import edits_text, recipe_of
+from ....recipes.locating import with_sources_found
+from ....recipes.provenance import Provenance
+from ....recipes.recipe import Recipe
+from ...layers.records import FOUND_IN, MISREAD
+
+
+def portable_recipe(record: Provenance, near: Iterable[str], without_edits: bool = False) -> Recipe:
+    """A saved result knows no folders, so its further files are looked for `near` these paths."""
+    if obstacle := _found_points_text(record) or ("" if without_edits else _misread_text(record)):
+        raise ReticleError(obstacle)
+    return recipe_of(with_sources_found(record, near), without_edits)
+
+
+def obstacles(record: Provenance) -> list[str]:
+    """What keeps these steps from being a recipe."""
+    return [
+        *filter(None, [_misread_text(record) or edits_text(record), _found_points_text(record)])
+    ]
+
+
+def _found_points_text(record: Provenance) -> str:
+    return (names := _noted(record, FOUND_IN)) and (
+        f"The points or shapes of {names} were found in this image, and a recipe cannot find them "
+        "anew in another. Use labels in their place, or click or draw your own on a new layer."
+    )
+
+
+def _misread_text(record: Provenance) -> str:
+    return (names := _noted(record, MISREAD)) and (
+        f"The pixels of {names} are not those that a recipe would read from its file: they were "
+        "edited, or its reader left out a calibration or a turn. Open the file with Reticle."
+    )
+
+
+def _noted(record: Provenance, key: str) -> str:
+    return " and ".join(dict.fromkeys(str(node[key]) for node in record["nodes"] if key in node))

@@ -1,0 +1,204 @@
+"""Change a step's parameters, and make anew all that came of it. The work needs no Qt."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from napari.layers import Image, Labels, Layer
+
+from ....errors import ReticleError
+from ....recipes import provenance
+from ....recipes.drawn import unpacked
+from ....recipes.exporting import checked_record
+from ....recipes.provenance import Provenance, has_node, last_id
+from ....recipes.sources import checked_corrections, corrected
+from ...layers.measurements import has_own_features
+from ...layers.records import Traced, is_from_outside, made_by, may_hold, uncorrected, value_of
+from ...layers.stacks import LayerData
+from ...operation.menu import widget_class
+from ...operation.request import Outcome, Request, fulfil
+from ...operation.widget import Shown
+from .history import history_of, measured_by, step_at, step_numbers
+
+
+@dataclass(frozen=True)
+class Change:
+    layer: Layer
+    step: str
+    """The id of one of the steps that made the layer."""
+    parameters: Mapping[str, Any]
+    without_edits: bool = False
+
+
+@dataclass
+class Recomputed:
+    change: Change
+    step: str = ""
+    """The changed step's new id."""
+    replaced: list[tuple[Layer, LayerData]] = field(default_factory=list)
+    added: LayerData | None = None
+    """What became of the change's layer, if that must stay as it is."""
+    measured: list[tuple[Layer, Outcome]] = field(default_factory=list)
+    """Labels, and their new table."""
+    notes: list[str] = field(default_factory=list)
+
+
+def recompute(change: Change, layers: Sequence[Layer]) -> Recomputed:
+    """The change's own layer must succeed. Another that cannot follow stays, with a note."""
+    own = checked_record(history_of(change.layer))
+    if not has_node(own, change.step):
+        raise ReticleError(f"{change.layer.name} has changed meanwhile. Pick the step again.")
+    remaker, done = _Remaker(change, layers), Recomputed(change)
+    remaker.traced(own)
+    done.step = last_id(remaker.traced(provenance.up_to(own, change.step)).record)
+    for layer in layers:
+        try:
+            _follow(layer, remaker, done)
+        except ReticleError as error:
+            if layer is change.layer:
+                raise
+            done.notes.append(f"{layer.name} stays as it was: {error}")
+    return done
+
+
+def _follow(layer: Layer, remaker: "_Remaker", done: Recomputed) -> None:
+    is_own, step = layer is done.change.layer, done.change.step
+    record, measured = made_by(layer), measured_by(layer)
+    # A duplicate is how a user keeps a result to compare with.
+    if not is_own and (layer.source.parent or (record and is_from_outside(layer))):
+        return
+    # Labels and their table change together, so the table is made before either is noted.
+    new, is_kept = None, is_from_outside(layer)
+    if record and has_node(record, step):
+        is_edited = last_id(remaker.present(layer).record) != last_id(record)
+        if is_edited and not is_own:
+            raise ReticleError("It was painted on or edited.")
+        new = remaker.layer_data(record, like=layer)
+        keeps_features = isinstance(layer, Labels) and "features" not in new[1]
+        is_annotated = keeps_features and has_own_features(layer)
+        if is_annotated and not is_own:
+            raise ReticleError("It has features of your own, which would not fit new labels.")
+        is_kept = is_kept or is_edited or is_annotated
+    if measured and has_node(measured, step):
+        done.measured.append((layer, remaker.shown(measured)[0]))
+    if new and is_kept:
+        done.added = new
+    elif new:
+        done.replaced.append((layer, new))
+
+
+def _last_step(record: Provenance) -> str:
+    return next(reversed(step_numbers(record)), "")
+
+
+class _Remaker:
+    """Takes each value from a layer that still holds it, and makes only the others."""
+
+    def __init__(self, change: Change, layers: Sequence[Layer]) -> None:
+        self._change, self._layers = change, layers
+        self._traced: dict[str, Traced] = {}
+        self._shown: dict[str, Shown] = {}
+        self._wanted = {_last_step(record) for layer in layers if (record := made_by(layer))}
+        self.present = cache(lambda layer: uncorrected(layer, value_of(layer)))
+
+    def traced(self, record: Provenance) -> Traced:
+        """What becomes of the record's result."""
+        needed = {last_id(record)}
+        for node in reversed(record["nodes"]):
+            if node["id"] in needed and not self._is_at_hand(provenance.up_to(record, node["id"])):
+                needed.update(node.get("inputs", {}).values())
+        for node in record["nodes"]:
+            if node["id"] in needed and node["id"] not in self._traced:
+                self._traced[node["id"]] = self._made(provenance.up_to(record, node["id"]))
+        return self._traced[last_id(record)]
+
+    def shown(self, record: Provenance) -> Shown:
+        """The new outcome of the record's last step, and its layers."""
+        self.traced(record)
+        return self._shown[_last_step(record)]
+
+    def layer_data(self, record: Provenance, like: Layer) -> LayerData:
+        _, layers = self.shown(record)
+        if not layers:
+            raise ReticleError("With these settings its step makes no layer.")
+        return next((each for each in layers if each[2] == type(like).__name__.lower()), layers[0])
+
+    def _is_at_hand(self, record: Provenance) -> bool:
+        identity = last_id(record)
+        if identity not in self._traced and not has_node(record, self._change.step):
+            for held in (self.present(each) for each in self._layers if may_hold(each, record)):
+                if held.value is not None and last_id(held.record) == identity:
+                    self._traced[identity] = Traced(held.value, record)
+        return identity in self._traced
+
+    def _made(self, record: Provenance) -> Traced:
+        node = record["nodes"][-1]
+        inputs = {name: self._traced[at] for name, at in node.get("inputs", {}).items()}
+        if "op" in node:
+            return self._stepped(record, inputs)
+        if "drawn" in node:
+            return Traced(unpacked(node["drawn"]), record)
+        if "corrected" in node:
+            corrections, before = checked_corrections(node["corrected"]), inputs["image"]
+            is_same = last_id(before.record) == node["inputs"]["image"]
+            after = record if is_same else provenance.of_corrected(before.record, corrections)
+            return Traced(corrected(before.value, corrections), after)
+        if "source" in node:
+            raise ReticleError(
+                f"The steps start from {node['source']}, which is not open here, or has been "
+                "changed. Open it again, or export the recipe and run that."
+            )
+        if not self._change.without_edits:
+            raise ReticleError(
+                f"{node['edited']} was painted on or edited, and no step can repeat that. "
+                "Change a later step, or leave the edits out."
+            )
+        return inputs["image"]
+
+    def _stepped(self, record: Provenance, inputs: Mapping[str, Traced]) -> Traced:
+        node = record["nodes"][-1]
+        step, change = step_at(node), self._change
+        parameters = change.parameters if node["id"] == change.step else step.parameters
+        request = Request(
+            step.operation,
+            {**parameters, **{name: inputs[name].value for name in step.inputs}},
+            self._lenders(record, list(step.inputs)),
+            records={name: inputs[name].record for name in step.inputs},
+        )
+        try:
+            if node["id"] in self._wanted:
+                outcome, layers = widget_class(step.operation.name).work(request)
+            else:
+                outcome, layers = fulfil(request), []
+        except ReticleError as error:
+            raise ReticleError(f"{step.operation.title}: {error}") from error
+        self._shown[node["id"]] = outcome, layers
+        assert outcome.provenance
+        return Traced(outcome.result.value, outcome.provenance)
+
+    def _lenders(self, record: Provenance, names: Sequence[str]) -> dict[str, Layer]:
+        """A layer like the last step's first input, and those that hold its further images."""
+        layers = dict.fromkeys(names[:1], nearest_image(record, self._layers, self._change.layer))
+        for name in names[1:]:
+            given = provenance.up_to(record, record["nodes"][-1]["inputs"][name])
+            if (holder := _holder(given, self._layers)) is not None:
+                layers[name] = holder
+        return layers
+
+
+def nearest_image(record: Provenance, layers: Sequence[Layer], otherwise: Layer) -> Layer:
+    """The layer of the last step's first input; or if that is gone, of the nearest before it."""
+    while inputs := record["nodes"][-1].get("inputs"):
+        record = provenance.up_to(record, next(iter(inputs.values())))
+        if (holder := _holder(record, layers)) is not None:
+            return holder
+    return otherwise
+
+
+def _holder(record: Provenance, layers: Sequence[Layer]) -> Layer | None:
+    """The image or labels that began as the record's result, before any correction."""
+    while "corrected" in (node := record["nodes"][-1]):
+        record = provenance.up_to(record, node["inputs"]["image"])
+    images = (layer for layer in layers if isinstance(layer, Image | Labels))
+    return next((layer for layer in images if may_hold(layer, record)), None)

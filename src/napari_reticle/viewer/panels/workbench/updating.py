@@ -1,0 +1,62 @@
+"""Put recomputed results in the place of the old ones."""
+
+from typing import Any
+
+import numpy as np
+from napari.layers import Image, Labels, Layer
+
+from ...layers.measurements import drop_features, give_features
+from ...layers.stacks import VALUE, LayerData, is_described_alike
+from ...layers.vectors import add_result
+from ...operation.objects import has_row_per_label
+from .recomputing import Recomputed
+
+_PLACE = ("scale", "translate", "units", "axis_labels", "rotate", "shear", "affine")
+_OF_VALUES = {"image": ("contrast_limits",), "labels": ("colormap", "features")}
+
+
+def update_layers(viewer: Any, done: Recomputed) -> Layer:
+    """Returns the layer that now holds the result of the change's own."""
+    successors = {
+        old: _renewed(viewer, old, new) for old, new in done.replaced if old in viewer.layers
+    }
+    if done.added:
+        successors[done.change.layer] = add_result(viewer, done.added)
+    for old, outcome in done.measured:
+        if isinstance(labels := successors.get(old, old), Labels):
+            drop_features(labels)
+            if has_row_per_label(table := outcome.result.value.to_pandas()):
+                image = outcome.request.layers.get("intensity")
+                give_features(labels, table, outcome.provenance, successors.get(image, image))
+    return successors.get(done.change.layer, done.change.layer)
+
+
+def _renewed(viewer: Any, old: Layer, new: LayerData) -> Layer:
+    """The same layer with other data if that can be, so that its look and its users stay."""
+    data, attributes, kind = new
+    if not _can_hold(old, new):
+        kept = {name: getattr(old, name) for name in ("name", "visible", "opacity")}
+        if VALUE in attributes["metadata"]:
+            del kept["name"]  # which ends in its legend's title
+        index = viewer.layers.index(old)
+        viewer.layers.remove(old)
+        return add_result(viewer, (data, attributes | kept, kind), index)
+    moved = () if is_described_alike(old, attributes["metadata"]) else _PLACE
+    if isinstance(old, Labels):
+        drop_features(old)
+    old.metadata.update(attributes["metadata"])
+    old.data = data
+    for name in (*moved, *_OF_VALUES[kind]):
+        if name in attributes:
+            setattr(old, name, attributes[name])
+    return old
+
+
+def _can_hold(old: Layer, new: LayerData) -> bool:
+    data, attributes, kind = new
+    return (
+        isinstance(old, {"image": Image, "labels": Labels}.get(kind, ()))
+        and not (old.multiscale or attributes["multiscale"])
+        and np.ndim(old.data) == np.ndim(data)
+        and getattr(old, "rgb", False) == attributes.get("rgb", False)
+    )
