@@ -69,7 +69,7 @@ def threads_and_growth():
 def extra_memory():
     frames = {}
     for name, operation in OPERATIONS.items():
-        if operation.kind not in ("point", "local") or own_axes(operation) != "YX":
+        if operation.way not in ("point", "local") or own_axes(operation) != "YX":
             continue
         for dtype in DTYPES:
             image = standard_image(SIDE, dtype)

@@ -23,7 +23,7 @@ _ON_DASK = {
     "local": "chunk by chunk, with a halo",
     "fitted": "chunk by chunk, after a pass for its statistics",
     "whole": "a whole frame at a time",
-    "on_stack": "as the steps that it is made of",
+    "on_values": "as the steps that it is made of",
 }
 
 
@@ -49,7 +49,7 @@ def _operation(operation: Operation) -> str:
     facts = [f"In the menu: **{operation.group}: {operation.title}**."]
     if operation.inputs:
         on_dask = _ON_DASK[
-            "fitted" if operation.in_chunks and operation.kind == "whole" else operation.kind
+            "fitted" if operation.in_chunks and operation.way == "whole" else operation.way
         ]
         facts += [
             "Works on planes and volumes." if operation.volumes else "Works plane by plane.",

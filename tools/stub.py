@@ -49,7 +49,7 @@ def _function(operation: Operation) -> str:
 def _returns(operation: Operation) -> str:
     if callable(operation.output):
         return "Any"
-    if operation.output == "vectors":
+    if operation.output == "motion":
         return "MotionField"
     return "_Image" if operation.output in ARRAY_OUTPUTS else _RETURNS.get(operation.output, "Any")
 
@@ -57,7 +57,7 @@ def _returns(operation: Operation) -> str:
 def _annotation(parameter: Parameter) -> str:
     forms = []
     if parameter.input:
-        forms.append("MotionField" if parameter.input.kind == "vectors" else "ArrayLike | Stack")
+        forms.append("MotionField" if parameter.input.kind == "motion" else "ArrayLike | Stack")
     elif parameter.is_array:
         forms.append("ArrayLike")
     if parameter.choices:

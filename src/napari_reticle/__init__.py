@@ -8,6 +8,8 @@ from typing import Any
 
 _HOMES = {
     "Calibration": "model.calibration",
+    "Region": "model.regions",
+    "Regions": "model.regions",
     "ReticleError": "errors",
     "ReticleWarning": "errors",
     "Stack": "model.stack",

@@ -77,7 +77,7 @@ def _input(mark, order, dtype, axes, lengths):
             np.array([(2, 2, 2), (5, 2, 7), (7, 8, 3), (4, 7, 8)])[:, -2 - ("Z" in axes) :] / 10
         )
         return np.floor(shares * [n for a, n in zip(axes, pixels.shape) if a in "ZYX"]) + order // 2
-    if mark.kind == "vectors":
+    if mark.kind == "motion":
         plane = scene("YX", **lengths)
         return rt.block_matching(plane, np.roll(plane, 1, 1), block_size=1 + min(plane.shape) // 5)
     if mark.whole:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import napari_reticle as rt
-from napari_reticle.algorithms.toolkit import Table
+from napari_reticle.algorithms.toolkit import Rows
 from napari_reticle.engine.run import run
 from tests.contract.comparing import assert_same
 from tests.contract.examples import each_operation, example, own_axes, with_images
@@ -60,11 +60,11 @@ def test_a_single_slice_is_a_plane(operation):
 
 
 def _table(value):
-    if isinstance(value, Table):
+    if isinstance(value, Rows):
         return value
     table = value.to_table()
     filled = table[table["count"] > 0] if "count" in table else table
-    return Table({name: cells.to_numpy() for name, cells in filled.items()})
+    return Rows({name: cells.to_numpy() for name, cells in filled.items()})
 
 
 @each_operation(lambda op: op.inputs[0].input.kind == "image" and own_axes(op) in ("YX", "YXS"))

@@ -48,7 +48,7 @@ def test_one_nan_is_missing_and_spreads_no_farther_than_the_window(operation):
         if isinstance(outcome(operation, arguments | variant), rt.ReticleError):
             continue
         result = run(operation, arguments | variant)
-        if not isinstance(result.value, rt.Stack) or operation.kind in ("whole", "on_stack"):
+        if not isinstance(result.value, rt.Stack) or operation.way in ("whole", "on_values"):
             continue
         facts = {"ndim": 2, "shape": (36, 40), "input_dtype": image.data.dtype}
         dy, dx = np.broadcast_to(resolve(operation.reach, result.parameters | facts), 2)

@@ -18,7 +18,7 @@ def test_every_type_in_both_byte_orders(operation):
     for dtype in DTYPES:
         result = run(operation, example(operation, dtype))
         swapped = run(operation, example(operation, np.dtype(dtype).newbyteorder()))
-        if operation.kind != "on_stack" or not isinstance(result.value, rt.Stack):
+        if operation.way != "on_values" or not isinstance(result.value, rt.Stack):
             assert_same(swapped.value, result.value, dtype, exact=True)
         else:
             assert_array_equal(swapped.value.data, result.value.data)

@@ -16,7 +16,7 @@ from napari_reticle.algorithms.toolkit import (
     Labels,
     Points,
     Report,
-    Table,
+    Rows,
     ValueRange,
     Window,
     cast,
@@ -103,12 +103,12 @@ def odd_pixels(image: Frame):
 
 @toy(group.whole, output="table", volumes=True, counts=True)
 def extent(labels: Labels, calibration: Calibration):
-    return Table({"size": np.count_nonzero(labels) * calibration.spacing.prod()})
+    return Rows({"size": np.count_nonzero(labels) * calibration.spacing.prod()})
 
 
 @toy(group.whole, output="table", pairs="optional")
 def change(first: Frame, second: Frame):
-    return Table({"change": second.mean() - first.mean()})
+    return Rows({"change": second.mean() - first.mean()})
 
 
 @toy(group.whole)
@@ -118,7 +118,7 @@ def plus_mean(image: Frame, template: Annotated[Array, Input(whole=True)]):
 
 @toy(group.whole, output="table")
 def probe(image: Frame, points: Points):
-    return Table({"value": image[tuple(points.astype(int).T)]})
+    return Rows({"value": image[tuple(points.astype(int).T)]})
 
 
 @toy(group.whole, output="labels")

@@ -66,7 +66,7 @@ def test_an_export_spells_out_defaults_and_leaves_automatic_values_open():
     assert 0 <= result.provenance["nodes"][-1]["found"][0]["threshold"] < 9
 
 
-@each_operation(lambda operation: all(p.input.kind != "vectors" for p in operation.inputs))
+@each_operation(lambda operation: all(p.input.kind != "motion" for p in operation.inputs))
 def test_every_operation_replays_bit_for_bit(operation):
     arguments = example(operation)
     first, *drawn = [p.name for p in operation.inputs if p.name in arguments]
@@ -82,9 +82,7 @@ def test_every_operation_replays_bit_for_bit(operation):
     else:
         assert_same(replayed.value, result.value, exact=True)
         if isinstance(scripted, pd.DataFrame):
-            assert_same(
-                scripted.to_dict("list"), result.value.to_pandas().to_dict("list"), exact=True
-            )
+            assert_same(scripted.to_dict("list"), result.value.to_dict("list"), exact=True)
 
 
 def test_the_sample_recipe_measures_the_marker_in_each_nucleus():

@@ -47,7 +47,7 @@ def taken(model, tmp_path):
         if isinstance(value := outcome.result.value, rt.Stack):
             assert_array_equal(replayed.data, value.data)
         else:
-            assert replayed.equals(value.to_pandas())
+            assert replayed.equals(value)
         return request.arguments[second], value
 
     return taken
@@ -87,7 +87,7 @@ def test_a_mask_in_one_plane_of_any_view_goes_through_the_volume(model, taken, s
     place = {"scale": (2, 0.3, 0.3), "translate": (4, -7, 100), "rotate": 25}
     image = noise(model, "zyx", **place)
     _, table = taken("statistics", image, model.add_shapes([rectangle(*sides)], **place))
-    assert_allclose(table.columns["mean"], image.data[part].mean(), rtol=1e-6)
+    assert_allclose(table["mean"], image.data[part].mean(), rtol=1e-6)
 
 
 def test_unnamed_axes_are_not_mixed_up(model):
@@ -95,13 +95,13 @@ def test_unnamed_axes_are_not_mixed_up(model):
     shapes = model.add_shapes([rectangle(at, 0, (4, 8), (5, 9 + at)) for at in (0, 1)])
     operation = OPERATIONS["statistics"]
     request = make_request(model, operation, {"image": image, "mask": shapes}, {"dims": 2})
-    assert run(operation, request.arguments).value.columns["count"].tolist() == [16, 16, 20, 20]
+    assert run(operation, request.arguments).value["count"].tolist() == [16, 16, 20, 20]
 
 
 def test_a_line_that_leaves_the_image_keeps_its_course(model, taken):
     image = model.add_image(np.indices((20, 40), float)[1])
     line = model.add_shapes([[(10, 5), (-30, 45)]], shape_type="line")
-    assert taken("statistics", image, line)[1].columns["mean"].tolist() == [10]
+    assert taken("statistics", image, line)[1]["mean"].tolist() == [10]
 
 
 def test_a_shape_in_the_world_covers_what_it_shows_of_a_turned_image(model, taken):
@@ -160,7 +160,7 @@ def test_a_template_or_a_reference_holds_only_what_its_shape_covers(model, taken
     covered, box = np.indices((7, 7)).sum(axis=0) <= 6, pixels[:, 2:9, 3:10]
     template, matches = taken("find_template", image, shapes, min_score=0.99)
     assert_array_equal(template.data, np.where(covered, box, np.nan))
-    assert matches.to_pandas()[["y", "x"]].to_numpy().tolist() == [[5, 6]] * 2
+    assert matches[["y", "x"]].to_numpy().tolist() == [[5, 6]] * 2
     _, matched = taken("match_histogram", image, shapes)
     assert matched.data.dtype == pixels.dtype
     assert set(matched.data[1].ravel()) == set(box[1][covered])
@@ -187,4 +187,4 @@ def test_a_drawing_fits_an_image_in_any_place(model, taken, place, slices):
     image = noise(model, "zyx", **place)
     shapes = model.add_shapes([rectangle(z, (4, 8), (5, 9)) for z in slices], **place)
     covered = image.data[list(slices) if len(slices) > 1 else slice(None), 4:8, 5:9]
-    assert_allclose(taken("statistics", image, shapes)[1].columns["mean"], covered.mean(), 1e-6)
+    assert_allclose(taken("statistics", image, shapes)[1]["mean"], covered.mean(), 1e-6)

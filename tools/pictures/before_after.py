@@ -59,7 +59,7 @@ def _averaged(movie: rt.Stack) -> rt.Stack:
 def _result_panel(operation: Operation, result: Any, before: Any, zoom: int) -> Image.Image:
     if isinstance(result, rt.Stack):
         return image_panel(result, zoom)
-    if operation.output == "vectors":
+    if operation.output == "motion":
         return with_arrows(np.asarray(before), result, _ARROW_SCALE)
     if operation.output == "number":
         return table_panel(pd.DataFrame({"result": [result]}))

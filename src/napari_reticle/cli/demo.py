@@ -53,7 +53,7 @@ def _write(folder: Path, overwrite: bool) -> None:
         files.check_output(path, overwrite or marker.exists())
     tissue, movie = demo_images()
     results = demo_results(tissue, movie)
-    table, field = results.table.value.to_pandas(), results.motion.value
+    table, field = results.table.value, results.motion.value
     with files.atomic_output(marker, overwrite=True) as draft:
         draft.write_text("reticle demo replaces its own files in this folder.\n")
     files.write(denoised, results.denoised, overwrite=True)

@@ -20,7 +20,7 @@ from ..recipes.opening import SeriesError, open_files
 
 
 def takes_image(parameter: Parameter) -> bool:
-    return parameter.input is not None and parameter.input.kind not in ("points", "vectors")
+    return parameter.input is not None and parameter.input.kind not in ("points", "motion")
 
 
 def open_inputs(
@@ -70,7 +70,7 @@ def _open_coordinates(
 ) -> tuple[Any, provenance.Provenance]:
     """Points or a motion field on this image, and its record."""
     assert parameter.input
-    if parameter.input.kind == "vectors":
+    if parameter.input.kind == "motion":
         field, path = read_motion(text, image), files.expanded(text)
         digest = content_digest(path)
         return field, provenance.of_source(path.name, digest, digest=digest)

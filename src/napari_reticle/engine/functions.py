@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
-from ..algorithms.toolkit import Table
 from ..errors import ReticleError
+from ..model.kinds import PIXEL_KINDS
 from ..model.stack import Stack
 from .declare.operation import Operation
 from .plan.checking import form_text
@@ -19,6 +19,9 @@ def as_function(operation: Operation) -> Callable[..., Any]:
     signature = signature_of(operation)
     positional = [name for name, p in operation.parameters.items() if not p.keyword_only]
 
+    kinds = (*PIXEL_KINDS, "images")
+    images = [p.name for p in operation.inputs if p.input and p.input.kind in kinds]
+
     def function(*args: Any, **keywords: Any) -> Any:
         arguments = dict(zip(positional, args))
         if len(args) > len(positional) or arguments.keys() & keywords.keys():
@@ -27,9 +30,12 @@ def as_function(operation: Operation) -> Callable[..., Any]:
         if (value := on_planes(operation, arguments)) is not None:
             return value
         value = run(operation, arguments).value
-        if isinstance(value, Stack) and not isinstance(arguments.get(positional[0]), Stack):
-            return value.data
-        return value.to_pandas() if isinstance(value, Table) else value
+        image = next((arguments.get(name) for name in images), None)
+        if isinstance(image[0] if isinstance(image, list) else image, Stack) or not images:
+            return value
+        if isinstance(value, list):
+            return [stack.data for stack in value]
+        return value.data if isinstance(value, Stack) else value
 
     function.__name__ = function.__qualname__ = operation.name
     function.__module__ = __name__.partition(".")[0]

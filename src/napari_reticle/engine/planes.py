@@ -54,7 +54,7 @@ def _is_plain(value: Any) -> bool:
 def _planned(operation: Operation, forms: tuple, settings: tuple, _spelling: str) -> Job | None:
     """The spelling tells apart what compares equal: 1 and True, or 0.0 and −0.0."""
     marks = {parameter.name: parameter.input for parameter in operation.inputs}
-    if operation.kind == "on_stack" or not all(
+    if operation.way == "on_values" or not all(
         (mark := marks.get(name)) and mark.kind in ("image", "mask") for name, _, _ in forms
     ):
         return None

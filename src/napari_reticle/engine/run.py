@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.segment import objects, seams
-from ..algorithms.toolkit import per_axis
+from ..algorithms.toolkit import Rows, per_axis
 from ..errors import ReticleError, size_text
 from ..model.axes import SPATIAL, axis_keys
+from ..model.kinds import Kind
 from ..model.stack import Stack
 from .declare.calling import call, resolve
-from .declare.operation import Operation, Output
+from .declare.operation import Operation, Output, kind_of
 from .execute import in_memory
 from .execute.block import Found, Settled
 from .plan.checking import checked_arguments
@@ -24,12 +25,13 @@ from .plan.labelling import is_mask_for_labels
 from .plan.memory import require_room_for_frame
 from .plan.pairing import paired, pixel_share
 from .plan.planning import plan
+from .plan.values import checked_values
 
 
 @dataclass(frozen=True)
 class Result:
     value: Any
-    """A `Stack`, a `Table`, a number or an array of them, or an object of the algorithm's own."""
+    """A `Stack`, a DataFrame, a number or an array of them, or an object of the algorithm's own."""
     output: Output
     parameters: dict[str, Any]
     """All but the inputs, checked. Those left to be found automatically are None."""
@@ -42,6 +44,10 @@ class Result:
     """For a result that is gathered from frames, where each lies in the stack."""
     summaries: Settled = field(default_factory=dict)
     """Those of a lazy image that were taken while `settling`."""
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.output)
 
 
 def run(
@@ -59,19 +65,18 @@ def run(
     While `settling`, a lazy image takes `summaries` for its own. They are those of another
     result with as many frames, such as the same image at another resolution.
     """
-    values = checked_arguments(operation, arguments)
+    values = checked_values(operation, checked_arguments(operation, arguments))
     parameters = {k: v for k, v in values.items() if not operation.parameters[k].input}
-    if not operation.inputs:
-        return Result(
-            call(operation.function, values), resolve(operation.output, values), parameters
-        )
+    if not operation.pixel_inputs:
+        value = _finished(call(operation.function, values))
+        return Result(value, resolve(operation.output, values), parameters)
     given, dims = described_inputs(operation, values)
     stacks = _ready(operation, values, given, dims)
     source, spatial = next(iter(stacks.values())), SPATIAL[-dims:]
-    if operation.kind == "on_stack":
-        value = call(operation.function, values | stacks | {"dims": dims})
+    if operation.way == "on_values":
+        value = _finished(call(operation.function, values | stacks | {"dims": dims}))
         return Result(value, resolve(operation.output, values), parameters, source, spatial)
-    only = _by_final_keys(only or {}, values["axes"] or values[operation.inputs[0].name], source)
+    only = _by_final_keys(only or {}, values["axes"] or values[next(iter(stacks))], source)
     shares = {name: pixel_share(given[name], stacks[name]) for name in list(given)[1:]}
     job, arrays = plan(operation, values | {"pixel_shares": shares}, stacks, dims)
     is_lazy = not all(isinstance(array, np.ndarray) for array in arrays.values())
@@ -116,6 +121,10 @@ def _ready(
         elif not stack.is_labels:
             stacks[name] = replace(stack, is_labels=True)
     return stacks
+
+
+def _finished(value: Any) -> Any:
+    return value.to_pandas() if isinstance(value, Rows) else value
 
 
 def _by_final_keys(only: Mapping[str, slice], given: Any, source: Stack) -> Mapping[str, slice]:
@@ -247,4 +256,4 @@ def _gathered(
         shape = [part.stop - part.start for part, single in zip(looped, once) if not single]
         return np.reshape(parts, shape) if shape else parts[0], found, positions
     gather = job.operation.gather or type(parts[0]).gather
-    return gather(parts, positions), found, positions
+    return _finished(gather(parts, positions)), found, positions

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import ReticleError
 from .arrays import Array
 from .calibration import Calibration
-from .tables import Table
+from .tables import Rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,12 +106,12 @@ class MotionField:
         }
         units = dict.fromkeys(lengths, calibration.unit)
         units |= {"speed": self.speed_unit, "direction": "degree"}
-        return Table(self.indices | lengths | columns, units).to_pandas()
+        return Rows(self.indices | lengths | columns, units).to_pandas()
 
 
 def gathered(parts: Sequence[MotionField], indices: Sequence[Mapping[str, int]]) -> MotionField:
     """The fields of several frames as one, with each vector's index in the stack."""
-    tables = [Table({name: getattr(part, name) for name in _PER_VECTOR}) for part in parts]
-    columns = dict(Table.gather(tables, indices).columns)
+    tables = [Rows({name: getattr(part, name) for name in _PER_VECTOR}) for part in parts]
+    columns = dict(Rows.gather(tables, indices).columns)
     leading = {key: columns.pop(key) for key in indices[0]}
     return MotionField(**columns, calibration=parts[0].calibration, indices=leading)

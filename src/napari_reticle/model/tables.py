@@ -1,8 +1,9 @@
-"""Tables as algorithms return them, without the cost of importing pandas."""
+"""Tables. One is a DataFrame whose `attrs["units"]` names the unit of each column that has one."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
 import numpy as np
 
@@ -10,9 +11,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def is_table(value: Any) -> TypeGuard["pd.DataFrame"]:
+    """Without the second that importing pandas takes."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+
+
 @dataclass(frozen=True)
-class Table:
-    """Named columns of equal length, and the unit of each that has one."""
+class Rows:
+    """A frame's share of a table, far quicker to make than a DataFrame: columns and their units."""
 
     columns: Mapping[str, Any]
     units: Mapping[str, str] = field(default_factory=dict)

@@ -59,7 +59,7 @@ group.whole(
     synonyms=("binning", "downsample", "block reduce"),
     **_MOVES,
 )
-group.on_stack(
+group.on_values(
     cutting.crop,
     volumes=True,
     keeps_labels=True,

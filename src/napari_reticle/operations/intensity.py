@@ -205,7 +205,7 @@ group.point(
         operation != "mask" and _stays_native(input_dtype, dtype)
     ),
 )
-group.on_stack(
+group.on_values(
     cutting.select,
     synonyms=("split channels", "extract", "slice", "frame", "duplicate"),
     across=_axis,

@@ -44,7 +44,7 @@ group.whole(
 )
 group.whole(
     estimate.estimate_motion,
-    output="vectors",
+    output="motion",
     gather=gathered,
     volumes=True,
     pairs="always",
@@ -53,7 +53,7 @@ group.whole(
 group.whole(
     blocks.block_matching,
     steps=blocks.search_steps,
-    output="vectors",
+    output="motion",
     gather=gathered,
     volumes=True,
     pairs="optional",
@@ -66,13 +66,13 @@ group.whole(
     pairs="optional",
     synonyms=("block matching", "benchmark"),
 )
-group.on_stack(
+group.on_values(
     compensation.compensate_motion,
     volumes=True,
     guesses_labels=True,
     synonyms=("warp", "predict", "elastic"),
 )
-group.on_stack(
+group.on_values(
     drift.correct_drift,
     across="T",
     volumes=True,
@@ -80,7 +80,7 @@ group.on_stack(
     guesses_labels=True,
     synonyms=("register", "registration", "stabilise", "align stack", "StackReg", "jitter"),
 )
-group.on_stack(
+group.on_values(
     drift.estimate_drift,
     output="table",
     across="T",

@@ -173,7 +173,7 @@ def _input(value: Any, known: Mapping[str, str | int]) -> Any:
 def _check_kind(parameter: Parameter, reference: Reference, earlier: list[Step]) -> None:
     assert parameter.input
     made = earlier[reference.to].output if isinstance(reference.to, int) else "image"
-    suits = {"vectors": ("vectors",), "points": ()}.get(parameter.input.kind, ARRAY_OUTPUTS)
+    suits = {"motion": ("motion",), "points": ()}.get(parameter.input.kind, ARRAY_OUTPUTS)
     if reference.corrections and made not in ARRAY_OUTPUTS:
         raise ReticleError(f"{parameter.name} is no image, and takes no corrections. Remove them.")
     if made not in suits:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from math import prod
 from typing import Any
 
-from ..algorithms.toolkit import Table
 from ..engine.plan.inputs import as_stack
 from ..engine.run import Result, run
 from ..errors import ReticleError, UnnamedAxisError, suggest
@@ -43,8 +42,7 @@ def run_recipe(recipe: PathLike, image: Any, /, **files: Any) -> dict[str, Any]:
     """
     loaded = load_recipe(recipe)
     results = replay(loaded, open_sources(loaded, {INPUT: image, **files}))
-    values = {name: result.value for name, result in results.items()}
-    return {name: v.to_pandas() if isinstance(v, Table) else v for name, v in values.items()}
+    return {name: result.value for name, result in results.items()}
 
 
 def further_files(recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import files
-from ..algorithms.toolkit import Table
+from ..algorithms.toolkit import Rows
 from ..engine.run import Result
 from ..engine.scheduling import compute
 from ..errors import ReticleError
 from ..files.formats import PathLike
 from ..model.stack import Stack
+from ..model.tables import is_table
 from .digests import content_digest
 
 if TYPE_CHECKING:
@@ -77,6 +78,6 @@ def table_of(result: Result) -> "pd.DataFrame":
     """For a result that is no image."""
     value = result.value
     if result.output == "number":
-        rows = [Table({"value": number}) for number in np.ravel(value)]
-        value = Table.gather(rows, result.positions or [{}])
-    return value.to_pandas() if isinstance(value, Table) else value.to_table()
+        rows = [Rows({"value": number}) for number in np.ravel(value)]
+        return Rows.gather(rows, result.positions or [{}]).to_pandas()
+    return value if is_table(value) else value.to_table()

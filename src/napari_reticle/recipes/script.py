@@ -16,7 +16,7 @@ from .recipe import INPUT, Recipe, Reference, Step
 from .sources import of_reading
 
 _WIDTH = 100
-_VARIABLES = {"image": "result", "float": "result", "arrows": "result", "vectors": "field"}
+_VARIABLES = {"image": "result", "float": "result", "arrows": "result", "motion": "field"}
 _DRAWN = '''\
 def drawn(axes, shape, dtype, pixels, **known):
     """An input that was drawn in the viewer."""
@@ -25,7 +25,7 @@ def drawn(axes, shape, dtype, pixels, **known):
 _SAVE = {
     "table": "rt.write_table(output, result)",
     "points": "rt.write_table(output, result)",
-    "vectors": "rt.write_table(output, result.to_table())",
+    "motion": "rt.write_table(output, result.to_table())",
     "object": "rt.write_table(output, result.to_table())",
     "number": 'rt.write_table(output, pd.DataFrame({"value": np.ravel(result)}))',
 }

@@ -44,7 +44,7 @@ def fill_viewer(viewer: Any) -> None:
     add(shown["denoised"][1][0], "tissue denoised")
     add(arrows, "motion")
     nuclei, (measured, _) = add(shown["nuclei"][1][0], "nuclei"), shown["measure"]
-    give_features(nuclei, measured.result.value.to_pandas(), measured.provenance)
+    give_features(nuclei, measured.result.value, measured.provenance)
     viewer.dims.set_point(0, 0)
     viewer.window.add_plugin_dock_widget("napari-reticle", "Workbench")
     table, _ = viewer.window.add_plugin_dock_widget("napari", "Features table widget")

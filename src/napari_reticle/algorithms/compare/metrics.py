@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..toolkit import Array, Extremes, Frame, Summary, Table, Tile, bands, hot_loop, inlined_sum
+from ..toolkit import Array, Extremes, Frame, Rows, Summary, Tile, bands, hot_loop, inlined_sum
 from ..toolkit.ranges import StatedRange
 from .similarity import SIDE, similarity_sum, window_reach
 
@@ -96,7 +96,7 @@ def psnr(mse: np.floating, limits: Extremes) -> float:
     return np.inf if mse == 0 else 20 * np.log10(peak) - 10 * np.log10(mse)
 
 
-def compare(agreement: Agreement, limits: Peak) -> Table:
+def compare(agreement: Agreement, limits: Peak) -> Rows:
     """Measure how far an image is from a reference.
 
     The table has the mean squared and absolute errors, the peak signal-to-noise ratio, the mean
@@ -121,7 +121,7 @@ def compare(agreement: Agreement, limits: Peak) -> Table:
             "correlation": agreement.correlation(),
             "peak": float(limits.high) - float(limits.low),
         }
-    return Table(columns, {"psnr": "dB"})
+    return Rows(columns, {"psnr": "dB"})
 
 
 @hot_loop

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 
-from ..toolkit import Array, Labels, Range, Show, Summary, Table, TileMap
+from ..toolkit import Array, Labels, Range, Rows, Show, Summary, TileMap
 
 OUTCOMES = {1: "hit", 2: "miss", 3: "extra", 4: "miss and extra"}
 """What each value of `compare_labels(result="outcomes")` means."""
@@ -63,7 +63,7 @@ def compare_labels(
     overlaps: Overlaps,
     iou: Annotated[float, Range(above=0, max=1, slider=(0.05, 1)), Show("Least IoU")] = 0.5,
     result: Annotated[Literal["table", "outcomes"], Show(advanced=True)] = "table",
-) -> Table | TileMap:
+) -> Rows | TileMap:
     """Score a segmentation against a reference, by pixels and by objects.
 
     Dice and Jaccard compare the two foregrounds. Precision, recall and F1 count objects: a hit is a
@@ -100,7 +100,7 @@ def compare_labels(
     return outcomes
 
 
-def _scores(overlaps: Overlaps, hits: int) -> Table:
+def _scores(overlaps: Overlaps, hits: int) -> Rows:
     found, true = overlaps.found != 0, overlaps.true != 0
     both, either = overlaps.pixels[found & true].sum(), overlaps.pixels[found | true].sum()
     extras = len(np.unique(overlaps.found[found])) - hits
@@ -109,7 +109,7 @@ def _scores(overlaps: Overlaps, hits: int) -> Table:
     def share(part: int, rest: int) -> float:
         return part / (part + rest) if part else float(either == 0)
 
-    return Table(
+    return Rows(
         {
             "dice": share(2 * both, either - both),
             "jaccard": share(both, either - both),

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Annotated
 
 from ...errors import ReticleError
-from ..toolkit import Range, Table
+from ..toolkit import Range, Rows
 
 Length = Annotated[float, Range(above=0, max=1e9)]
 
@@ -28,7 +28,7 @@ def check_sampling(
     wavelength: Length,
     numerical_aperture: Annotated[float, Range(min=0.001, max=2, slider=(0.05, 1.7))],
     pixel_size: Length,
-) -> Table:
+) -> Rows:
     """Tell whether the pixels are small enough for what the objective resolves.
 
     The Rayleigh limit is 0.61 · wavelength / numerical aperture, and the Nyquist pixel size is half
@@ -50,7 +50,7 @@ def check_sampling(
         verdict = "undersampled"
     elif pixel_size < nyquist / 3:
         verdict = "oversampled"
-    return Table(
+    return Rows(
         {
             "rayleigh_limit": limit,
             "nyquist_pixel_size": nyquist,

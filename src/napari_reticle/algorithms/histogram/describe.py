@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Summary, Table, Tile, TileMap, ValueRange
+from ..toolkit import Array, Frame, Rows, Summary, Tile, TileMap, ValueRange
 from .binning import equal_edges
 from .counts import Bins, Counts
 from .curve import curve
@@ -97,7 +97,7 @@ def _median(counts: Counts, middle: Middle) -> float:
     return float((values[sizes.cumsum().searchsorted(ranks, "right")] / 2).sum())
 
 
-def statistics(moments: Moments, counts: Counts, middle: Middle) -> Table:
+def statistics(moments: Moments, counts: Counts, middle: Middle) -> Rows:
     """Tabulate the count, extremes, mean, variance, std, median, entropy and energy.
 
     The variance is the population's. With p for each bin's share of the pixels, the entropy is
@@ -117,7 +117,7 @@ def statistics(moments: Moments, counts: Counts, middle: Middle) -> Table:
         "entropy": (shares * np.log2(1 / shares)).sum() if moments.count else math.nan,
         "energy": (shares**2).sum() if moments.count else math.nan,
     }
-    return Table(columns, {"entropy": "bit"})
+    return Rows(columns, {"entropy": "bit"})
 
 
 def self_information(counts: Counts) -> TileMap:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..toolkit import Array, Table
+from ..toolkit import Array, Rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,10 +57,10 @@ class Histogram:
         columns = {"value": self.values, "count": self.counts, "pdf": self.pdf, "cdf": self.cdf}
         rows = zip(*map(np.atleast_2d, columns.values()))
         parts = [
-            Table({name: cells[~np.isnan(row[0])] for name, cells in zip(columns, row)})
+            Rows({name: cells[~np.isnan(row[0])] for name, cells in zip(columns, row)})
             for row in rows
         ]
-        return Table.gather(parts, self.indices or [{}]).to_pandas()
+        return Rows.gather(parts, self.indices or [{}]).to_pandas()
 
 
 def is_whole(histogram: Histogram) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import ReticleError, size_text
 from ..filters.extrema import running_max
-from ..toolkit import Array, Calibration, Frame, Input, Range, Show, Table, bands, room, spread
+from ..toolkit import Array, Calibration, Frame, Input, Range, Rows, Show, bands, room, spread
 from .correlation import Matcher, shown_pixels
 
 Template = Annotated[Array, Input("image", whole=True)]
@@ -68,7 +68,7 @@ def find_template(
     max_matches: Annotated[int | None, Range(min=1), Show("Most matches", empty="all")] = None,
     *,
     calibration: Calibration | None = None,
-) -> Table:
+) -> Rows:
     """List the places where a template fits: each match's centre and score, the best first.
 
     A match is a peak of `match_template`. One that overlaps a better match is left out.
@@ -99,7 +99,7 @@ def find_template(
     centres = calibration.to_world(corners + centre)
     axes = "zyx"[-image.ndim :]
     columns = dict(zip(axes, centres.T)) | {"score": scores[*corners.T].astype(np.float64)}
-    return Table(columns, dict.fromkeys(axes, calibration.unit))
+    return Rows(columns, dict.fromkeys(axes, calibration.unit))
 
 
 def _overlapping_offsets(shown: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from ..compare.metrics import psnr
-from ..toolkit import Array, Extremes, Frame, Table, Tile, ValueRange, per_axis
+from ..toolkit import Array, Extremes, Frame, Rows, Tile, ValueRange, per_axis
 from ..toolkit.ranges import StatedRange, camera_range, has_spare_bits
 from .blocks import BlockSize, LaterFrame, Metric, SearchRadius, block_matching, match_blocks
 from .compensate import warped_back
@@ -24,7 +24,7 @@ def compare_searches(
     *,
     value_range: StatedRange = None,
     tile: Tile,
-) -> Table:
+) -> Rows:
     """Run all eight block searches, and tabulate what each costs and how well it does.
 
     `evaluations` is the mean for a block, and `time` the best of three runs. `psnr` compares the
@@ -67,7 +67,7 @@ def compare_searches(
     names = "method", "evaluations", "time", "psnr", "agreement"
     columns = dict(zip(names, map(np.array, zip(*rows))))
     peak = np.full(len(rows), float(limits.high) - float(limits.low))
-    return Table(columns | {"peak": peak}, {"time": "s", "psnr": "dB"})
+    return Rows(columns | {"peak": peak}, {"time": "s", "psnr": "dB"})
 
 
 def _limits(first: Array, tile: Tile, value_range: tuple[float, float] | None) -> Extremes:

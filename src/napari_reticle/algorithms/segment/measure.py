@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..toolkit import Array, Calibration, Frame, Labels, Summary, Table, Tile, interior
+from ..toolkit import Array, Calibration, Frame, Labels, Rows, Summary, Tile, interior
 from .moments import GroupMoments
 from .outlines import OUTLINE_REACH, PARTS, STEPS, convex_pixels, left_hull, outline_steps
 from .runs import labelled_runs, run_corners
@@ -78,7 +78,7 @@ class ObjectSums(Summary):
         )
 
 
-def measure(sums: ObjectSums, calibration: Calibration, pixel_shares: Mapping[str, float]) -> Table:
+def measure(sums: ObjectSums, calibration: Calibration, pixel_shares: Mapping[str, float]) -> Rows:
     """Measure the size, place, shape and brightness of every object.
 
     The table has a row for each label. Lengths are in the image's physical unit and centroids
@@ -101,7 +101,7 @@ def measure(sums: ObjectSums, calibration: Calibration, pixel_shares: Mapping[st
             | _outline(sums, calibration)
             | _brightness(sums.values, pixel_shares.get("intensity", 1))
         )
-    return Table(
+    return Rows(
         {name: cells for name, (cells, _) in columns.items()},
         {name: unit for name, (_, unit) in columns.items() if unit},
     )

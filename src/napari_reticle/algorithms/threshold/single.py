@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import ReticleError, ReticleWarning
 from ..histogram.histogram import Histogram, bin_top, is_whole, span
-from ..toolkit import Intensity, Report, Show, Table, TileMap, checkpoint, no_report
+from ..toolkit import Intensity, Report, Rows, Show, TileMap, checkpoint, no_report
 from .blocks import Blocks
 from .compare import binarized
 from .methods import BY_BIN, Method, NoThreshold
@@ -103,7 +103,7 @@ def _has_no_objects(blocks: Blocks, sample: Sample) -> bool:
     return is_noise
 
 
-def try_thresholds(sample: Sample, dark_objects: bool = False) -> Table:
+def try_thresholds(sample: Sample, dark_objects: bool = False) -> Rows:
     """Compare all the automatic thresholds.
 
     The table has each method's threshold, the share of objects, and Otsu's separability η: the
@@ -127,7 +127,7 @@ def try_thresholds(sample: Sample, dark_objects: bool = False) -> Table:
         fraction = sizes[binarized(highest, level, dark_objects)].sum() / max(sample.total, 1)
         rows.append((method, level, separability_at(sample.heeded, level), fraction, ""))
     names = ("method", "threshold", "separability", "object_fraction", "problem")
-    return Table(dict(zip(names, map(np.array, zip(*rows)))))
+    return Rows(dict(zip(names, map(np.array, zip(*rows)))))
 
 
 def _level_of(sample: Sample, method: str) -> float:

@@ -2,7 +2,7 @@
 
 from ...model.arrays import Array
 from ...model.calibration import Calibration
-from ...model.tables import Table
+from ...model.tables import Rows
 from .arrays import cast, half_window, interior, look_up, per_axis, room, window_extremes
 from .colors import hsi_intensity, luma
 from .compiled import (
@@ -29,6 +29,8 @@ from .hints import (
     Range,
     Show,
     Sizes,
+    Table,
+    Tracks,
     Window,
 )
 from .ranges import Extremes, ValueRange
@@ -51,12 +53,14 @@ __all__ = [
     "Points",
     "Range",
     "Report",
+    "Rows",
     "Show",
     "Sizes",
     "Summary",
     "Table",
     "Tile",
     "TileMap",
+    "Tracks",
     "ValueRange",
     "Window",
     "bands",

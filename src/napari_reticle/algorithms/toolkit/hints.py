@@ -2,16 +2,22 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from ...model.arrays import Array
+from ...model.kinds import Kind
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+else:
+    DataFrame = object  # so that annotations do not import pandas
 
 
 @dataclass(frozen=True)
 class Input:
     """Marks a parameter that takes data: an array, a layer or a file."""
 
-    kind: Literal["image", "mask", "labels", "points", "vectors"] = "image"
+    kind: Kind = "image"
     whole: bool = False
     """Its frames have their own size and are never tiled, like a template."""
     or_points: bool = False
@@ -71,7 +77,10 @@ Mask = Annotated[Array, Input("mask")]
 Labels = Annotated[Array, Input("labels")]
 """Arrives as int32, or as int64 where the input's type is wider."""
 Points = Annotated[Array, Input("points")]
-"""Arrives as float64 (count, ndim): the pixel coordinates of this frame's points."""
+"""Arrives as float64 (count, ndim): the pixel coordinates of this frame's points. An
+operation on whole values gets a table of points as it is."""
+Table = Annotated[DataFrame, Input("table")]
+Tracks = Annotated[DataFrame, Input("tracks")]
 
 Sizes = int | Sequence[int]
 Lengths = float | Sequence[float]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .operation import Kind, Operation
+from .operation import Operation, Way
 
 
 @dataclass
@@ -33,14 +33,14 @@ class Group:
         """The function needs the frame in one piece."""
         return self._add(function, "whole", options)
 
-    def on_stack(self, function: Callable[..., Any], **options: Any) -> Operation:
-        """The function takes and returns `Stack`s, and may `apply` other operations to them."""
-        return self._add(function, "on_stack", options)
+    def on_values(self, function: Callable[..., Any], **options: Any) -> Operation:
+        """The function runs once on whole values: `Stack`s, tables, regions and so on."""
+        return self._add(function, "on_values", options)
 
     def export(self, *members: Any) -> None:
         """Make these functions and classes public as they are."""
         self.exports.extend(members)
 
-    def _add(self, function: Callable[..., Any], kind: Kind, options: dict[str, Any]) -> Operation:
-        self.operations.append(Operation(function, kind, self.title, **options))
+    def _add(self, function: Callable[..., Any], way: Way, options: dict[str, Any]) -> Operation:
+        self.operations.append(Operation(function, way, self.title, **options))
         return self.operations[-1]

@@ -5,6 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from ...algorithms.toolkit import Intensity, Lengths, PixelType, Range, Show
+from ...model.kinds import PIXEL_KINDS
 from .parameters import Parameter, parameters_of
 
 if TYPE_CHECKING:
@@ -85,16 +86,16 @@ def is_keyword(parameter: Parameter) -> bool:
 
 def _has_grid(parameter: Parameter) -> bool:
     mark = parameter.input
-    return mark is not None and mark.kind in ("image", "mask", "labels") and not mark.any_grid
+    return mark is not None and mark.kind in PIXEL_KINDS and not mark.any_grid
 
 
 def common_keywords(operation: "Operation", own: Mapping[str, Parameter]) -> dict[str, Parameter]:
     """Those that mean something for this operation."""
-    if not any(parameter.input for parameter in own.values()):
+    if not any(p.input and p.input.kind in PIXEL_KINDS for p in own.values()):
         return {}
-    by_frame = operation.kind != "on_stack"
+    by_frame = operation.way != "on_values"
     has_border = by_frame and (callable(operation.reach) or bool(operation.reach))
-    is_pointwise = operation.kind == "point" and not operation.summaries
+    is_pointwise = operation.way == "point" and not operation.summaries
     applies = {
         "color": operation.color == "intensity",
         "border": has_border,

@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import product
-from typing import Any, Literal, TypeAlias, TypeVar, get_args
+from typing import Any, Literal, TypeAlias, TypeVar, cast, get_args
 
 from ...algorithms.toolkit import Grid, Summary
 from ...errors import ReticleError, suggest
+from ...model.kinds import PIXEL_KINDS, Kind
 from ...model.spelling import find_word
 from .calling import names_of, resolve, summaries_behind, summaries_wanted, summary_methods
 from .keywords import common_keywords, keyword_parameters
@@ -20,16 +21,11 @@ Rule: TypeAlias = Value | Callable[..., Value]
 `ndim`, `input_dtype`, `calibration`, `<input>_dtype` for any input that was given, and
 `<input>_shape` for one that is passed whole. Those for `_EARLY_RULES` name parameters only."""
 
-Kind = Literal["point", "local", "fitted", "whole", "on_stack"]
+Way = Literal["point", "local", "fitted", "whole", "on_values"]
 Output = Literal[
-    "image",  # in the input's type
+    Kind,  # an image is in the input's type
     "float",  # signed or fractional by nature: float32, or float64 for float64
-    "mask",
-    "labels",
     "arrows",  # like "float", with a component along `adds` for each spatial axis
-    "table",
-    "points",  # a table with a column for each spatial axis
-    "vectors",  # a MotionField
     "number",
     "object",  # see `gather`
 ]
@@ -50,7 +46,7 @@ class Operation:
     """Declared through a `Group`, whose methods take these fields as options."""
 
     function: Callable[..., Any]
-    kind: Kind
+    way: Way
     group: str = ""
     title: str = ""
     """In the menu. By default the function's name, in words."""
@@ -119,7 +115,7 @@ class Operation:
     of that axis, or None. See `deep.folded`."""
     gather: Callable[..., Any] | None = None
     """Joins the frames' results, given each one's index in the stack. By default the result's
-    class does, as `Table.gather`."""
+    class does, as `Rows.gather`."""
     order: Sequence[str] = ()
     """The parameters that follow the first input. Other options of summaries are keyword-only."""
     prefill: Mapping[str, Rule[Any]] = field(default_factory=dict)
@@ -152,7 +148,7 @@ class Operation:
     def parameters(self) -> dict[str, Parameter]:
         """The public signature: the function's own, its summaries', then the common keywords."""
         own = self._paired(parameters_of(self.function))
-        if self.kind == "fitted" and self._led(own):
+        if self.way == "fitted" and self._led(own):
             raise TypeError(
                 f"{self.name} is fitted, so it takes summaries in place of {next(iter(own))}. "
                 "The pixels go to the function that it returns."
@@ -175,7 +171,7 @@ class Operation:
         self._require_among("order", self.order, named)
         ordered = {name: named[name] for name in (*lead, *self.order, *own, *inputs, *joined)}
         common = common_keywords(self, ordered)
-        if self.kind == "on_stack":  # it takes `dtype` by naming it
+        if self.way == "on_values":  # it takes `dtype` by naming it
             ordered = {name: p for name, p in ordered.items() if name not in common}
         every = ordered | {name: common[name] for name in common if name not in ordered}
         self._require_known_names(every)
@@ -183,13 +179,18 @@ class Operation:
 
     @cached_property
     def inputs(self) -> list[Parameter]:
-        """The parameters that take data. The first is the image that the result lies on."""
+        """The parameters that take data. A step's first is by default the result before it."""
         return [parameter for parameter in self.parameters.values() if parameter.input]
+
+    @cached_property
+    def pixel_inputs(self) -> list[Parameter]:
+        """Those that take an image, a mask or labels. The result lies on the first."""
+        return [p for p in self.inputs if p.input and p.input.kind in PIXEL_KINDS]
 
     def parameter(self, name: str) -> Parameter:
         """By its name, in any letter case and in British spelling too."""
         if (found := find_word(name, self.parameters)) is None:
-            if name == "dims" and self.inputs and not self.volumes:
+            if name == "dims" and self.pixel_inputs and not self.volumes:
                 raise ReticleError(
                     f"{self.name} has no 3-D form, and so no dims. It works plane by plane."
                 )
@@ -269,6 +270,12 @@ class Operation:
             rest = {name: p for name, p in own.items() if name not in ("first", "second")}
             return {"movie": own["first"].changed(name="movie")} | rest
         return own
+
+
+def kind_of(output: Output) -> Kind:
+    """The kind of value that it is to the next step, a file or the viewer."""
+    special: dict[str, Kind] = dict.fromkeys(("float", "arrows"), "image")
+    return (special | {"number": "table", "object": "table"}).get(output) or cast(Kind, output)
 
 
 def _is_rule(value: Any) -> bool:

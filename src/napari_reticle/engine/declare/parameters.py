@@ -10,10 +10,16 @@ from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin, g
 import numpy as np
 
 from ...algorithms.toolkit import Input, Pixels, Range, Show
+from ...model.fit import Fit
+from ...model.kinds import Kind
+from ...model.motion import MotionField
+from ...model.regions import Regions
+from ...model.stack import Stack
 from .calling import SUPPLIED, summaries_wanted
 
 REQUIRED = inspect.Parameter.empty
 _SCALARS = (bool, int, float, str)
+_CLASSES: dict[type, Kind] = {Stack: "image", Regions: "regions", MotionField: "motion", Fit: "fit"}
 _STARRED = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
@@ -106,9 +112,18 @@ def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
     }
 
 
+def input_kind(hint: Any) -> Kind | None:
+    """The kind of value that a class, or a list of images, stands for."""
+    if get_origin(hint) in (list, Sequence) and _forms(get_args(hint)[0]).get("input"):
+        return "images"
+    return _CLASSES.get(hint) if isinstance(hint, type) else None
+
+
 def _forms(hint: Any) -> dict[str, Any]:
     """The fields of a `Parameter` that an annotation sets."""
     origin, arguments = get_origin(hint), get_args(hint)
+    if kind := input_kind(hint):
+        return {"input": Input(kind)}
     if hasattr(hint, "__value__"):  # made by a `type` statement, as NDArray is since NumPy 2.5
         return _forms(hint.__value__)
     if origin is Annotated:

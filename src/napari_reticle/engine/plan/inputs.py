@@ -22,8 +22,10 @@ from .points import holds_points
 
 def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[dict, int]:
     """The inputs that hold pixels, the leading one first, and the number of spatial axes."""
-    shape = as_stack(operation.inputs[0].name, values[operation.inputs[0].name]).data.shape
-    given = [p for p in operation.inputs if _holds_pixels(p, values[p.name], shape)]
+    shape = as_stack(
+        operation.pixel_inputs[0].name, values[operation.pixel_inputs[0].name]
+    ).data.shape
+    given = [p for p in operation.pixel_inputs if _holds_pixels(p, values[p.name], shape)]
     stacks = {p.name: as_stack(p.name, values[p.name], _takes_labels(p)) for p in given}
     axes = values["axes"]
     # The axes may describe a further input that has more of them, as channels to measure have.
@@ -70,7 +72,7 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
 
 def _holds_pixels(parameter: Parameter, value: Any, image_shape: tuple[int, ...]) -> bool:
     assert parameter.input
-    if value is None or parameter.input.kind in ("points", "vectors"):
+    if value is None:
         return False
     return not (parameter.input.or_points and holds_points(value, image_shape))
 
@@ -152,7 +154,7 @@ def _require_axes(operation: Operation, stack: Stack, letters: str) -> None:
                 f"If it has one, name it, as in axes='{letter}YX'."
             )
             if UNNAMED in stack.axes:
-                raise UnnamedAxisError(message, operation.inputs[0].name)
+                raise UnnamedAxisError(message, operation.pixel_inputs[0].name)
             raise ReticleError(message)
 
 
@@ -182,7 +184,7 @@ def _guesses_labels(operation: Operation, values: Mapping[str, Any], stack: Stac
     """Nobody asks for labels as floats. A bare lazy image is read only if its type suggests it."""
     is_asked = values.get("dtype") and is_keyword(operation.parameters["dtype"])
     as_floats = is_asked and np.dtype(values["dtype"]).kind == "f"
-    is_bare = not isinstance(values[operation.inputs[0].name], Stack)
+    is_bare = not isinstance(values[operation.pixel_inputs[0].name], Stack)
     stays_unread = is_bare and stack.is_lazy and stack.data.dtype.itemsize < 4
     return not (as_floats or stays_unread) and resolve(operation.guesses_labels, values)
 

@@ -47,11 +47,11 @@ class Job:
 
     @property
     def is_fitted(self) -> bool:
-        return self.in_chunks or self.operation.kind == "fitted"
+        return self.in_chunks or self.operation.way == "fitted"
 
     @property
     def is_whole(self) -> bool:
-        return not self.in_chunks and self.operation.kind == "whole"
+        return not self.in_chunks and self.operation.way == "whole"
 
     @cached_property
     def output(self) -> Output:

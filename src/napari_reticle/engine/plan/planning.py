@@ -47,7 +47,7 @@ def plan(
     points = {
         name: checked_points(name, values.pop(name), lead, spatial)
         for name, mark in marks.items()
-        if values.get(name) is not None and mark.kind != "vectors"
+        if values.get(name) is not None and (mark.kind == "points" or mark.or_points)
     }
     job = Job(operation, values, layout, native(lead.data.dtype), bool(lead.is_labels), points)
     return job, {name: layout.arranged(name, stack) for name, stack in stacks.items()}

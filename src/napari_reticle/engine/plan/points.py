@@ -9,7 +9,9 @@ from ...algorithms.toolkit import Array
 from ...errors import ReticleError, size_text
 from ...model.axes import SPATIAL, axis_keys
 from ...model.numbers import parse_numbers
+from ...model.points import points_in_pixels
 from ...model.stack import Stack
+from ...model.tables import is_table
 from .dtypes import real_array
 
 _MOST_COORDINATES = 6
@@ -19,7 +21,7 @@ def holds_points(value: Any, image_shape: tuple[int, ...]) -> bool:
     """Whether an input that may be either labels or coordinates is the latter."""
     if isinstance(value, Stack) or hasattr(value, "chunks"):
         return False
-    if isinstance(value, str | list | tuple):
+    if isinstance(value, str | list | tuple) or is_table(value):
         return True
     shape = np.shape(value)
     return 0 < len(shape) <= 2 and shape[-1] <= _MOST_COORDINATES and shape != image_shape[-2:]
@@ -27,6 +29,8 @@ def holds_points(value: Any, image_shape: tuple[int, ...]) -> bool:
 
 def checked_points(name: str, value: Any, image: Stack, spatial: str) -> dict[str, Array]:
     """Each axis's coordinates, by its key. Points may leave out all but the spatial axes."""
+    if is_table(value):
+        return _from_table(name, value, image, spatial)
     try:
         parsed = parse_numbers(value) if isinstance(value, str) else value
         points = np.atleast_2d(real_array(parsed))
@@ -49,6 +53,20 @@ def checked_points(name: str, value: Any, image: Stack, spatial: str) -> dict[st
         if key not in spatial and (outside := (indices < 0) | (indices >= lengths[key])).any():
             raise _outside(name, points[outside][0], image.data.shape)
     return dict(zip(layout, points.T))
+
+
+def _from_table(name: str, table: Any, image: Stack, spatial: str) -> dict[str, Array]:
+    points = points_in_pixels(name, table, image)
+    if not points.keys() >= set(spatial):
+        raise ReticleError(
+            f"{name} has no column z or slice for this volume. Add one, or use dims=2."
+        )
+    if "channel" in table and "C" not in points:  # each object has a row for every channel
+        is_first = (table["channel"] == table["channel"].min()).to_numpy(bool)
+        rows = np.column_stack(list(points.values()))
+        if len(np.unique(rows, axis=0)) == is_first.sum():
+            return {key: places[is_first] for key, places in points.items()}
+    return points
 
 
 def _outside(name: str, point: Array, shape: Sequence[int]) -> ReticleError:

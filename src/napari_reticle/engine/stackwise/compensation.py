@@ -13,7 +13,7 @@ from ..declare.keywords import Dtype
 from ..declare.operation import Operation
 from ..run import apply
 
-Field = Annotated[MotionField, Input("vectors")]
+Field = Annotated[MotionField, Input("motion")]
 
 
 def compensate_motion(

@@ -11,7 +11,7 @@ from uuid import uuid4
 import numpy as np
 
 from ...algorithms.motion.drift import Reference, Track, moved_back, tracked
-from ...algorithms.toolkit import Array, Input, Range, Show, Table, cast, checkpoint, spread
+from ...algorithms.toolkit import Array, Input, Range, Rows, Show, cast, checkpoint, spread
 from ...errors import ReticleError, ReticleWarning
 from ...model.axes import SPATIAL, axis_keys, column_names
 from ...model.stack import Stack
@@ -29,7 +29,7 @@ Index = tuple[int, ...]
 
 def estimate_drift(
     movie: Movie, reference: Reference = "previous", channel: Channel = None, *, dims: Dims = None
-) -> Table:
+) -> Rows:
     """Measure how far the whole scene has moved since the first frame, to a fraction of a pixel.
 
     What is fixed to the camera, such as the rim of the field, dust or stripes, is ignored.
@@ -52,9 +52,9 @@ def estimate_drift(
     for _, drift, score in steps:
         moves = {f"d{axis}": move for axis, move in zip(axes, calibration.matrix @ drift)}
         columns = moves | {"score": score, "valid": score > 0}
-        parts.append(Table(columns, dict.fromkeys(moves, calibration.unit)))
+        parts.append(Rows(columns, dict.fromkeys(moves, calibration.unit)))
     names = column_names("".join(key[0] for key in series.loop))
-    return Table.gather(parts, [dict(zip(names, index)) for index, *_ in steps])
+    return Rows.gather(parts, [dict(zip(names, index)) for index, *_ in steps])
 
 
 def correct_drift(

@@ -20,7 +20,7 @@ Accepts = Callable[[Layer], object]
 
 def layer_rank(layer: Layer, mark: Input, is_first: bool) -> int:
     """How well a layer suits an input: 0 not at all, 1 if the user says so, 2 naturally."""
-    if mark.kind == "vectors":
+    if mark.kind == "motion":
         return 2 * (isinstance(layer, Vectors) and VALUE in layer.metadata)
     if isinstance(layer, Points):
         return 2 * (mark.kind == "points" or mark.or_points)

@@ -18,7 +18,7 @@ from ..controls.parameters import tooltip
 from ..layers.edits import DESCRIBING, is_change_of, is_edit_of
 from ..layers.naming import layer_axes
 
-_KIND_WORDS = {"image": "an image", "mask": "a mask", "vectors": "a motion field"}
+_KIND_WORDS = {"image": "an image", "mask": "a mask", "motion": "a motion field"}
 
 
 class Inputs:

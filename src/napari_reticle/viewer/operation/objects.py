@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def centroid_pixels(result: Result) -> Array:
     """Each row's place along all axes of the labels that were measured."""
     assert result.source
-    source, spatial, columns = result.source, result.spatial, result.value.columns
+    source, spatial, columns = result.source, result.spatial, result.value
     world = np.column_stack([columns[f"centroid_{letter.lower()}"] for letter in spatial])
     within = dict(zip(spatial, source.calibration(spatial).to_pixels(world).T))
     frames = iter(column_names("".join(a for a in source.axes if a not in spatial)))
@@ -29,7 +29,7 @@ def centroid_pixels(result: Result) -> Array:
 
 def widths(result: Result) -> Array:
     """Each object's longest side in the plane, in pixels."""
-    columns = result.value.columns
+    columns = result.value
     return np.maximum(*(columns[f"bbox_stop_{a}"] - columns[f"bbox_start_{a}"] for a in "yx"))
 
 
@@ -37,7 +37,7 @@ def centroid_layer(measured: Outcome) -> LayerData:
     """A point for each row, with the whole table as its features."""
     result = measured.result
     assert result.source
-    table, layers = result.value.to_pandas(), measured.request.layers.values()
+    table, layers = result.value, measured.request.layers.values()
     held = Measured(table, measured.provenance, places_of(layers))
     attributes = placement(result.source, measured.request.source, measured.understood) | {
         "name": measured.name,

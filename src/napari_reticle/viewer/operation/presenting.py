@@ -26,7 +26,7 @@ def image_layer(outcome: Outcome, stack: Stack, keeps_contrast: bool = False) ->
         look = {"colormap": dict(_MASK_COLORS), "opacity": 0.6} if stack.data.dtype == bool else {}
         return data, attributes | look, kind
     if not stack.is_lazy:
-        is_response = outcome.result.output == "float" and outcome.request.operation.kind == "local"
+        is_response = outcome.result.output == "float" and outcome.request.operation.way == "local"
         attributes["contrast_limits"] = (_bulk if is_response else _limits)(stack.data)
     if isinstance(source, Image | Labels):
         attributes["projection_mode"] = str(source.projection_mode)
@@ -63,7 +63,7 @@ def _bulk(data: Array) -> tuple[float, float]:
 def _is_alike(outcome: Outcome, stack: Stack) -> bool:
     """Whether the values still lie where the source's do, so that its contrast suits them."""
     operation, source = outcome.request.operation, outcome.result.source
-    if source is None or (operation.kind in ("point", "fitted") and operation.summaries):
+    if source is None or (operation.way in ("point", "fitted") and operation.summaries):
         return False
     if stack.is_lazy or source.is_lazy:
         return True

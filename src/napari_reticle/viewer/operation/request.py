@@ -151,7 +151,7 @@ def _preview(request: Request, window: Mapping[str, slice]) -> Outcome:
         (arguments, whole), window = _loaded(request, window), {}
         note = "The preview takes only what is on screen into account. Apply takes all of it."
     result = run(operation, arguments, window)
-    if isinstance(stack := result.value, Stack) and stack.is_lazy and operation.kind != "on_stack":
+    if isinstance(stack := result.value, Stack) and stack.is_lazy and operation.way != "on_values":
         result = replace(result, value=replace(stack, data=compute(stack.data)[0]))
     return Outcome(request, result, note=note, whole=whole)
 
@@ -165,7 +165,7 @@ def _would_read_beyond(request: Request) -> bool:
         return False
     has_no_fixed_range = stacks[0].data.dtype.itemsize > 2
     needs_pass = bool(operation.summaries) and has_no_fixed_range
-    return operation.kind in ("fitted", "whole") or needs_pass
+    return operation.way in ("fitted", "whole") or needs_pass
 
 
 def _loaded(request: Request, window: Mapping[str, slice]) -> tuple[dict[str, Any], Stack]:

@@ -9,11 +9,11 @@ from napari.layers import Image, Labels, Layer
 from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
-from ...algorithms.toolkit import Table
 from ...engine.declare.operation import Operation
 from ...engine.declare.parameters import Parameter
 from ...errors import ReticleError, UnnamedAxisError
 from ...model.stack import Stack
+from ...model.tables import is_table
 from ..controls.axis_question import AxisQuestion
 from ..controls.form import Form
 from ..controls.panel import Panel
@@ -119,7 +119,7 @@ class OperationWidget(Panel):
         more = f", and so on for {len(found)} frames" if len(found) > 1 else ""
         lines = [found_text(found[0]) + more if found else "", noise_text(found), outcome.note]
         self.status.say("\n".join(filter(None, lines)))
-        table = value.to_pandas() if isinstance(value, Table) else None
+        table = value if is_table(value) else None
         table = value.to_table() if hasattr(value, "to_table") else table
         self.table.show_table(table, can_save=not outcome.is_preview)
 

@@ -6,7 +6,7 @@ import numpy as np
 from napari.layers import Layer
 
 from ....algorithms.geometry.fitting import fit_transform
-from ....algorithms.toolkit import Array, Table
+from ....algorithms.toolkit import Array, Rows
 from ....errors import ReticleError
 from ...controls.picking import DrawButton
 from ...layers.stacks import LayerData, placement, plane_of
@@ -101,7 +101,7 @@ class AlignWidget(OperationWidget):
                 layer.selected_data = {row}
 
 
-def _residuals(request: Request) -> Table:
+def _residuals(request: Request) -> Rows:
     """In the image's unit, from a fit for each plane that has points."""
     calibration, model = request.arguments["image"].calibration("YX"), request.arguments["model"]
     (source, planes), (target, others) = _split(request, "source"), _split(request, "target")
@@ -117,7 +117,7 @@ def _residuals(request: Request) -> Table:
     for here in planes == np.unique(planes)[:, np.newaxis]:
         residuals[here] = fit_transform(source[here], target[here], model).residuals.round(9)
     columns = {"pair": np.arange(1, len(source) + 1), "residual": residuals}
-    return Table(columns, {"residual": calibration.unit})
+    return Rows(columns, {"residual": calibration.unit})
 
 
 def _split(request: Request, name: str) -> tuple[Array, Array]:

@@ -39,7 +39,7 @@ class ObjectsWidget(OperationWidget):
         self.listen(self.viewer.layers.events.removed, self._on_layer_removed)
 
     def show_objects(self, measured: Outcome, labels: Layer | None, added: list[Layer]) -> None:
-        table = measured.result.value.to_pandas()
+        table = measured.result.value
         self.table.show_table(table, can_save=not measured.is_preview)
         # A preview with a note saw only a cut-out, whose pixels are not the layer's.
         is_cut_out = measured.is_preview and measured.note
@@ -66,7 +66,7 @@ class ObjectsWidget(OperationWidget):
         self._is_finding = True
         try:
             if isinstance(labels, Labels):
-                labels.selected_label = int(result.value.columns["label"][row])
+                labels.selected_label = int(result.value["label"].iloc[row])
             look_at(self.viewer, labels, place, _CONTEXT * max(widths(result)[row], 4))
             if self._points is not None and row < len(self._points.data):
                 self._points.selected_data = {row}
@@ -90,7 +90,7 @@ class ObjectsWidget(OperationWidget):
         if self._measured is None or self._labels is None or self._labels not in event.sources:
             return
         if event.type == "selected_label" and self._labels.mode == "pan_zoom":
-            numbers = self._measured.result.value.columns["label"]
+            numbers = self._measured.result.value["label"].to_numpy()
             if len(rows := np.flatnonzero(numbers == self._labels.selected_label)) == 1:
                 self.find(rows[0])
 
@@ -150,7 +150,7 @@ class NucleiWidget(ObjectsWidget):
     def layers_for(cls, outcome: Outcome) -> list[LayerData]:
         layers = super().layers_for(outcome)
         measured = outcome.measured if isinstance(outcome, _Counted) else None
-        if measured is None or has_row_per_label(measured.result.value.to_pandas()):
+        if measured is None or has_row_per_label(measured.result.value):
             return layers
         return [*layers, centroid_layer(measured)]
 
@@ -183,7 +183,7 @@ def _made(labels: Layer, image: Layer) -> bool:
 
 def _count_text(measured: Outcome, one: str, many: str) -> str:
     """An object that was measured in several channels counts once."""
-    numbers = measured.result.value.columns["label"]
+    numbers = measured.result.value["label"].to_numpy()
     objects = np.column_stack([numbers, centroid_pixels(measured.result)])
     count = len(np.unique(objects, axis=0))
     return f"{count} {one if count == 1 else many}" + " in the preview" * measured.is_preview

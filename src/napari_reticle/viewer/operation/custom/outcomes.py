@@ -51,6 +51,6 @@ class OutcomesWidget(OperationWidget):
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         super().show_outcome(outcome, layers)
-        counts = outcome.result.value.columns
+        counts = outcome.result.value
         totals = ", ".join(f"{name}: {counts[name].sum()}" for name in ("hits", "misses", "extras"))
         self.status.say(f"{totals.capitalize()}\n{outcome.note}".strip())

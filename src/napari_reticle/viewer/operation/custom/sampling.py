@@ -50,7 +50,7 @@ class SamplingWidget(OperationWidget):
             self["pixel_size"].value = size
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
-        (row,) = (table := outcome.result.value.to_pandas()).itertuples()
+        (row,) = (table := outcome.result.value).itertuples()
         table.attrs["units"] = dict.fromkeys(table.columns[:-1], "µm")
         lines = [
             _VERDICTS[row.verdict],

@@ -41,7 +41,7 @@ class MatchesWidget(TemplateWidget):
         """Points with their scores, and a box around each."""
         image, spatial = outcome.result.source, outcome.result.spatial
         assert image is not None
-        table = outcome.result.value.to_pandas()
+        table = outcome.result.value
         centres = image.calibration(spatial).to_pixels(table[[*spatial.lower()]].to_numpy())
         points = stack_coordinates(image, centres.round(6), table)
         template = outcome.request.arguments["template"]

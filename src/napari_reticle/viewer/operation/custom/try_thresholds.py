@@ -67,7 +67,7 @@ class TryThresholdsWidget(OperationWidget):
         outcome = super().fulfil(request)
         if request.window is None:
             return outcome
-        table, count = outcome.result.value.to_pandas(), len(get_args(Method))
+        table, count = outcome.result.value, len(get_args(Method))
         rows = table.iloc[len(table) // count // 2 * count :][:count]  # the middle frame in view
         plane, shape = _small_plane(request)
         dark_objects = request.arguments.get("dark_objects", False)

@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import pandas as pd
 from magicgui.widgets import ComboBox, PushButton, Slider
 from napari.layers import Image, Labels, Layer
 from qtpy.QtCore import QTimer
 
-from ....algorithms.toolkit import Table
 from ....engine.declare.keywords import keyword_parameters
 from ....errors import ReticleError, UnnamedAxisError
 from ....model.stack import Stack
@@ -119,7 +119,7 @@ class ComparePanel(Panel):
             self.table.show_table(None)
         else:
             self.status.say("Of the plane on display:")
-            self.table.show_table(upright(pair.scores).to_pandas(), can_save=False)
+            self.table.show_table(upright(pair.scores), can_save=False)
         self._draw()
 
     def _draw(self) -> None:
@@ -178,9 +178,9 @@ class ComparePanel(Panel):
         self._soon.stop()  # the plane's scores would take the place of those that were asked for
         self._measure()
 
-    def _on_measured(self, table: Table) -> None:
+    def _on_measured(self, table: pd.DataFrame) -> None:
         self.status.say("Of the whole layers:")
-        self.table.show_table(table.to_pandas())
+        self.table.show_table(table)
 
     def _on_chosen(self) -> None:
         self._pair = self._match = None

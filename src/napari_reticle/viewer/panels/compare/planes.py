@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from napari.layers import Layer
 
 from ....algorithms.geometry.matrices import homogeneous, inverse
 from ....algorithms.geometry.warping import warp_affine
-from ....algorithms.toolkit import Array, Extremes, Table
+from ....algorithms.toolkit import Array, Extremes
 from ....engine.run import apply
 from ....engine.scheduling import compute
 from ....errors import ReticleError
@@ -42,7 +43,7 @@ class Pair:
     source: Layer
     plane: Stack
     colors: tuple[Array, Array]
-    scores: Table | ReticleError
+    scores: pd.DataFrame | ReticleError
     """Or why the operation cannot pair the two. They are then taken as the viewer places them."""
     difference: LayerData
 
@@ -74,7 +75,7 @@ def side_of(viewer: Any, layer: Layer) -> Side:
 
 
 def load_pair(match: Match, first: Side, second: Side) -> Pair:
-    scored: Table | ReticleError
+    scored: pd.DataFrame | ReticleError
     try:
         one, other = (_loaded(plane_of(part)) for part in match.parts(first.window, second.window))
         scored = scores(one, other, pair_by="index")

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from ....algorithms.toolkit import Table
 from ....engine.declare.operation import Operation
 from ....engine.run import apply
 from ....model.axes import UNNAMED
@@ -33,7 +33,7 @@ def is_segmentation(stack: Stack) -> bool:
     return bool(stack.is_labels) or stack.data.dtype == bool
 
 
-def scores(image: Stack, reference: Stack, pair_by: str | None = None) -> Table:
+def scores(image: Stack, reference: Stack, pair_by: str | None = None) -> pd.DataFrame:
     """The operation's own table. Masks are scored by their pixels alone."""
     image, reference = named_alike(image, reference)
     run = partial(apply, comparison(image, reference), image, reference=reference, pair_by=pair_by)
@@ -41,8 +41,7 @@ def scores(image: Stack, reference: Stack, pair_by: str | None = None) -> Table:
     if not are_objects or (image.is_labels and reference.is_labels):
         return run()
     table = run(dims=3 if image.length("Z") > 1 else 2)  # no objects, so no axis needs a name
-    names = list(table.columns)
-    return Table({name: table.columns[name] for name in names[: names.index("precision")]})
+    return table.loc[:, :"jaccard"]
 
 
 def named_alike(image: Stack, reference: Stack) -> tuple[Stack, Stack]:
@@ -58,20 +57,17 @@ def comparison(image: Stack, reference: Stack) -> Operation:
     return OPERATIONS["compare_labels" if are_objects else "compare"]
 
 
-def mean_scores(table: Table) -> dict[str, float]:
+def mean_scores(table: pd.DataFrame) -> dict[str, float]:
     """Over the frames and channels that have one."""
-    known = {name: table.columns[name] for name in TITLES if name in table.columns}
-    known = {name: cells[~np.isnan(cells)] for name, cells in known.items()}
-    with np.errstate(all="ignore"):
-        return {name: float(cells.sum() / len(cells)) for name, cells in known.items()}
+    return {name: float(table[name].mean()) for name in TITLES if name in table}
 
 
-def upright(table: Table) -> Table:
+def upright(table: pd.DataFrame) -> pd.DataFrame:
     """One plane's scores with a row for each, and a column for each colour, to fit a dock."""
     names = [
         name for name in table.columns if name in (*TITLES, "peak", "hits", "misses", "extras")
     ]
     columns = ("red", "green", "blue") if len(table) == 3 else ("value",)
-    cells = np.array([table.columns[name] for name in names], float)
+    cells = np.array([table[name] for name in names], float)
     titles = [TITLES.get(name, name.title()) for name in names]
-    return Table({"metric": titles} | dict(zip(columns, cells.T)))
+    return pd.DataFrame({"metric": titles} | dict(zip(columns, cells.T)))

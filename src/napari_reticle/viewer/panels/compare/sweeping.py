@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....algorithms.toolkit import Table, spread
+from ....algorithms.toolkit import spread
 from ....engine.declare.keywords import is_keyword
 from ....engine.declare.operation import Operation
 from ....engine.declare.parameters import Parameter
@@ -15,6 +15,7 @@ from ....engine.plan.memory import require_memory
 from ....errors import ReticleError
 from ....model.axes import UNNAMED, axis_keys
 from ....model.stack import Stack
+from ....model.tables import is_table
 from ...controls.parameters import value_text
 from ...layers.stacks import LayerData
 from ...operation.presenting import image_layer
@@ -177,8 +178,8 @@ def swept_table(swept: Swept) -> "pd.DataFrame":
     tables = []
     for value, step, scored in zip(swept.values, swept.steps, swept.scores):
         result = step.result
-        if isinstance(result.value, Table):
-            table = result.value.to_pandas()
+        if is_table(result.value):
+            table = result.value
         elif hasattr(result.value, "to_table"):
             table = result.value.to_table()
         elif result.output == "number":

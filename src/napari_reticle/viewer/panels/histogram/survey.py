@@ -10,7 +10,7 @@ from ....algorithms.histogram.counts import Counts
 from ....algorithms.histogram.describe import Middle, statistics
 from ....algorithms.histogram.histogram import Histogram, is_whole
 from ....algorithms.histogram.moments import Moments
-from ....algorithms.toolkit import Table
+from ....algorithms.toolkit import Rows
 from ....engine.run import apply
 from ....model.stack import Stack
 from ...operation.digests import Digest, digesting
@@ -27,7 +27,7 @@ class Channel:
     histogram: Histogram
     bulk: Histogram
     """Without the outliers, which would squeeze the rest into one bar."""
-    statistics: Table
+    statistics: Rows
     name: str = ""
 
 
@@ -57,7 +57,7 @@ def survey(
 
 def counts_table(channels: list[Channel]) -> "pd.DataFrame":
     """A row for each bin of each channel."""
-    parts = [Table(dict(one.histogram.to_table())) for one in channels]
+    parts = [Rows(dict(one.histogram.to_table())) for one in channels]
     return _by_channel(parts, channels)
 
 
@@ -65,9 +65,9 @@ def statistics_table(channels: list[Channel]) -> "pd.DataFrame":
     return _by_channel([one.statistics for one in channels], channels)
 
 
-def _by_channel(parts: list[Table], channels: list[Channel]) -> "pd.DataFrame":
+def _by_channel(parts: list[Rows], channels: list[Channel]) -> "pd.DataFrame":
     positions: list[Any] = [{"channel": one.name} if one.name else {} for one in channels]
-    return Table.gather(parts, positions).to_pandas()
+    return Rows.gather(parts, positions).to_pandas()
 
 
 def statistics_column(channels: list[Channel]) -> "pd.DataFrame":
@@ -79,7 +79,7 @@ def statistics_column(channels: list[Channel]) -> "pd.DataFrame":
         one.name or "value": np.array([*one.statistics.columns.values()], object)
         for one in channels
     }
-    return Table({"statistic": names} | columns).to_pandas()
+    return Rows({"statistic": names} | columns).to_pandas()
 
 
 def binning_text(channels: list[Channel]) -> str:

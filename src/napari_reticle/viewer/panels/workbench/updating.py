@@ -25,7 +25,7 @@ def update_layers(viewer: Any, done: Recomputed) -> Layer:
     for old, outcome in done.measured:
         if isinstance(labels := successors.get(old, old), Labels):
             drop_features(labels)
-            if has_row_per_label(table := outcome.result.value.to_pandas()):
+            if has_row_per_label(table := outcome.result.value):
                 image = outcome.request.layers.get("intensity")
                 give_features(labels, table, outcome.provenance, successors.get(image, image))
     return successors.get(done.change.layer, done.change.layer)
