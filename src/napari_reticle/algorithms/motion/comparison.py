@@ -52,14 +52,14 @@ def compare_searches(
     search = partial(block_matching, first, second, block_size, search_radius, metric=metric)
     full, rows = search("full"), []
     # Only the search is timed, without the checks of its vectors.
-    frames = [frame.astype(np.result_type(first, second), copy=False) for frame in (first, second)]
+    a, b = (frame.astype(np.result_type(first, second), copy=False) for frame in (first, second))
     block, radius = per_axis(block_size, first.ndim), per_axis(search_radius, first.ndim)
     corners = block_corners(first.shape, block, block).reshape(-1, first.ndim)
     for method in get_args(Method):
         field, seconds = search(method), np.inf
         for _ in range(3):
             start = time.perf_counter()
-            match_blocks(*frames, corners, block, 0 * corners, radius, method, metric)
+            match_blocks(a, b, corners, block, 0 * corners, radius, method, metric)
             seconds = min(seconds, time.perf_counter() - start)
         quality = _psnr(first, warped_back(second, field), limits)
         agreement = (field.displacements == full.displacements).all(axis=1).mean()

@@ -20,7 +20,7 @@ from .search import Triple
 _PIXELS_PER_TASK = 2**19
 _CLEARLY_BETTER = 0.5
 """Of the mismatch, for a rival that the search could have found. Higher loses vectors to noise."""
-_LEAST_SHARE = 1 / 6
+_OWN_SHARE, _RIVAL_SHARE = 1 / 2, 1 / 6
 """Of a block, to judge by. Lower lets a sliver decide, higher overlooks what has nearly left."""
 _ROUNDING = 1e-5
 _FITTING, _SEARCHING = 3.0, 20.0
@@ -73,9 +73,9 @@ def _commonest(moves: Array) -> Array:
 
 @inlined_sum
 def _correlation(
-    first: Array, second: Array, at: Array, shift: Array, size: Triple, pair: Array
+    first: Array, second: Array, at: Array, shift: Array, size: Triple, pair: Array, least: float
 ) -> float:
-    """Of a block and its match, over the pixels that both have; 0 if that is too few."""
+    """Of a block and its match, over the pixels that both have; 0 if under the share `least`."""
     z0, y0, x0 = max(at[0], -shift[0]), max(at[1], -shift[1]), max(at[2], -shift[2])
     width = min(at[2] + size[2], first.shape[2] - shift[2]) - x0
     if width <= 0:
@@ -110,7 +110,7 @@ def _correlation(
         sum_ab += a * b
     n = np.float64(known)
     spread_a, spread_b = n * sum_aa - np.float64(sum_a) ** 2, n * sum_bb - np.float64(sum_b) ** 2
-    if known < _LEAST_SHARE * pair.shape[1] or not (spread_a > 0 and spread_b > 0):
+    if known < least * pair.shape[1] or not (spread_a > 0 and spread_b > 0):
         return 0.0
     return (n * sum_ab - np.float64(sum_a) * sum_b) / (np.sqrt(spread_a) * np.sqrt(spread_b))
 
@@ -183,11 +183,11 @@ def _judge(
         row, column = divmod(start + n, columns)
         place = row // rows, row % rows, column
         at, own, low, high = corners[place], shifts[place], lows[place], highs[place]
-        fit = fits[n, 0] = _correlation(first, second, at, own, size, pair)
+        fit = fits[n, 0] = _correlation(first, second, at, own, size, pair, _OWN_SHARE)
         if fit <= 0 or fit > PERFECT:
             continue
         _roughness(pair[0], size, fits[n, 1:])
-        if pair.itemsize == 8 and np.isnan(pair.sum()):  # a cover misled the search
+        if pair.itemsize == 8 and np.isnan(pair.sum()):  # a cover misleads the search
             low = high = own
         for axis in range(3):
             rivals[0, axis] = own[axis]
@@ -200,6 +200,6 @@ def _judge(
                 continue
             in_reach = low[0] <= z <= high[0] and low[1] <= y <= high[1] and low[2] <= x <= high[2]
             to_beat = (_CLEARLY_BETTER if in_reach else 1.0) * (1 - fit) - _ROUNDING
-            if 1 - _correlation(first, second, at, rivals[m], size, pair) < to_beat:
+            if 1 - _correlation(first, second, at, rivals[m], size, pair, _RIVAL_SHARE) < to_beat:
                 fits[n, 0] = 0.0
                 break

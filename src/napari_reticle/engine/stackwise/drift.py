@@ -147,14 +147,11 @@ class _Series:
         loops, inner = len(self.loop), (0,) * (self.frames.ndim - len(self.loop))
         frames = self.frames.rechunk((1,) * loops + (-1,) * len(inner))
         moved, track = (f"{step}-{uuid4().hex}" for step in ("correct_drift", "track"))
-        settled, followed, reference = (
-            is_settling() and self.drifts(),
-            self.followed,
-            self.reference,
-        )
+        settled = self.drifts() if is_settling() else None
+        followed, reference = self.followed, self.reference  # so that no task holds the movie
 
         def advance(earlier: Track | None, chunk: Array) -> Track:
-            return _advanced(earlier, chunk[*(0,) * loops, *followed], reference)
+            return _advanced(earlier, chunk[(0,) * loops][followed], reference)
 
         def write(chunk: Array, drift: Array) -> Array:
             return move(chunk[(0,) * loops], drift).reshape(chunk.shape)
