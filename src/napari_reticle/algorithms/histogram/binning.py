@@ -41,7 +41,7 @@ def count_levels(values: Array) -> Array:
         return counts[: _count_levels(values.astype(np.uint16, copy=False), counts) + 2].copy()
     # Two neighbouring bytes read as one 16-bit level halve the increments.
     odd = len(values) % 2
-    pairs = np.zeros(2**16 + 1, np.uint32 if len(values) < 2**32 else np.int64)
+    pairs: Array = np.zeros(2**16 + 1, np.uint32 if len(values) < 2**32 else np.int64)
     _count_levels(values[: len(values) - odd].view(np.uint16), pairs)
     square = pairs[:-1].reshape(256, 256)
     counts = np.append(square.sum(0, pairs.dtype) + square.sum(1, pairs.dtype), 0)
