@@ -19,6 +19,8 @@ from .files import write_table as write_table
 from .model.calibration import Calibration as Calibration
 from .model.fit import Fit as Fit
 from .model.motion import MotionField as MotionField
+from .model.regions import Region as Region
+from .model.regions import Regions as Regions
 from .model.stack import Stack as Stack
 from .recipes.replay import run_recipe as run_recipe
 from .recipes.sources import calibrate as calibrate

@@ -67,9 +67,8 @@ def _planes(name: str, table: "pd.DataFrame", image: Stack, taken: str) -> dict[
             f"{name} has points in several frames, but the image has one. "
             "Keep one frame's with filter_rows."
         )
-    return {
-        key: _numbers(name, table, column) for column, key in columns.items() if column in table
-    }
+    stated = {key: column for column, key in columns.items() if column in table}
+    return {key: _numbers(name, table, column) for key, column in stated.items()}
 
 
 def _numbers(name: str, table: "pd.DataFrame", column: str) -> Array:

@@ -22,9 +22,8 @@ from .points import holds_points
 
 def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[dict, int]:
     """The inputs that hold pixels, the leading one first, and the number of spatial axes."""
-    shape = as_stack(
-        operation.pixel_inputs[0].name, values[operation.pixel_inputs[0].name]
-    ).data.shape
+    name = operation.pixel_inputs[0].name
+    shape = as_stack(name, values[name]).data.shape
     given = [p for p in operation.pixel_inputs if _holds_pixels(p, values[p.name], shape)]
     stacks = {p.name: as_stack(p.name, values[p.name], _takes_labels(p)) for p in given}
     axes = values["axes"]

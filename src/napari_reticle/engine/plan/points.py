@@ -58,9 +58,7 @@ def checked_points(name: str, value: Any, image: Stack, spatial: str) -> dict[st
 def _from_table(name: str, table: Any, image: Stack, spatial: str) -> dict[str, Array]:
     points = points_in_pixels(name, table, image)
     if not points.keys() >= set(spatial):
-        raise ReticleError(
-            f"{name} has no column z or slice for this volume. Add one, or use dims=2."
-        )
+        raise ReticleError(f"{name} has no column z or slice. Add one, or say dims=2.")
     if "channel" in table and "C" not in points:  # each object has a row for every channel
         is_first = (table["channel"] == table["channel"].min()).to_numpy(bool)
         rows = np.column_stack(list(points.values()))
