@@ -101,7 +101,7 @@ def odd_pixels(image: Frame):
     return image[1::2, 1::2]
 
 
-@toy(group.whole, output="table", volumes=True, counts=True)
+@toy(group.whole, output="table", volumes=True, needs_named_axes=True)
 def extent(labels: Labels, calibration: Calibration):
     return Rows({"size": np.count_nonzero(labels) * calibration.spacing.prod()})
 

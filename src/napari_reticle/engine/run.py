@@ -166,7 +166,13 @@ def _stack(
             wanted[letter] = _without_rim(job, wanted[letter], reach, lengths[letter])
     made = {key: slice(0, length) for key, length in lengths.items()}
     # A graph of the whole image would take longer to build than a small part does to compute.
-    is_lazy &= not only or bool(job.passes) or job.is_whole or bool(job.operation.in_chunks)
+    is_lazy &= (
+        not only
+        or bool(job.passes)
+        or job.is_whole
+        or job.in_chunks
+        or bool(job.operation.in_parts)
+    )
     if is_lazy:
         from .lazy import chunked
 

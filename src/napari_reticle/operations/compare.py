@@ -17,7 +17,7 @@ group.fitted(
 group.fitted(
     objects.compare_labels,
     output=lambda result: "table" if result == "table" else "labels",
-    counts=True,
+    needs_named_axes=True,
     order=("reference",),
     synonyms=("Dice", "Jaccard", "IoU", "F1", "precision", "recall", "ground truth", "validate"),
 )

@@ -11,11 +11,11 @@ from ..algorithms.filters import (
     ranks,
 )
 from ..algorithms.toolkit import half_window
-from ..engine.declare.group import Group
+from ..engine.declare.group import Group, LocalOptions
 
 group = Group("Filter", menu="filter")
 
-_PICKS_VALUES = {
+_PICKS_VALUES: LocalOptions = {
     "volumes": True,
     "works_in": "exact",
     "keeps_labels": True,

@@ -1,18 +1,19 @@
 """Resampling, and aligning."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ..algorithms.geometry import aligning, fitting, moving, optics, resizing
-from ..engine.declare.group import Group
+from ..engine.declare.group import Group, WholeOptions
+from ..engine.declare.operation import WorksIn
 from ..engine.plan.dtypes import sum_type
 from ..engine.stackwise import cutting
 from ..model.fit import Fit
 
 
-def _exact_or_float(dtype: str | None, input_dtype: np.dtype) -> str:
+def _exact_or_float(dtype: str | None, input_dtype: np.dtype) -> WorksIn:
     """The loops round to the type that they are given, so a result of another type needs floats."""
     return "exact" if dtype in (None, input_dtype.name) else "float"
 
@@ -23,7 +24,7 @@ def _middle(shape: Sequence[int]) -> tuple[float, ...]:
 
 def _degree(
     input_dtype: np.dtype, interpolation: str = "", method: str = "", factor: Any = 1
-) -> int | None:
+) -> Literal[1] | None:
     """Cubic weights overshoot, and shrinking and binning add up many pixels."""
     adds_up = np.min(factor) < 1 or (method and input_dtype == np.float64)
     return 1 if interpolation == "cubic" or adds_up else None
@@ -34,7 +35,7 @@ def _averages(interpolation: str = "", method: str = "", mapping: str = "") -> b
     return (interpolation == "linear" or method == "mean") and mapping != "forward"
 
 
-_MOVES: dict[str, Any] = {
+_MOVES: WholeOptions = {
     "works_in": _exact_or_float,
     "color": "all",
     "keeps_labels": True,

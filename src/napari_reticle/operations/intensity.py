@@ -219,6 +219,6 @@ group.point(
     works_in="exact",
     color="all",
     volumes=False,
-    in_chunks=projection.project_in_parts,
+    in_parts=projection.project_in_parts,
     keeps_labels=True,
 )

@@ -25,14 +25,14 @@ group.whole(
     title="Nuclei",
     output="labels",
     volumes=True,
-    counts=True,
+    needs_named_axes=True,
     synonyms=("count cells", "DAPI", "Hoechst", "blobs"),
 )
 group.whole(
     objects.label,
     output="labels",
     volumes=True,
-    counts=True,
+    needs_named_axes=True,
     guesses_labels=True,
     in_chunks=seams.label_in_chunks,
     synonyms=("connected components", "count"),
@@ -40,7 +40,7 @@ group.whole(
 group.fitted(
     measure.measure,
     output="table",
-    counts=True,
+    needs_named_axes=True,
     order=("intensity",),
     synonyms=("regionprops", "analyze particles", "area", "volume", "features"),
 )
@@ -48,15 +48,15 @@ group.whole(
     objects.filter_objects,
     output="labels",
     volumes=True,
-    counts=True,
+    needs_named_axes=True,
     synonyms=("remove small objects", "size filter", "clear border"),
 )
-group.whole(objects.fill_holes, output="mask", volumes=True, counts=True)
+group.whole(objects.fill_holes, output="mask", volumes=True, needs_named_axes=True)
 group.whole(
     peaks.split_objects,
     output="labels",
     volumes=True,
-    counts=True,
+    needs_named_axes=True,
     synonyms=("binary watershed", "declump", "separate touching"),
 )
 group.whole(
@@ -65,19 +65,23 @@ group.whole(
     output="float",
     output_dtype="float32",
     volumes=True,
-    counts=True,
+    needs_named_axes=True,
     synonyms=("EDT", "Euclidean distance transform"),
 )
 group.whole(
     flooding.grow_region,
     output="labels",
     volumes=True,
-    counts=True,
+    needs_named_axes=True,
     prefill={"tolerance": _tenth_of_range},
     synonyms=("magic wand", "flood fill", "region growing"),
 )
 group.whole(
-    flooding.watershed, output="labels", volumes=True, counts=True, synonyms=("seeded", "membranes")
+    flooding.watershed,
+    output="labels",
+    volumes=True,
+    needs_named_axes=True,
+    synonyms=("seeded", "membranes"),
 )
 group.whole(
     contours.active_contour,

@@ -7,7 +7,9 @@ from functools import cached_property
 from itertools import product
 from typing import Any, Literal, TypeAlias, TypeVar, cast, get_args
 
-from ...algorithms.toolkit import Grid, Summary
+import numpy as np
+
+from ...algorithms.toolkit import Grid, Sizes, Summary
 from ...errors import ReticleError, suggest
 from ...model.kinds import PIXEL_KINDS, Kind
 from ...model.spelling import find_word
@@ -30,6 +32,7 @@ Output = Literal[
     "object",  # see `gather`
 ]
 ARRAY_OUTPUTS = ("image", "float", "mask", "labels", "arrows")
+TypeName: TypeAlias = str | np.dtype[Any] | None
 WorksIn = Literal["native", "exact", "float", "any"]
 Pairs = Literal["never", "optional", "always"]
 Color = Literal["apart", "all", "luma", "intensity"]
@@ -37,7 +40,7 @@ Color = Literal["apart", "all", "luma", "intensity"]
 _CHOICES = {"output": Output, "works_in": WorksIn, "pairs": Pairs, "color": Color}
 _EARLY_RULES = ("output", "dims_from", "across", "guesses_labels")
 """They are needed before the frame is known."""
-_NOT_RULES = ("function", "in_chunks", "gather")
+_NOT_RULES = ("function", "in_chunks", "in_parts", "gather")
 _PREFILL_FACTS = ("low", "high", "shape", "ndim", "channels")
 
 
@@ -48,18 +51,22 @@ class Operation:
     function: Callable[..., Any]
     way: Way
     group: str = ""
+    name: str = ""
+    """In Python, recipes and the command. By default the function's."""
+    package: str = ""
+    """The name and version of the package that added it; "" for Reticle's own."""
     title: str = ""
-    """In the menu. By default the function's name, in words."""
+    """In the menu. By default its name, in words."""
     synonyms: Sequence[str] = ()
     """What else users call it, for the search box."""
     output: Rule[Output] = "image"
-    output_dtype: Rule[Any] = None
+    output_dtype: Rule[TypeName] = None
     """Where the output's kind does not settle it, as for sums."""
     volumes: bool = False
     """Whether it has a 3-D form."""
     dims_from: Rule[int | None] = None
     """The number of axes that the arguments imply, as a kernel's shape does. Inputs are Stacks."""
-    reach: Rule[Any] = 0
+    reach: Rule[Sizes] = 0
     """How many pixels it looks to each side: one number, or one for each axis."""
     linear: Rule[bool] = False
     """Whether it is a convolution, which permits border="renormalize". It then gets float64."""
@@ -82,7 +89,7 @@ class Operation:
     skips: Rule[Collection[str]] = ()
     """The summary parameters that these arguments do not need. They arrive as None."""
     grid: Rule[Grid | None] = None
-    """The output's pixels, where they are not the input's. Only for `whole`."""
+    """The output's pixels, where they are not the input's."""
     across: Rule[str] = ""
     """The first of these axes that the image has leads each tile, and the result lacks it.
     With S first, a bare array is RGB if it can be, however small."""
@@ -95,7 +102,7 @@ class Operation:
     """What becomes of RGB. "apart": each colour alone, with alpha untouched; the default for
     images. "all": alpha too. "luma": one grey image; the default for other outputs. "intensity":
     the HSI intensity is mapped and the hue kept, unless the caller asks for channels."""
-    counts: bool = False
+    needs_named_axes: bool = False
     """Whether looping over an unnamed axis changes its objects, and so is refused."""
     keeps_labels: bool = False
     """Whether labels that go in are still labels when they come out."""
@@ -110,9 +117,11 @@ class Operation:
     range_from: str = ""
     """The input whose bit depth or type gives the default `value_range`, if not the first."""
     in_chunks: Callable[..., Any] | None = None
-    """For `whole`: a fitted function with the same result, for a Dask frame in several chunks.
-    Each chunk is one tile. With `across`: a function of the parameters that gives one for a part
-    of that axis, or None. See `deep.folded`."""
+    """A fitted function with the same result, for a Dask frame in several chunks. Each chunk is
+    one tile."""
+    in_parts: Callable[..., Any] | None = None
+    """A function of the parameters that gives one for a part of the axis `across`, or None. See
+    `deep.folded`."""
     gather: Callable[..., Any] | None = None
     """Joins the frames' results, given each one's index in the stack. By default the result's
     class does, as `Rows.gather`."""
@@ -123,8 +132,9 @@ class Operation:
     These rules may name `low` and `high` (the data's extremes), `shape`, `ndim` and `channels`."""
 
     def __post_init__(self) -> None:
-        if not self.title:
-            object.__setattr__(self, "title", self.name.replace("_", " ").capitalize())
+        object.__setattr__(self, "name", self.name or self.function.__name__)
+        in_words = self.name.rpartition(".")[2].replace("_", " ").capitalize()
+        object.__setattr__(self, "title", self.title or in_words)
         for option, choices in _CHOICES.items():
             if isinstance(value := getattr(self, option), str):
                 self._require_among(option, [value], get_args(choices))
@@ -134,10 +144,6 @@ class Operation:
 
     def __repr__(self) -> str:
         return f"<Operation {self.name}>"
-
-    @property
-    def name(self) -> str:
-        return self.function.__name__
 
     @cached_property
     def summaries(self) -> list[type[Summary]]:

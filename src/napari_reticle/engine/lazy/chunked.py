@@ -55,7 +55,7 @@ def map_frames(
 
 def _part_of(job: Job, array: Any) -> Callable[[Array], Any] | None:
     """How the job works on a part of its leading axis, if it can and the axis is too deep."""
-    in_parts = job.operation.across and job.operation.in_chunks
+    in_parts = job.operation.in_parts
     return call(in_parts, job.values) if in_parts and is_deep(array, len(job.layout.loop)) else None
 
 

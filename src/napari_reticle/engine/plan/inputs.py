@@ -62,7 +62,7 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
         for p in given
     }
     name, first = next(iter(stacks.items()))
-    if operation.counts and not (asked or axes):
+    if operation.needs_named_axes and not (asked or axes):
         _require_named_depth(operation, name, first)
     if first.is_labels is None and _guesses_labels(operation, values, first):
         stacks[name] = replace(first, is_labels=holds_labels(first))
