@@ -61,7 +61,8 @@ def _part_of(job: Job, array: Any) -> Callable[[Array], Any] | None:
 
 def _written(job: Job, arrays: Mapping[str, da.Array], settled: Settled) -> tuple[da.Array, Found]:
     count, chunks = len(job.layout.loop), arrays[job.layout.first].chunks
-    grids, found = _summaries(job, arrays, settled)
+    is_alone = _chunks_stand_alone(job, arrays) and not is_settling()
+    grids, found = ({}, {}) if is_alone else _summaries(job, arrays, settled)
     depth, *shape = job.output_shape
     spatial = [(n,) for n in shape] if job.is_whole else chunks[count + 1 :]
     out_chunks = (*chunks[:count], (depth,), *spatial)
@@ -72,8 +73,7 @@ def _written(job: Job, arrays: Mapping[str, da.Array], settled: Settled) -> tupl
 def frame_results(job: Job, arrays: Mapping[str, Any]) -> tuple[list[Any], Found]:
     """What the function returns for each frame, computed at once."""
     arrays = _aligned(job, arrays)
-    # A chunk of whole frames takes their summaries itself, so that none is kept for long.
-    is_alone = not _is_split(job, arrays) and not any(any(job.pooling(s)) for s in job.passes)
+    is_alone = _chunks_stand_alone(job, arrays)
     grids = {} if is_alone else _summaries(job, arrays, {}, settle=True)[0]
     has_whole = any(source.whole for source in job.layout.sources.values())
     if job.is_fitted and not (is_alone or has_whole):
@@ -83,6 +83,11 @@ def frame_results(job: Job, arrays: Mapping[str, Any]) -> tuple[list[Any], Found
     (cells,) = compute(_each_chunk(_results, job, arrays, grids, job.reach, job.border, chunks, ""))
     found = {index: values for _, at in cells.flat for index, values in at.items()}
     return [result for result, _ in cells.flat], found
+
+
+def _chunks_stand_alone(job: Job, arrays: Mapping[str, Any]) -> bool:
+    """Whether each can take its frames' summaries itself, so that none is kept for long."""
+    return not _is_split(job, arrays) and not any(any(job.pooling(s)) for s in job.passes)
 
 
 def _is_split(job: Job, arrays: Mapping[str, Any]) -> bool:
@@ -277,11 +282,15 @@ def _in_rank(block: Block, cells: Array) -> Array:
     return cells.reshape(*cells.shape, 1, *[1] * len(block.shape))
 
 
+def _left_to_take(block: Block, grids: Grids) -> list[type[Summary]]:
+    return [summary for summary in block.job.passes if summary not in grids]
+
+
 def _write(block: Block, grids: Grids) -> Array:
     depth, *shape = block.job.output_shape
     frame = (depth, *(shape if block.job.is_whole else block.shape))
     out = np.empty((*block.loop_shape, *frame), block.job.output_dtype)
-    block.write(out, grids)
+    block.write(out, grids, _left_to_take(block, grids))
     return out
 
 
@@ -290,7 +299,7 @@ def _summarise(summary: type[Summary], block: Block, grids: Grids) -> Array:
 
 
 def _results(block: Block, grids: Grids) -> Array:
-    results, found = block.results(grids, [s for s in block.job.passes if s not in grids])
+    results, found = block.results(grids, _left_to_take(block, grids))
     cells = np.empty(block.loop_shape, object)
     for index, result in zip(np.ndindex(cells.shape), results):
         cells[index] = (result, found)
