@@ -13,8 +13,9 @@ import napari_reticle as rt
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes.exporting import recipe_text
 from napari_reticle.viewer.layers import stack_of
-from napari_reticle.viewer.records import for_saving, made_by, record_of
+from napari_reticle.viewer.records import made_by, record_of
 from napari_reticle.viewer.request import fulfil, make_request
+from napari_reticle.viewer.saving import write_images
 from napari_reticle.viewer.watching import watch_layers
 from napari_reticle.viewer.workbench.portable import portable_recipe
 
@@ -144,7 +145,8 @@ def test_a_saved_part_of_a_result_has_its_own_steps(model, opened, path):
     (path.with_name("r.yaml")).write_text("version: 1\nsteps: [{op: invert}]")
     opened(*rt.run_recipe(path.with_name("r.yaml"), FILE).values())
     actions._split_stack(model.layers)
-    saved = for_saving(model.layers[1])
+    write_images(str(part := path.with_name("part.tif")), [model.layers[1].as_layer_data_tuple()])
+    saved = rt.read(part)
     assert [node.get("op") for node in saved.provenance["nodes"]] == [None, "invert", "select"]
     assert (saved.axes, saved.units) == ("ZYX", ("µm",) * 3)
 

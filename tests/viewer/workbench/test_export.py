@@ -141,8 +141,7 @@ def test_pixels_that_are_not_the_files_are_no_input_of_a_recipe(
 @pytest.mark.filterwarnings("ignore:A frame holds only noise")
 def test_a_typed_threshold_is_listed_without_a_method(viewer, bench, take, pixels):
     take("threshold", viewer.add_image(pixels), method="li", value=700)
-    assert bench.steps.list.lines[-1].startswith("1. Threshold: threshold 700")
-    assert "method" not in bench.steps.list.lines[-1]
+    assert bench.steps.list.lines[-1] == "1. Threshold: threshold 700"
     take("threshold", viewer.add_image(np.random.default_rng(0).normal(100, 5, (64, 64))))
     assert bench.steps.list.lines[-1] == "1. Threshold (found only noise)"
 
