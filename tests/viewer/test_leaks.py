@@ -8,7 +8,8 @@ from napari.components import ViewerModel
 
 from napari_reticle.viewer.widgets import widget_class
 
-IMAGE = np.random.default_rng(0).integers(0, 4096, (256, 256), np.uint16)
+IMAGE = np.random.default_rng(0).integers(0, 500, (256, 256), np.uint16)
+IMAGE[64:192, 64:192] += 3000
 
 
 def job_threads():

@@ -1,11 +1,13 @@
 """What was measured or previewed follows its source, or goes."""
 
+import dask.array as da
 import numpy as np
 import pytest
 from napari.layers._layer_actions import _duplicate_layer
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
+from napari_reticle.viewer.histogram.panel import HistogramPanel
 from tests import windowless
 
 viewer, open_widget = windowless.viewer, windowless.open_widget
@@ -120,3 +122,40 @@ def test_the_preview_and_the_result_project_as_their_source(
         shown = settle(widget).preview.layer._slice.image.raw
         assert_allclose(shown, truth._slice.image.raw, rtol=1e-6)
     assert_array_equal(apply(widget)[0]._slice.image.raw, truth._slice.image.raw)
+
+
+@pytest.mark.parametrize("step", [1, 2])
+def test_a_lazy_preview_pairs_its_inputs_by_place(viewer, open_widget, settle, step):
+    """The image is wider than the labels, and with a step of 2 also coarser."""
+    ramp = np.indices((3, 64 // step, 80 // step), float)[2] * step
+    place = {"axis_labels": "tyx", "units": ("s", "µm", "µm")}
+    middle = (step - 1) / 2
+    image = viewer.add_image(
+        da.from_array(ramp), scale=(1, step, step), translate=(0, middle, middle), **place
+    )
+    viewer.add_labels(da.from_array(np.stack([TWO] * 3)), translate=(0, 10, 20), **place)
+    widget = open_widget("measure")
+    widget["intensity"].value = image
+    assert not settle(widget).status.is_error, widget.status.text()
+    assert_allclose(widget.table.table["mean_intensity"], np.subtract([26.5, 44.5], middle))
+
+
+def test_the_histogram_takes_its_region_by_place(viewer, open_widget, settle):
+    viewer.add_image(np.uint8(np.indices((4, 30, 40))[0]), axis_labels="zyx", scale=(2, 1, 1))
+    part = np.ones((2, 5, 6), np.uint8)
+    region = viewer.add_labels(part, axis_labels="zyx", scale=(2, 1, 1), translate=(4, 3, 3))
+    viewer.dims.set_point(0, 6)
+    panel, counted = open_widget(HistogramPanel), []
+    panel.counting.finished.connect(counted.append)
+    panel.region.value = region
+    settle(panel)
+    statistics = counted[-1][0].statistics.to_pandas()
+    assert statistics[["count", "mean"]].to_numpy().tolist() == [[30, 3]]
+
+
+@pytest.mark.filterwarnings("ignore:A frame holds only noise")
+def test_the_status_says_why_a_mask_is_empty(viewer, open_widget, apply):
+    viewer.add_image(np.random.default_rng(0).normal(100, 5, (64, 64)))
+    widget = open_widget("threshold")
+    assert not apply(widget)[0].data.any()
+    assert "holds only noise" in widget.status.text()

@@ -72,7 +72,8 @@ def test_each_search_gets_a_layer_and_a_row_that_shows_it(viewer, open_widget, a
     widget = open_widget("compare_searches")
     layers = apply(widget)
     table = widget.table.table
-    assert_allclose([each.features["evaluations"].mean() for each in layers], table["evaluations"])
+    fields = [layer.metadata["reticle_value"] for layer in layers]
+    assert_allclose([field.evaluations.mean() for field in fields], table["evaluations"])
     widget.table.view.selectRow(7)
     (shown,) = [layer for layer in layers if layer.visible]
     assert shown.name.startswith("pair diamond search")

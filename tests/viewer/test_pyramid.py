@@ -12,6 +12,7 @@ from tests.engine.toys import counting
 
 MOVIE = np.random.default_rng(0).integers(0, 4096, (3, 40, 48), np.uint16)
 PLANE = MOVIE[0]
+EQUALIZED = rt.clahe(PLANE, value_range=(0, 4095))
 
 
 def add_pyramid(viewer, full, coarse, **attributes):
@@ -34,18 +35,19 @@ def test_typed_axes_hold_on_every_level(viewer, open_widget, apply):
     assert_array_equal(apply(widget)[0].data[1], rt.gaussian(MOVIE[:, ::2, ::2], (1, 0.5, 0.5)))
 
 
+@pytest.mark.filterwarnings("ignore:A frame holds only noise")  # of the first preview
 def test_a_threshold_is_found_once_and_holds_on_every_level(viewer, open_widget, apply):
     movie = MOVIE // np.uint16([1, 2, 4])[:, None, None]
     (full, reads), coarse = counting(movie, (1, 20, 24)), movie[:, ::2, ::2] // 4 * 3
     add_pyramid(viewer, full, coarse, axis_labels=[*"tyx"])
     widget = open_widget("threshold")
-    widget.preview_box.value = False
+    widget.preview_box.value, widget["method"].value = False, "otsu"
     reads.clear()
     (mask,) = apply(widget)
-    found = rt.threshold_value(movie, axes="TYX")
+    found = rt.threshold_value(movie, method="otsu", axes="TYX")
     assert_array_equal(mask.data[1], coarse > found[:, None, None])
     assert len(reads) < 2 * full.npartitions
-    assert_array_equal(mask.data[0], rt.threshold(movie, axes="TYX"))
+    assert_array_equal(mask.data[0], rt.threshold(movie, method="otsu", axes="TYX"))
 
 
 def test_a_given_threshold_reads_nothing_of_the_full_resolution(viewer):
@@ -63,7 +65,7 @@ def test_a_given_threshold_reads_nothing_of_the_full_resolution(viewer):
     ("first", "coarse"),
     [
         ("{op: invert}", rt.gaussian(rt.invert(PLANE[::2, ::2]), 0.5)),
-        ("{op: clahe}", rt.gaussian(rt.clahe(PLANE))[::2, ::2]),
+        ("{op: clahe, value_range: [0, 4095]}", rt.gaussian(EQUALIZED)[::2, ::2]),
     ],
 )
 def test_a_recipes_levels_come_of_all_its_steps(viewer, first, coarse):

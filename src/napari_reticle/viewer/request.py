@@ -184,7 +184,10 @@ def _loaded(request: Request, window: Mapping[str, slice]) -> tuple[dict[str, An
     for name, stack in stacks.items():
         mark = operation.parameters[name].input
         assert mark
-        if mark.any_grid or stack.data is not given[name].data:
+        is_resampled = stack.data is not given[name].data
+        if is_resampled:
+            arguments["pair_by"] = "place"  # a cut-out may have the other's size by chance
+        if mark.any_grid or is_resampled:
             arguments[name] = given[name].cut_along(**frames)  # the engine takes what it needs
         else:
             part = stack.cut_along(**(frames if mark.whole else parts))
