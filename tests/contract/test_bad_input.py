@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import napari_reticle as rt
 from napari_reticle.engine.declare.keywords import is_keyword
-from napari_reticle.engine.plan import memory
+from napari_reticle.engine.plan import limits
 from napari_reticle.operations import OPERATIONS
 from tests.contract.comparing import assert_same
 from tests.contract.examples import each_operation, example, outcome, own_axes, with_images
@@ -25,8 +25,8 @@ SIDES = st.sampled_from([17, 1, 2, 3, 5, 8, 33])
 def _little_memory():
     """So that what is refused does not depend on the machine, and nothing large is tried."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(memory, "available_bytes", lambda: 0)
-        patch.setattr(memory, "_ALWAYS_FITS", 2**24)
+        patch.setattr(limits, "available_bytes", lambda: 0)
+        patch.setattr(limits, "_ALWAYS_FITS", 2**24)
         yield
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from napari_reticle.engine.plan import memory
+from napari_reticle.engine.plan import limits
 from napari_reticle.files import sheets
 from napari_reticle.files.text import MOST_BYTES
 from napari_reticle.operations import OPERATIONS
@@ -33,7 +33,7 @@ def test_the_stated_bounds_are_the_codes():
         "Values in a recipe": markup.MOST_VALUES,
         "Levels of nesting in a recipe": markup.MOST_DEPTH,
         "Copies of a frame or tile, with its halo, that must fit in free memory": (
-            memory._WORKING_COPIES
+            limits._WORKING_COPIES
         ),
-        "Requests that are never checked, up to MiB": memory._ALWAYS_FITS / 2**20,
+        "Requests that are never checked, up to MiB": limits._ALWAYS_FITS / 2**20,
     }

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from napari_reticle.engine.lazy import chunked, halos
 from napari_reticle.engine.run import run
-from napari_reticle.engine.scheduling import settling
+from napari_reticle.engine.scheduling import summaries_at_once
 from tests.engine import toys
 
 IMAGE = np.random.default_rng(0).random((16, 16))
@@ -35,7 +35,7 @@ def test_a_large_input_is_read_once_for_each_pass_and_not_held(monkeypatch):
 
 def test_a_settled_result_reads_only_the_part_that_is_asked_for():
     lazy, reads = toys.counting(IMAGE, 4)
-    with settling():
+    with summaries_at_once():
         result = run(toys.upper_half.operation, {"image": lazy})
     assert result.found == [{"middle": (IMAGE.min() + IMAGE.max()) / 2}]
     assert_array_equal(result.value.data[:4, :4], toys.upper_half(IMAGE)[:4, :4])

@@ -10,7 +10,7 @@ from ..engine.declare.operation import ARRAY_OUTPUTS, Operation
 from ..engine.declare.parameters import Parameter
 from ..engine.plan.checking import checked, checked_arguments, form_text
 from ..engine.run import run
-from ..engine.scheduling import settling
+from ..engine.scheduling import summaries_at_once
 from ..errors import ReticleError
 from ..files import check_output, expanded, read_text, require_apart
 from ..files.formats import WRITABLE, format_of
@@ -133,7 +133,7 @@ def _run(
     for name in list(texts)[:1]:
         stated[name]["axes"] = parameters.get("axes")
     inputs, records = open_inputs(operation, texts, stated)
-    with settling():
+    with summaries_at_once():
         result, _ = provenance.recorded(operation, run(operation, parameters | inputs), records)
     if _output:
         save_result(_output, result, _overwrite)

@@ -16,7 +16,7 @@ from .plan.effort import require_sensible_effort
 from .plan.inputs import described_inputs
 from .plan.job import Job
 from .plan.labelling import plane_holds_labels
-from .plan.memory import require_room_for_frame
+from .plan.limits import require_room_for_frame
 from .plan.planning import plan
 
 _PLAIN = (bool, int, float, str, type(None))

@@ -16,13 +16,13 @@ from ..model.stack import Stack
 from .declare.calling import call, resolve
 from .declare.operation import Operation, Output, kind_of
 from .execute import in_memory
-from .execute.block import Found, Settled
+from .execute.block import FrameSummaries, Reports
 from .plan.checking import checked_arguments
 from .plan.effort import require_sensible_effort
 from .plan.inputs import described_inputs
 from .plan.job import Job
 from .plan.labelling import is_mask_for_labels
-from .plan.memory import require_room_for_frame
+from .plan.limits import require_room_for_frame
 from .plan.pairing import paired, pixel_share
 from .plan.planning import plan
 from .plan.values import checked_values
@@ -42,8 +42,8 @@ class Result:
     """For each frame that reported values, its position and those values."""
     positions: list[dict[str, int]] = field(default_factory=list)
     """For a result that is gathered from frames, where each lies in the stack."""
-    summaries: Settled = field(default_factory=dict)
-    """Those of a lazy image that were taken while `settling`."""
+    summaries: FrameSummaries = field(default_factory=dict)
+    """Those of a lazy image that were taken while `summaries_at_once`."""
 
     @property
     def kind(self) -> Kind:
@@ -54,7 +54,7 @@ def run(
     operation: Operation,
     arguments: Mapping[str, Any],
     only: Mapping[str, slice] | None = None,
-    summaries: Settled | None = None,
+    summaries: FrameSummaries | None = None,
 ) -> Result:
     """The result for these arguments, by parameter name. It is lazy if an input is, but a part
     may not be.
@@ -62,7 +62,7 @@ def run(
     `only` asks for a part of it, by axis key, as a preview does: the same values at less cost. It
     does not cut a table within a frame, or spatial axes whose grid changes.
 
-    While `settling`, a lazy image takes `summaries` for its own. They are those of another
+    While `summaries_at_once`, a lazy image takes `summaries` for its own. They are those of another
     result with as many frames, such as the same image at another resolution.
     """
     values = checked_values(operation, checked_arguments(operation, arguments))
@@ -80,7 +80,7 @@ def run(
     shares = {name: pixel_share(given[name], stacks[name]) for name in list(given)[1:]}
     job, arrays = plan(operation, values | {"pixel_shares": shares}, stacks, dims)
     is_lazy = not all(isinstance(array, np.ndarray) for array in arrays.values())
-    if is_lazy and job.layout.sources[job.layout.first].kind != "labels":  # seams join masks only
+    if is_lazy and job.layout.intakes[job.layout.first].kind != "labels":  # seams join masks only
         from .lazy import chunked
 
         job = chunked.for_chunks(job, arrays)
@@ -147,8 +147,8 @@ def _stack(
     source: Stack,
     is_lazy: bool,
     only: Mapping[str, slice],
-    settled: Settled,
-) -> tuple[Stack, Found]:
+    settled: FrameSummaries,
+) -> tuple[Stack, Reports]:
     layout = job.layout
     keys = layout.output_keys(source)
     lengths = dict(
@@ -205,7 +205,7 @@ def _placed(
     """The result's pixels, at their place in the world."""
     operation, spatial = job.operation, job.layout.spatial
     is_alike = job.output == "image" and job.output_dtype == job.dtype
-    takes_labels = job.layout.sources[job.layout.first].kind == "labels"
+    takes_labels = job.layout.intakes[job.layout.first].kind == "labels"
     is_whole_numbers = job.output == "image" and job.output_dtype.kind in "iu"
     keeps_labels = (
         is_whole_numbers and (takes_labels or operation.keeps_labels) and source.is_labels
@@ -235,7 +235,7 @@ def _placed(
 
 def _gathered(
     job: Job, arrays: dict[str, Any], is_lazy: bool, only: Mapping[str, slice]
-) -> tuple[Any, Found, list[dict[str, int]]]:
+) -> tuple[Any, Reports, list[dict[str, int]]]:
     layout = job.layout
     # Frames that share all their summaries have one result between them.
     alike = job.is_fitted and all(summary.poolable for summary in job.passes)

@@ -10,24 +10,24 @@ from typing import Any
 
 from ..algorithms.toolkit.threads import Cancelled, current_watch
 
-_settling = ContextVar("settling", default=False)
+_at_once = ContextVar("at_once", default=False)
 
 
 @contextmanager
-def settling() -> Iterator[None]:
+def summaries_at_once() -> Iterator[None]:
     """Take the summaries of lazy images at once, instead of whenever a part is computed.
 
     It suits a result that will be read in many pieces, as a viewer does.
     """
-    token = _settling.set(True)
+    token = _at_once.set(True)
     try:
         yield
     finally:
-        _settling.reset(token)
+        _at_once.reset(token)
 
 
-def is_settling() -> bool:
-    return _settling.get()
+def takes_summaries_at_once() -> bool:
+    return _at_once.get()
 
 
 def compute(*collections: Any, **options: Any) -> tuple[Any, ...]:

@@ -40,7 +40,7 @@ group.fitted(
     title="Two-Gaussian threshold",
     output="mask",
     works_in="any",
-    skips=lambda background, foreground: ("sample",) if background and foreground else (),
+    skips=lambda background, foreground: ("eligible",) if background and foreground else (),
     synonyms=("minimum error", "gaussian mixture", "bayes"),
 )
 group.local(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.toolkit import Array
-from ..engine.plan.memory import require_memory
+from ..engine.plan.limits import require_memory
 from ..errors import ReticleError, size_text
 from ..model.stack import Drawn, Stack
 from .differences import corrections_between

@@ -60,12 +60,12 @@ class Agreement(Summary):
         for band in bands(tile.shape[-2], _BAND):
             spans = [slice(0, n) for n in tile.shape]
             spans[-2] = band
-            region, own = [], []
+            box, own = [], []
             for span, r, start, length in zip(spans, reach, tile.start, tile.frame_shape):
                 before, after = min(r, start + span.start), min(r, length - start - span.stop)
-                region.append(slice(halo + span.start - before, halo + span.stop + after))
+                box.append(slice(halo + span.start - before, halo + span.stop + after))
                 own.append(slice(before, before + span.stop - span.start))
-            first, second = (each[tuple(region)].astype(np.float64) for each in (image, reference))
+            first, second = (each[tuple(box)].astype(np.float64) for each in (image, reference))
             count, *sums = _pixel_sums(first[tuple(own)].ravel(), second[tuple(own)].ravel())
             if count:
                 likeness = similarity_sum(first, second, reach, limits.low, limits.high)

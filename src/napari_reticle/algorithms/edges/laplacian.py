@@ -85,8 +85,8 @@ def zero_crossings(
         # A symmetric kernel that sums to 0 is [1, −2, 1] convolved with its double running sum.
         squares = _squared_offsets(bell)
         rest = np.cumsum(np.cumsum(bell * (squares - bell @ squares)))[:-2]
-        bends = np.diff(image.astype(result_type(image), copy=False), 2, axis)
-        return correlate_separable(bends, _replaced(bells, axis, rest / rest.sum()))
+        curvature = np.diff(image.astype(result_type(image), copy=False), 2, axis)
+        return correlate_separable(curvature, _replaced(bells, axis, rest / rest.sum()))
 
     response = reduce(iadd, map(term, range(2), bells))
     out = np.empty([n - 2 for n in response.shape], np.bool_)

@@ -11,7 +11,7 @@ import numpy as np
 from ..toolkit import Array, Frame, Range, Show, Summary, Tile, cast
 from .binning import MOST_BINS, count_bins, count_levels, equal_edges
 from .histogram import Histogram, sliced, span, trimmed
-from .pixels import Region, counted, has_few_levels
+from .pixels import Within, counted, has_few_levels
 from .tails import Tails
 
 Bins = Annotated[int | None, Range(min=2, max=MOST_BINS, slider=(2, 4096)), Show(advanced=True)]
@@ -37,7 +37,7 @@ class Counts(Summary):
 
     @classmethod
     def of(
-        cls, image: Frame, tile: Tile, tails: Tails, bins: Bins = None, mask: Region = None
+        cls, image: Frame, tile: Tile, tails: Tails, bins: Bins = None, mask: Within = None
     ) -> Self:
         """Count one tile.
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..toolkit import Array, TileMap, hot_loop, room
+from ..toolkit import Array, TileMap, array_to_fill, hot_loop
 from .binning import RUN, SearchAids, find_bins, search_aids
 from .counts import Counts
 from .pixels import counted
@@ -34,7 +34,9 @@ def _by_bin(
     image: Array, out: Array | None, *, aids: SearchAids, pieces: Array, narrow: bool
 ) -> Array:
     values = counted(image, None)
-    out = room(image.shape, np.float32 if narrow and values.dtype == np.float32 else float, out)
+    out = array_to_fill(
+        image.shape, np.float32 if narrow and values.dtype == np.float32 else float, out
+    )
     _follow(values, aids, pieces, out.ravel())
     return out
 

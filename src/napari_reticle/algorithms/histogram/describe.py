@@ -12,7 +12,7 @@ from .binning import equal_edges
 from .counts import Bins, Counts
 from .curve import curve
 from .moments import Moments
-from .pixels import Region, counted, has_few_levels
+from .pixels import Within, counted, has_few_levels
 from .rows import Row
 
 
@@ -21,7 +21,7 @@ class RangeCounts(Counts):
 
     @classmethod
     def of(  # type: ignore[override]
-        cls, image: Frame, tile: Tile, limits: ValueRange, bins: Bins = None, mask: Region = None
+        cls, image: Frame, tile: Tile, limits: ValueRange, bins: Bins = None, mask: Within = None
     ) -> Self:
         """Count one tile.
 
@@ -61,7 +61,7 @@ class Middle(Summary):
         return cls(np.empty(0), np.empty(0, int)) if has_few_levels(tile.dtype) else None
 
     @classmethod
-    def of(cls, image: Frame, counts: Counts, mask: Region = None) -> Self:
+    def of(cls, image: Frame, counts: Counts, mask: Within = None) -> Self:
         """Search one tile.
 
         Parameters

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import ReticleError
 from ..toolkit import Array, Frame, Summary, bands, hot_loop, inlined_sum
-from .pixels import Region, counted, finite
+from .pixels import Within, counted, finite
 
 _EXACT_RUN = 2**20  # float64 sums this many squares of 16-bit numbers without rounding
 
@@ -30,8 +30,8 @@ class Moments(Summary):
     high: float = math.nan
 
     @classmethod
-    def of(cls, image: Frame, mask: Region = None) -> Self:
-        """Digest one tile.
+    def of(cls, image: Frame, mask: Within = None) -> Self:
+        """Summarise one tile.
 
         Parameters
         ----------

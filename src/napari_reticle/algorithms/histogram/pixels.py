@@ -6,7 +6,7 @@ import numpy as np
 
 from ..toolkit import Array, Input, Show
 
-Region = Annotated[Array | None, Input("mask"), Show(label="Only within", advanced=True)]
+Within = Annotated[Array | None, Input("mask"), Show(label="Only within", advanced=True)]
 
 
 def has_few_levels(dtype: np.dtype[Any]) -> bool:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ..toolkit import Array, Frame, Summary, Tile
-from .pixels import Region, counted, finite, has_few_levels
+from .pixels import Within, counted, finite, has_few_levels
 
 PIXELS_PER_OUTLIER = 50_000
 MOST_OUTLIERS = 127
@@ -32,7 +32,7 @@ class Tails(Summary):
         return cls(0, np.empty(0), np.empty(0)) if has_few_levels(tile.dtype) else None
 
     @classmethod
-    def of(cls, image: Frame, mask: Region = None) -> Self:
+    def of(cls, image: Frame, mask: Within = None) -> Self:
         return cls._of_values(counted(image, mask))
 
     @classmethod

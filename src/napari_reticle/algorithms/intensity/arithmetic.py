@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..toolkit import Array, Frame, Input, Show, hot_loop, room
+from ..toolkit import Array, Frame, Input, Show, array_to_fill, hot_loop
 
 Arithmetic = Literal[
     "add", "subtract", "multiply", "divide", "abs_difference", "min", "max", "mask"
@@ -50,13 +50,13 @@ def calculate(
         return np.where((other != 0) & (other == other), image, image.dtype.type(0))
     ufunc, common = _UFUNCS[operation], np.result_type(image, other)
     if operation in ("min", "max"):
-        return ufunc(image, other, out=room(image.shape, common, out))
+        return ufunc(image, other, out=array_to_fill(image.shape, common, out))
     if operation == "abs_difference" and common.kind == "u":
-        gaps = room(image.shape, common, out)
+        gaps = array_to_fill(image.shape, common, out)
         first, second = (one.astype(common, copy=False).ravel() for one in (image, other))
         _gaps(first, second, gaps.ravel())
         return gaps
-    result = room(image.shape, np.result_type(common, np.float32), out)
+    result = array_to_fill(image.shape, np.result_type(common, np.float32), out)
     if image.dtype == other.dtype and image.dtype in (np.uint8, np.uint16):
         _in_float32(image.ravel(), other.ravel(), _IN_FLOATS.index(operation), result.ravel())
         return result

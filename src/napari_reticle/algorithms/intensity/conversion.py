@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ...errors import ReticleError
-from ..toolkit import Array, Frame, PixelType, Show, Tile, ValueRange, room
+from ..toolkit import Array, Frame, PixelType, Show, Tile, ValueRange, array_to_fill
 from ..toolkit.ranges import StackExtremes, StackRange, type_range
 from .lines import ramp, ramp_to_levels, rescaled_levels, rescales_quickly
 
@@ -49,12 +49,12 @@ def convert(
     low, high = source
     are_levels = 0 <= low < high < 2**16 and not (low % 1 or high % 1)
     if are_levels and rescales_quickly(image.dtype, target):
-        place = room(image.shape, target, out)
+        place = array_to_fill(image.shape, target, out)
         return rescaled_levels(image, int(low), int(high), place)
     if target.kind == "f":
         return ramp(image, source, (0, 1), np.float32 if target == np.float32 else np.float64, out)
     if target in (np.uint8, np.uint16):
-        levels = room(image.shape, target, out)
+        levels = array_to_fill(image.shape, target, out)
         if ramp_to_levels(image, source, levels):
             return levels
     black = 0 if tile.dtype.kind == "b" else np.iinfo(target).min

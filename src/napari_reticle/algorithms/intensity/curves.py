@@ -7,8 +7,8 @@ import numpy as np
 
 from ...errors import ReticleError
 from ..toolkit import Array, Frame, Intensity, Range, Show, ValueRange
-from .bends import bend, can_bend
 from .lines import float_type, ramp
+from .quick_curves import fits_float32, through_curve
 from .spans import InRange, OutRange, input_span
 
 
@@ -39,8 +39,8 @@ def gamma(
     if gamma == 1:
         return ramp(image, source, target, out=out)
     exponent, unit = 1 / gamma if correct else gamma, (0, 1)
-    if can_bend(image, source, target):
-        return bend(
+    if fits_float32(image, source, target):
+        return through_curve(
             image, source, target, unit, unit, log_factor=exponent, exponential=True, out=out
         )
     share = ramp(image, source, unit, np.float64)
@@ -67,11 +67,11 @@ def log_transform(
             f"The values from {limits.low:g} to {limits.high:g} span more than a float can hold. "
             "Give a narrower value_range."
         )
-    if span > 0.5 and can_bend(image, ends, ends):
+    if span > 0.5 and fits_float32(image, ends, ends):
         straight, logged = (1, 1 + span), (0, math.log2(1 + span))
         if inverse:
-            return bend(image, ends, ends, logged, straight, exponential=True, out=out)
-        return bend(image, ends, ends, straight, logged, log_factor=1, out=out)
+            return through_curve(image, ends, ends, logged, straight, exponential=True, out=out)
+        return through_curve(image, ends, ends, straight, logged, log_factor=1, out=out)
     # log1p and expm1 are several times slower, and only a narrow range needs their digits.
     first, forth, back = (1, np.log, np.exp) if span > 0.5 else (0, np.log1p, np.expm1)
     plain = np.array([first, first + span])

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..toolkit import Array, hot_loop, inlined, room, unfused
+from ..toolkit import Array, array_to_fill, hot_loop, inlined, unfused
 
 
 def line(
@@ -21,7 +21,7 @@ def line(
     if out is not None and out.dtype == image.dtype and has_levels(image.dtype):
         _rounded_line(image.ravel(), terms, float(np.iinfo(out.dtype).max), out.ravel())
         return out
-    out = room(image.shape, float_type(image), out)
+    out = array_to_fill(image.shape, float_type(image), out)
     _line(image.ravel(), terms, float(np.finfo(out.dtype).max), out.ravel())
     return out
 
@@ -39,7 +39,7 @@ def ramp(
     out: Array | None = None,
 ) -> Array:
     """`source` onto `target`, and level outside it. The ends are met exactly."""
-    out = room(image.shape, dtype or float_type(image), out)
+    out = array_to_fill(image.shape, dtype or float_type(image), out)
     _ramp(image.ravel(), _ramp_terms(source, target), out.ravel())
     return out
 
@@ -79,7 +79,7 @@ def mirrored(image: Array, low: float, high: float, out: Array | None = None) ->
     if image.dtype.kind == "u" and (low + high) % 1 == 0:
         total, most = int(low + high), np.iinfo(image.dtype).max
         if total == most or image.max() <= total < most:
-            return np.subtract(total, image, out=room(image.shape, image.dtype, out))
+            return np.subtract(total, image, out=array_to_fill(image.shape, image.dtype, out))
     middle = low / 2 + high / 2
     return line(image, middle, -1, 1, middle, out)
 

@@ -7,7 +7,18 @@ import numpy as np
 
 from ...errors import ReticleError, size_text
 from ..filters.extrema import running_max
-from ..toolkit import Array, Calibration, Frame, Input, Range, Rows, Show, bands, room, spread
+from ..toolkit import (
+    Array,
+    Calibration,
+    Frame,
+    Input,
+    Range,
+    Rows,
+    Show,
+    array_to_fill,
+    bands,
+    spread,
+)
 from .correlation import Matcher, shown_pixels
 
 Template = Annotated[Array, Input("image", whole=True)]
@@ -30,7 +41,7 @@ def match_template(image: Frame, template: Template, *, out: Array | None = None
     """
     from scipy import fft
 
-    scores = room(score_shape(image.shape, template.shape), np.float32, out)
+    scores = array_to_fill(score_shape(image.shape, template.shape), np.float32, out)
     side = _TILE_SIDE[image.ndim]
     cuts = [bands(n, max(side, 2 * size)) for n, size in zip(scores.shape, template.shape)]
     longest = [max(part.stop - part.start for part in parts) for parts in cuts]
@@ -39,9 +50,9 @@ def match_template(image: Frame, template: Template, *, out: Array | None = None
     ]
     matcher = Matcher(template, padded)
 
-    def score(region: tuple[slice, ...]) -> None:
-        reach = (slice(s.start, s.stop + size - 1) for s, size in zip(region, template.shape))
-        matcher.score(image[*reach], scores[region])
+    def score(box: tuple[slice, ...]) -> None:
+        reach = (slice(s.start, s.stop + size - 1) for s, size in zip(box, template.shape))
+        matcher.score(image[*reach], scores[box])
 
     spread(score, list(product(*cuts)))
     return scores

@@ -163,9 +163,9 @@ def match_blocks(
     a, b = as_volume(first), as_volume(second)
     at, shifts = np.zeros((2, count, 3), np.int64)
     at[:, -ndim:], shifts[:, -ndim:] = corners, guess
-    room = np.subtract(a.shape, size) - at
-    shifts = shifts.clip(-at, room)
-    windows = np.hstack([np.maximum(shifts - reach, -at), np.minimum(shifts + reach, room)])
+    farthest = np.subtract(a.shape, size) - at
+    shifts = shifts.clip(-at, farthest)
+    windows = np.hstack([np.maximum(shifts - reach, -at), np.minimum(shifts + reach, farthest)])
     costs = np.full((count, 1 + 2 * ndim * subpixel), np.nan)
     outputs = shifts, costs, np.empty(count, np.int64), np.empty(count, bool)
     pixels, candidates = math.prod(size), math.prod(2 * r + 1 for r in reach)

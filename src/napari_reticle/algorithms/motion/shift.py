@@ -140,14 +140,14 @@ def _polished(first: Array, second: Array, shift: Array, grain: float = 1.0) -> 
     # Near an edge the background was a guess, which does not move with the content.
     margin = np.minimum((2, 8, 8)[-ndim:], shape // 6)
     whole = np.rint(shift).astype(int)
-    region = list(map(slice, margin + np.maximum(-whole, 0), shape - margin - np.maximum(whole, 0)))
-    if any(part.stop <= part.start for part in region):
+    box = list(map(slice, margin + np.maximum(-whole, 0), shape - margin - np.maximum(whole, 0)))
+    if any(part.stop <= part.start for part in box):
         return shift, 0.0
 
-    pixels = prod(part.stop - part.start for part in region)
+    pixels = prod(part.stop - part.start for part in box)
     for _ in range(_NEWTON_STEPS):
         checkpoint()
-        sums = _covariances(first, second, [shift, *(shift + _PROBE * np.eye(ndim))], region)
+        sums = _covariances(first, second, [shift, *(shift + _PROBE * np.eye(ndim))], box)
         if (energy := sums[0, 0]) <= 0:
             return shift, 0.0
         # How much of each gradient each probe has in it, blind to a change of gain or offset.
@@ -165,13 +165,13 @@ def _polished(first: Array, second: Array, shift: Array, grain: float = 1.0) -> 
     return shift, float(min(correlation, 1)) if correlation > chance else 0.0
 
 
-def _covariances(first: Array, second: Array, shifts: list[Array], region: list[slice]) -> Array:
-    """Σ (a − mean)(b − mean) over the region, a band at a time so that each stays in cache.
+def _covariances(first: Array, second: Array, shifts: list[Array], box: list[slice]) -> Array:
+    """Σ (a − mean)(b − mean) over the box, a band at a time so that each stays in cache.
 
     Both a and b run over `first`, its gradients, and `second` at each shift; a stops after the
     first shift.
     """
-    ndim, (rows, *others) = first.ndim, region
+    ndim, (rows, *others) = first.ndim, box
 
     def sums_in(band: slice) -> Array:
         part = [slice(rows.start + band.start, rows.start + band.stop), *others]

@@ -16,7 +16,7 @@ _CLEARLY_STILL = 3.0
 """How many times worse the shift must fit than no shift; lower masks noise, higher leaves dust."""
 _RATHER_STILL = 1.5
 """The same, to vote. Lower loses slow drift in noise, higher follows one cell among still ones."""
-_REGIONS = 4
+_SECTORS = 4
 """Along each side. With fewer, one large object can outweigh cells all over the frame."""
 _EDGE_SAY = 0.07
 """Of a long edge, against texture. Higher follows rims, lower a speck among large cells."""
@@ -52,7 +52,7 @@ class Stillness:
     def support(self, structure: Array) -> float:
         """How much of the frame this structure stands for. It counts more if it is spread out."""
         weights = structure * self._roundness
-        rows, columns = (bands(n, -(-n // _REGIONS)) for n in weights.shape[-2:])
+        rows, columns = (bands(n, -(-n // _SECTORS)) for n in weights.shape[-2:])
         return sum(np.sqrt(weights[..., y, x].mean()) for y in rows for x in columns)
 
     @cached_property

@@ -52,10 +52,10 @@ def spline_smoothed(image: Array) -> Array:
     return correlate_separable(np.pad(image, 1, "edge"), [B_SPLINE[:3, -1]] * image.ndim)
 
 
-def shifted(image: Array, shift: Array, region: Sequence[slice]) -> Array:
-    """The image's `B_SPLINE` at each pixel of `region` plus one shift. Its edge repeats."""
+def shifted(image: Array, shift: Array, box: Sequence[slice]) -> Array:
+    """The image's `B_SPLINE` at each pixel of `box` plus one shift. Its edge repeats."""
     whole = np.floor(shift).astype(int)
-    for axis, (part, move) in enumerate(zip(region, whole)):
+    for axis, (part, move) in enumerate(zip(box, whole)):
         start, stop = part.start + move - 1, part.stop + move + 2
         if start >= 0 and stop <= image.shape[axis]:
             image = image[*(slice(None),) * axis, start:stop]

@@ -8,31 +8,31 @@ from ..toolkit import Array, checkpoint
 from .sizing import misfit
 
 
-def _touching(regions: Array) -> tuple[Array, Array]:
-    """The flat indices on the two sides of every pixel face between two regions."""
+def _touching(basins: Array) -> tuple[Array, Array]:
+    """The flat indices on the two sides of every pixel face between two basins."""
     before, after = [], []
-    for axis in range(regions.ndim):
-        lines = np.moveaxis(regions, axis, 0)
-        differs = np.zeros(regions.shape, bool)
+    for axis in range(basins.ndim):
+        lines = np.moveaxis(basins, axis, 0)
+        differs = np.zeros(basins.shape, bool)
         np.not_equal(lines[:-1], lines[1:], out=np.moveaxis(differs, axis, 0)[:-1])
         pixels = np.flatnonzero(differs)
         before.append(pixels)
-        after.append(pixels + int(np.prod(regions.shape[axis + 1 :])))
+        after.append(pixels + int(np.prod(basins.shape[axis + 1 :])))
     sides = np.array([np.concatenate(before), np.concatenate(after)])
-    first, second = sides[:, regions.ravel()[sides].all(axis=0)]
+    first, second = sides[:, basins.ravel()[sides].all(axis=0)]
     return first, second
 
 
 class Fragments:
-    """Regions as sums that add when two join, and the faces between them."""
+    """Basins as sums that add when two join, and the faces between them."""
 
-    def __init__(self, regions: Array, brightness: Array, depth: Array) -> None:
-        self.ndim = regions.ndim
-        count = int(regions.max()) + 1
-        pixels = np.flatnonzero(regions)
+    def __init__(self, basins: Array, brightness: Array, depth: Array) -> None:
+        self.ndim = basins.ndim
+        count = int(basins.max()) + 1
+        pixels = np.flatnonzero(basins)
         owners, places = (
-            regions.ravel()[pixels].astype(np.intp),
-            np.unravel_index(pixels, regions.shape),
+            basins.ravel()[pixels].astype(np.intp),
+            np.unravel_index(pixels, basins.shape),
         )
         brightness, depth = brightness.ravel(), depth.ravel()
         weights = depth[pixels]
@@ -42,8 +42,8 @@ class Fragments:
         """Rows: pixels, depth, depth · brightness, each coordinate, each product of two."""
         self.radii = np.zeros(count, depth.dtype)
         np.maximum.at(self.radii, owners, weights)
-        first, second = _touching(regions)
-        self.faces = regions.ravel()[np.array([first, second])].astype(np.int64)
+        first, second = _touching(basins)
+        self.faces = basins.ravel()[np.array([first, second])].astype(np.int64)
         self.face_depth = np.maximum(depth[first], depth[second])
         self.face_brightness = np.minimum(brightness[first], brightness[second])
 
@@ -53,7 +53,7 @@ class Fragments:
 
     @property
     def brightness(self) -> Array:
-        """Each region's mean, weighted by depth so that its blurred rim counts for little."""
+        """Each basin's mean, weighted by depth so that its blurred rim counts for little."""
         return _brightness(self.sums)
 
     def merge(self, typical_size: float) -> Array:

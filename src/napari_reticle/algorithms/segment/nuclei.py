@@ -73,11 +73,11 @@ def _nuclei(values: Array, diameter: float, noise: float, spacing: Array) -> Arr
     heights = blur(depth, diameter / 40, spacing) * (smooth / nearby_peak).clip(0.01, 1) ** 1.2
     landscape = Landscape(heights, mask)
     places, tops, saddles = landscape.peaks()
-    regions = landscape.basins(places[tops - saddles > 0.022 * diameter])
-    fragments = Fragments(regions, smooth, depth)
+    basins = landscape.basins(places[tops - saddles > 0.022 * diameter])
+    fragments = Fragments(basins, smooth, depth)
     labels = fragments.merge(size)
     keep = (fragments.sizes >= 0.035 * size) & (fragments.brightness > max(0.3, 4.5 * grain))
-    return (labels * keep[labels])[regions]
+    return (labels * keep[labels])[basins]
 
 
 def _without_haze(values: Array, diameter: float, spacing: Array) -> Array:

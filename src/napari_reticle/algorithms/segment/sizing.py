@@ -24,7 +24,7 @@ def ball_size(diameter: float, ndim: int) -> float:
 
 
 def misfit(size: Array, covariance: Array) -> Array:
-    """How much larger than a region the ellipse with its moments is; 0 for an ellipse."""
+    """How much larger than an object the ellipse with its moments is; 0 for an ellipse."""
     ndim = covariance.shape[-1]
     spread = np.sqrt(np.linalg.det(covariance + np.eye(ndim) / 12).clip(0))
     return (ball_size(2 * np.sqrt(ndim + 2), ndim) * spread / size - 1).clip(0)

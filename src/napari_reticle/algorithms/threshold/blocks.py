@@ -8,9 +8,9 @@ from zlib import crc32
 
 import numpy as np
 
-from ..histogram.pixels import Region
+from ..histogram.pixels import Within
 from ..toolkit import Array, Frame, Summary, Tile, hot_loop
-from .sample import IgnoredEnds, Switch, heeded_pixels
+from .eligible import IgnoredEnds, Switch, eligible_pixels
 
 MOST_BLOCKS = 128**2  # in a plane; more find smaller objects, and take more memory
 MOST_PLANES = 16  # of a volume or a pooled movie; the histogram still sees them all
@@ -27,7 +27,7 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Blocks(Summary):
-    """Sums over the square blocks of a few planes. A block with an unheeded pixel has NaN."""
+    """Sums over the square blocks of a few planes. A block with an ignored pixel has NaN."""
 
     side: int
     grid: tuple[int, int]
@@ -40,12 +40,12 @@ class Blocks(Summary):
         image: Frame,
         tile: Tile,
         limits: IgnoredEnds,
-        mask: Region = None,
+        mask: Within = None,
         ignore_black: Switch = False,
         ignore_white: Switch = False,
     ) -> Self:
         return cls.under(
-            heeded_pixels(image, limits, mask, ignore_black, ignore_white), image, tile
+            eligible_pixels(image, limits, mask, ignore_black, ignore_white), image, tile
         )
 
     @classmethod

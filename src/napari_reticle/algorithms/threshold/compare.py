@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..toolkit import Array, room
+from ..toolkit import Array, array_to_fill
 
 
 def binarized(
@@ -26,4 +26,4 @@ def binarized(
         image = image.view(np.uint8) if image.dtype == bool else image
         limit = math.floor(min(max(level, -(2**65)), 2**65))
     compare = np.less_equal if dark_objects else np.greater
-    return compare(image, limit, out=room(image.shape, bool, out))
+    return compare(image, limit, out=array_to_fill(image.shape, bool, out))

@@ -10,16 +10,16 @@ from ..histogram.histogram import Histogram, is_whole, span
 from ..histogram.moments import require_squarable
 from ..toolkit import Array, Frame, Report, TileMap, checkpoint, no_report
 from .compare import binarized
+from .eligible import EligibleCounts
 from .methods.clustering import BIN_VARIANCE, class_gaussians, otsu
 from .normal import Gaussian, checked, crossings
-from .sample import Sample
 
 Triple = tuple[float, float, float]
 _ROUNDS = 500
 
 
 def threshold_gaussians(
-    sample: Sample,
+    eligible: EligibleCounts,
     background: Triple | None = None,
     foreground: Triple | None = None,
     report: Report = no_report,
@@ -43,9 +43,9 @@ def threshold_gaussians(
     }
     back, fore = given.values()
     if back is None or fore is None:
-        if len(sample.heeded.counts) == 1:
+        if len(eligible.inliers.counts) == 1:
             return partial(binarized, level=math.inf)
-        back, fore = _fit(sample.heeded, back, fore)
+        back, fore = _fit(eligible.inliers, back, fore)
     for name, gaussian in zip(given, (back, fore)):
         report(**{f"{name}_{field}": value for field, value in gaussian._asdict().items()})
     levels = crossings(back, fore)

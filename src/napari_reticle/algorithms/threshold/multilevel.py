@@ -9,14 +9,14 @@ import numpy as np
 from ..histogram.histogram import bin_top
 from ..toolkit import Array, Frame, Range, Report, TileMap, checkpoint, hot_loop, no_report
 from .compare import binarized
+from .eligible import EligibleCounts
 from .methods.classes import mean_bin
-from .sample import Sample
 
 MOST_CLASSES = 256
 
 
 def threshold_multilevel(
-    sample: Sample,
+    eligible: EligibleCounts,
     classes: Annotated[int, Range(min=2, max=MOST_CLASSES, slider=(2, 8))] = 3,
     method: Literal["otsu", "recursive"] = "otsu",
     result: Literal["labels", "levels"] = "labels",
@@ -36,7 +36,7 @@ def threshold_multilevel(
     result
         Each pixel's class, or that class's mean.
     """
-    histogram = sample.heeded
+    histogram = eligible.inliers
     levels = np.flatnonzero(histogram.counts)
     cuts: list[int] = []
     if len(levels) > 1:
@@ -47,12 +47,12 @@ def threshold_multilevel(
         cuts = search(sizes, sums, min(classes, len(levels)))
     thresholds = [bin_top(histogram, int(levels[cut - 1])) for cut in cuts]
     report(**{f"threshold_{i}": level for i, level in enumerate(thresholds, 1)})
-    means = _class_means(sample, thresholds) if result == "levels" else None
+    means = _class_means(eligible, thresholds) if result == "levels" else None
     return partial(_classify, thresholds=thresholds, means=means)
 
 
-def _class_means(sample: Sample, thresholds: list[float]) -> Array:
-    sizes, lowest, highest = sample.filled()
+def _class_means(eligible: EligibleCounts, thresholds: list[float]) -> Array:
+    sizes, lowest, highest = eligible.filled()
     values, members = lowest / 2 + highest / 2, np.searchsorted(thresholds, highest)
     shares = sizes / np.bincount(members, sizes)[members]
     return np.bincount(members, shares * values, minlength=1)

@@ -13,17 +13,17 @@ from ..histogram.histogram import Histogram, bin_top, is_whole, span
 from ..toolkit import Intensity, Report, Rows, Show, TileMap, checkpoint, no_report
 from .blocks import Blocks
 from .compare import binarized
+from .eligible import EligibleCounts
 from .methods import BY_BIN, Method, NoThreshold
 from .methods.clustering import separability
 from .noise import is_only_noise
-from .sample import Sample
 
 _SUMS_ROUNDING = 1e-14
 
 
 def threshold(
     blocks: Blocks,
-    sample: Sample,
+    eligible: EligibleCounts,
     method: Annotated[Method | None, Show(when={"value": (None,)})] = None,
     value: Annotated[float | None, Intensity(), Show("Threshold")] = None,
     dark_objects: bool = False,
@@ -42,14 +42,17 @@ def threshold(
         Mark the pixels at or below the threshold instead.
     """
     if value is None:
-        value = _found_level(blocks, sample, method, dark_objects, report)
+        value = _found_level(blocks, eligible, method, dark_objects, report)
     else:
         report(threshold=value)
     return partial(binarized, level=value, dark_objects=dark_objects)
 
 
 def threshold_value(
-    blocks: Blocks, sample: Sample, method: Method | None = None, report: Report = no_report
+    blocks: Blocks,
+    eligible: EligibleCounts,
+    method: Method | None = None,
+    report: Report = no_report,
 ) -> float:
     """Find the threshold T from the histogram. Objects are the pixels above it.
 
@@ -61,39 +64,39 @@ def threshold_value(
         How to find it. By default Otsu's, but a frame that holds only noise gives its highest
         value. Those that Fiji's Auto Threshold has give its values.
     """
-    return _found_level(blocks, sample, method, False, report)
+    return _found_level(blocks, eligible, method, False, report)
 
 
 def unused_summaries(method: str | None, value: float | None = None) -> tuple[str, ...]:
     if value is not None:
-        return ("blocks", "sample")
+        return ("blocks", "eligible")
     return ("blocks",) if method else ()
 
 
 def _found_level(
-    blocks: Blocks, sample: Sample, method: str | None, dark_objects: bool, report: Report
+    blocks: Blocks, eligible: EligibleCounts, method: str | None, dark_objects: bool, report: Report
 ) -> float:
-    if method is None and sample.total and _has_no_objects(blocks, sample):
-        _, lowest, highest = sample.filled()
+    if method is None and eligible.total and _has_no_objects(blocks, eligible):
+        _, lowest, highest = eligible.filled()
         level = math.nextafter(lowest[0], -math.inf) if dark_objects else float(highest[-1])
         report(threshold=level, separability=0.0, only_noise=True)
         return level
     try:
-        level = _level_of(sample, method or "otsu")
+        level = _level_of(eligible, method or "otsu")
     except NoThreshold as reason:
         raise ReticleError(
             f"The method {method!r} does not converge on this image: {reason}. "
             "Use another, such as 'otsu'; try_thresholds compares them all."
         ) from None
-    report(threshold=level, separability=separability_at(sample.heeded, level))
+    report(threshold=level, separability=separability_at(eligible.inliers, level))
     return level
 
 
-def _has_no_objects(blocks: Blocks, sample: Sample) -> bool:
-    heeded = sample.heeded
-    if len(heeded.counts) == 1:
+def _has_no_objects(blocks: Blocks, eligible: EligibleCounts) -> bool:
+    inliers = eligible.inliers
+    if len(inliers.counts) == 1:
         return True
-    if is_noise := is_only_noise(heeded, blocks, sample.total - int(heeded.counts.sum())):
+    if is_noise := is_only_noise(inliers, blocks, eligible.total - int(inliers.counts.sum())):
         warnings.warn(
             "A frame holds only noise, so the threshold finds no objects in it. To split it all "
             "the same, name a method, such as otsu.",
@@ -103,7 +106,7 @@ def _has_no_objects(blocks: Blocks, sample: Sample) -> bool:
     return is_noise
 
 
-def try_thresholds(sample: Sample, dark_objects: bool = False) -> Rows:
+def try_thresholds(eligible: EligibleCounts, dark_objects: bool = False) -> Rows:
     """Compare all the automatic thresholds.
 
     The table has each method's threshold, the share of objects, and Otsu's separability η: the
@@ -115,34 +118,34 @@ def try_thresholds(sample: Sample, dark_objects: bool = False) -> Rows:
     dark_objects
         Objects are the pixels at or below the threshold.
     """
-    sizes, _, highest = sample.filled()
+    sizes, _, highest = eligible.filled()
     rows = []
     for method in get_args(Method):
         checkpoint()
         try:
-            level = _level_of(sample, method)
+            level = _level_of(eligible, method)
         except NoThreshold as reason:
             rows.append((method, math.nan, math.nan, math.nan, f"does not converge: {reason}"))
             continue
-        fraction = sizes[binarized(highest, level, dark_objects)].sum() / max(sample.total, 1)
-        rows.append((method, level, separability_at(sample.heeded, level), fraction, ""))
+        fraction = sizes[binarized(highest, level, dark_objects)].sum() / max(eligible.total, 1)
+        rows.append((method, level, separability_at(eligible.inliers, level), fraction, ""))
     names = ("method", "threshold", "separability", "object_fraction", "problem")
     return Rows(dict(zip(names, map(np.array, zip(*rows)))))
 
 
-def _level_of(sample: Sample, method: str) -> float:
-    if method == "mean" and sample.total and not is_whole(sample.heeded):
-        return _mean_level(sample)
-    return find_level(sample.heeded, method)
+def _level_of(eligible: EligibleCounts, method: str) -> float:
+    if method == "mean" and eligible.total and not is_whole(eligible.inliers):
+        return _mean_level(eligible)
+    return find_level(eligible.inliers, method)
 
 
-def _mean_level(sample: Sample) -> float:
+def _mean_level(eligible: EligibleCounts) -> float:
     """The mean of fractions. A value that only rounding sets apart from it is the mean."""
-    sizes, lowest, highest = sample.filled()
-    low, high = span(sample.heeded)
-    heeded = (lowest >= low) & (highest <= high)
-    values = (lowest / 2 + highest / 2)[heeded]
-    mean = float(values @ (sizes[heeded] / sizes[heeded].sum()))
+    sizes, lowest, highest = eligible.filled()
+    low, high = span(eligible.inliers)
+    inliers = (lowest >= low) & (highest <= high)
+    values = (lowest / 2 + highest / 2)[inliers]
+    mean = float(values @ (sizes[inliers] / sizes[inliers].sum()))
     nearest = float(values[np.abs(values - mean).argmin()])
     return (
         nearest

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ..histogram.pixels import Region, counted
+from ..histogram.pixels import Within, counted
 from ..histogram.tails import MOST_OUTLIERS, Tails
 from ..toolkit import Array, Frame, Tile, hot_loop
 
@@ -24,7 +24,7 @@ class PlacedTails(Tails):
     """Whether all pixels are whole numbers, which are binned alike in every type."""
 
     @classmethod
-    def of(cls, image: Frame, tile: Tile, mask: Region = None) -> Self:  # type: ignore[override]
+    def of(cls, image: Frame, tile: Tile, mask: Within = None) -> Self:  # type: ignore[override]
         tails = super().of(image, mask).placed(image, tile, mask)
         return replace(tails, are_whole=tile.dtype.kind != "f" or _are_whole(counted(image, mask)))
 
@@ -58,7 +58,7 @@ class PlacedTails(Tails):
             strays = strays[(values < merged.lowest[-1]) | (values > merged.highest[-1])]
         return replace(merged, strays=strays, are_whole=all(part.are_whole for part in parts))
 
-    def heeded(self) -> tuple[float, float]:
+    def inlier_range(self) -> tuple[float, float]:
         """As `bulk`, but outliers that touch are an object, and stay."""
         low, high = self.bulk(self.are_whole)
         if (low, high) == self.extremes:

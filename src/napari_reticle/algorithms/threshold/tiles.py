@@ -39,7 +39,9 @@ class FrameBlocks(Blocks):
 class TileCounts(PatchCounts):
     @classmethod
     def of(cls, image: Frame, tile: Tile, tails: FrameTails, size: Window = 31) -> Self:
-        return cls.count(image, tile, size, bin_scale(*tails.heeded(), _BINS, tails.are_whole))
+        return cls.count(
+            image, tile, size, bin_scale(*tails.inlier_range(), _BINS, tails.are_whole)
+        )
 
     @cached_property
     def _surfaces(self) -> dict[float, Array | None]:
@@ -77,7 +79,7 @@ class TileCounts(PatchCounts):
     def _is_only_noise(self, counts: Array, blocks: Blocks, tails: FrameTails) -> bool:
         half_start, per_half, _ = self.scale
         edges = 2 * (half_start + np.arange(len(counts) + 1) / per_half)
-        histogram, (low, high) = trimmed(Histogram(edges, counts)), tails.heeded()
+        histogram, (low, high) = trimmed(Histogram(edges, counts)), tails.inlier_range()
         outliers = np.count_nonzero(tails.lowest < low) + np.count_nonzero(tails.highest > high)
         return len(histogram.counts) > 1 and is_only_noise(histogram, blocks, int(outliers))
 

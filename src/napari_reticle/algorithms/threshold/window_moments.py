@@ -7,7 +7,7 @@ import numpy as np
 from ..filters.boxes import box_sum
 from ..filters.rows import valid_shape
 from ..histogram.moments import require_squarable
-from ..toolkit import Array, Sizes, ValueRange, hot_loop, interior, per_axis, room
+from ..toolkit import Array, Sizes, ValueRange, array_to_fill, hot_loop, interior, per_axis
 
 FROM_MOMENTS = ("mean", "niblack", "sauvola", "phansalkar")
 _MEAN, _NIBLACK, _SAUVOLA, _PHANSALKAR = range(4)
@@ -34,7 +34,7 @@ def by_moments(
         sums, squares, pivot = _sums_and_squares(image, sides, low)
     rounding = 2 * sum(sides) * float(np.finfo(float).eps)
     terms = (float(prod(sides)), rounding, pivot, low, width, float(k), float(offset))
-    mask = room(sums.shape, bool, out)
+    mask = array_to_fill(sums.shape, bool, out)
     leads = np.empty(mask.shape[-1])  # of each pixel in a row over its threshold
     rows = interior(image, [*(side // 2 for side in sides[:-1]), 0])
     planes = (array.reshape(-1, *array.shape[-2:]) for array in (rows, sums, squares, mask))

@@ -3,7 +3,7 @@
 from ...model.arrays import Array
 from ...model.calibration import Calibration
 from ...model.tables import Rows
-from .arrays import cast, half_window, interior, look_up, per_axis, room, window_extremes
+from .arrays import array_to_fill, cast, half_window, interior, look_up, per_axis, window_extremes
 from .colors import hsi_intensity, luma
 from .compiled import (
     BYTE_RUN,
@@ -63,6 +63,7 @@ __all__ = [
     "Tracks",
     "ValueRange",
     "Window",
+    "array_to_fill",
     "bands",
     "byte_gaps",
     "cast",
@@ -79,7 +80,6 @@ __all__ = [
     "no_report",
     "per_axis",
     "plain",
-    "room",
     "spread",
     "unfused",
     "window_extremes",

@@ -39,14 +39,14 @@ def window_extremes(pick: np.ufunc, image: Array, size: Sequence[int]) -> Array:
     return image
 
 
-def room(shape: Sequence[int], dtype: DTypeLike, out: Array | None) -> Array:
+def array_to_fill(shape: Sequence[int], dtype: DTypeLike, out: Array | None) -> Array:
     """An array to fill: the `out` that the engine offers if it has this type, else a new one."""
     return out if out is not None and out.dtype == dtype else np.empty(shape, dtype)
 
 
 def look_up(table: Array, levels: Array, out: Array | None = None) -> Array:
     """`table[levels]` for uint8 or uint16 levels. The table has an entry for every level."""
-    out = room(levels.shape, table.dtype, out)
+    out = array_to_fill(levels.shape, table.dtype, out)
     bits = f"u{table.itemsize}"  # one compilation serves all types of a size
     table, levels, found = table.view(bits), levels.ravel(), out.ravel().view(bits)
     if levels.itemsize == table.itemsize == 1 and len(levels) % 2 == 0 and len(levels) >= 2**17:

@@ -50,11 +50,11 @@ class Grid(NamedTuple):
 
 
 class Summary:
-    """A digest of a frame that is taken tile by tile and then merged, such as a histogram.
+    """Statistics of a frame that are taken tile by tile and then merged, such as a histogram.
 
     An algorithm asks for one by annotating a parameter with the class. A subclass defines:
 
-    - `of(cls, image, ...)`, a classmethod that digests one tile. It names what it needs as an
+    - `of(cls, image, ...)`, a classmethod that summarises one tile. It names what it needs as an
       algorithm does: inputs, parameters, `tile`, other summaries. An input or parameter that the
       algorithm lacks joins the operation's signature.
     - `merge(cls, parts)`, a classmethod that must not depend on the parts' order or grouping.

@@ -13,11 +13,10 @@ from .frame import FrameWork
 from .region import Region, digest
 
 Index = tuple[int, ...]
-Grids = Mapping[type[Summary], Array]
+FrameSummaries = dict[type[Summary], Array]
 """For each summary, an object array over the looped-over axes; of length 1 along pooled ones."""
-Settled = dict[type[Summary], Array]
-"""The summaries of a lazy image that have been computed."""
-Found = dict[Index, dict[str, float]]
+Reports = dict[Index, dict[str, float]]
+"""The values that the function reported, such as a threshold, for each frame that has any."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Block:
         in_stack = tuple(a + b for a, b in zip(self.corner, index))
         return Region(self.job, in_stack, arrays, self.start, self.shape, self.offset)
 
-    def summarise(self, summary: type[Summary], earlier: Grids) -> Array:
+    def summarise(self, summary: type[Summary], earlier: FrameSummaries) -> Array:
         """The summary of each frame, or of each group of frames that share one."""
         pooled = self.job.pooling(summary)
         grid = np.empty([1 if p else n for p, n in zip(pooled, self.loop_shape)], object)
@@ -55,17 +54,24 @@ class Block:
         _each(summarise_group, list(groups))
         return grid
 
-    def write(self, out: Array, grids: Grids, passes: Sequence[type[Summary]] = ()) -> Found:
+    def write(
+        self, out: Array, grids: FrameSummaries, passes: Sequence[type[Summary]] = ()
+    ) -> Reports:
         """Fill `out`. The summaries in `passes` are taken a frame at a time, and not kept."""
         return self._work(lambda work, index: work.write(out[index]), grids, passes)[1]
 
-    def results(self, grids: Grids, passes: Sequence[type[Summary]] = ()) -> tuple[list, Found]:
+    def results(
+        self, grids: FrameSummaries, passes: Sequence[type[Summary]] = ()
+    ) -> tuple[list, Reports]:
         """What the function returns for each frame, in raster order."""
         return self._work(lambda work, _: work.result(), grids, passes)
 
     def _work(
-        self, act: Callable[[FrameWork, Index], Any], grids: Grids, passes: Sequence[type[Summary]]
-    ) -> tuple[list, Found]:
+        self,
+        act: Callable[[FrameWork, Index], Any],
+        grids: FrameSummaries,
+        passes: Sequence[type[Summary]],
+    ) -> tuple[list, Reports]:
         def work_on(index: Index) -> Any:
             checkpoint()
             region, summaries = self.region(index), summaries_at(grids, index)
@@ -77,11 +83,11 @@ class Block:
                 found[region.index] = work.found
             return outcome
 
-        found: Found = {}
+        found: Reports = {}
         return _each(work_on, list(np.ndindex(self.loop_shape))), dict(sorted(found.items()))
 
 
-def summaries_at(grids: Grids, index: Index) -> dict[type[Summary], Any]:
+def summaries_at(grids: FrameSummaries, index: Index) -> dict[type[Summary], Any]:
     return {summary: grid[_within(grid, index)] for summary, grid in grids.items()}
 
 

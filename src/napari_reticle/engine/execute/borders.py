@@ -52,12 +52,12 @@ def _pieces(place: tuple[tuple[int, ...], ...], border: str) -> list[tuple[Any, 
     ]
     pieces: list[tuple[Any, Any, list[Any]]] = []
     for box in product(*spans):
-        targets, sources = zip(*box)
-        if any(source is None for source in sources):
+        targets, intakes = zip(*box)
+        if any(source is None for source in intakes):
             pieces.append(((_ALL, *targets), None, []))
             continue
-        slices = (source if isinstance(source, slice) else _ALL for source in sources)
-        picks = [(*[_ALL] * i, s) for i, s in enumerate(sources, 1) if not isinstance(s, slice)]
+        slices = (source if isinstance(source, slice) else _ALL for source in intakes)
+        picks = [(*[_ALL] * i, s) for i, s in enumerate(intakes, 1) if not isinstance(s, slice)]
         pieces.append(((_ALL, *targets), (_ALL, *slices), picks))
     return pieces
 

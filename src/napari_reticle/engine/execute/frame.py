@@ -46,7 +46,7 @@ class FrameWork:
         job, tile = self.job, self.region.whole()
         names = names_of(job.function)
         if job.is_fitted:
-            tiled = [name for name, source in job.layout.sources.items() if not source.whole]
+            tiled = [name for name, intake in job.layout.intakes.items() if not intake.whole]
             names = tuple(name for name in names if name not in tiled)
         with np.errstate(all="ignore"):
             inputs = self.region.inputs(names, tile, job.reach, job.works_in)
@@ -65,7 +65,7 @@ class FrameWork:
             return
         if job.unchecked_range and not region.whole().is_alpha:
             pixels = region.view(self._first, region.whole())
-            is_rgb = job.layout.sources[self._first].leading == "S"
+            is_rgb = job.layout.intakes[self._first].leading == "S"
             require_within(job.unchecked_range, pixels[:3] if is_rgb else pixels)
         compute = self._tile_function()
         if job.is_whole:
@@ -152,7 +152,7 @@ class FrameWork:
             else:
                 result = _centre(compute(tile), shape)
             result = self._mended(result, convolve, tile)
-            if layout.sources[self._first].to_grey == "intensity":
+            if layout.intakes[self._first].to_grey == "intensity":
                 result = self._recolored(tile, result)
             if layout.keeps_alpha and layout.added == "S":
                 cast(self.region.view(self._first, tile)[3], out.dtype, out[3])
@@ -174,7 +174,7 @@ class FrameWork:
     def _kept(self, tile: Tile) -> Array:
         """The first input's own pixels, for the rim."""
         layout = self.job.layout
-        if layout.sources[self._first].to_grey != "luma":
+        if layout.intakes[self._first].to_grey != "luma":
             return self.region.view(self._first, tile)[:3]
         return self.region.inputs([self._first], tile, (0,) * len(tile.shape), "any")[self._first]
 

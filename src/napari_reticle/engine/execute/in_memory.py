@@ -11,14 +11,14 @@ from ...algorithms.toolkit import Array, Summary, cast
 from ...errors import size_text
 from ..plan.job import Job
 from ..plan.layout import arrange
-from ..plan.memory import require_memory
+from ..plan.limits import require_memory
 from ..scheduling import compute
-from .block import Block, Found
+from .block import Block, Reports
 
 
 def map_frames(
     job: Job, arrays: Mapping[str, Array], keys: list[str], window: Sequence[slice]
-) -> tuple[Array, Found]:
+) -> tuple[Array, Reports]:
     """The result within `window`, a slice for each looped-over and spatial axis, as `keys`.
 
     Of Dask arrays it reads the window and its halo, so the job must need no more than that.
@@ -60,7 +60,7 @@ def _adopted(job: Job, result: Array, arrays: Mapping[str, Array]) -> Array:
 
 def frame_results(
     job: Job, arrays: Mapping[str, Array], looped: Sequence[slice]
-) -> tuple[list[Any], Found]:
+) -> tuple[list[Any], Reports]:
     """What the function returns for each frame within `looped`."""
     return _block(job, arrays, looped).results(*_shared_summaries(job, arrays, looped))
 
@@ -80,8 +80,8 @@ def _loaded(
         wraps = job.border == "wrap" and (start < 0 or stop > length)
         around.append(slice(0, length) if wraps else slice(max(start, 0), min(stop, length)))
     parts = [
-        array[tuple(looped) if source.whole else (*looped, slice(None), *around)]
-        for array, source in zip(arrays.values(), layout.sources.values())
+        array[tuple(looped) if intake.whole else (*looped, slice(None), *around)]
+        for array, intake in zip(arrays.values(), layout.intakes.values())
     ]
     loaded = dict(zip(arrays, map(np.asarray, compute(*parts))))
     block = _block(job, arrays, looped)

@@ -57,7 +57,7 @@ class Region:
     ) -> dict[str, Any]:
         """Those of the inputs that are among `names`, as an algorithm takes them."""
         layout = self.job.layout
-        found = {n: self._read(n, tile, reach, works_in) for n in layout.sources if n in names}
+        found = {n: self._read(n, tile, reach, works_in) for n in layout.intakes if n in names}
         for name in self.job.points.keys() & set(names):
             at = dict(zip(layout.loop, self.index))
             points, numbers = points_in_frame(self.job.points[name], at, layout.spatial)
@@ -67,27 +67,27 @@ class Region:
         return found
 
     def _read(self, name: str, tile: Tile, reach: Sequence[int], works_in: str) -> Array:
-        source, pixels = self.job.layout.sources[name], self.arrays[name]
+        intake, pixels = self.job.layout.intakes[name], self.arrays[name]
         own = native(pixels.dtype)
-        if source.leading == "S":
+        if intake.leading == "S":
             pixels = pixels[:3]
-        dtype = working_dtype(own, "native" if source.to_grey else works_in)
-        if source.kind != "image":
+        dtype = working_dtype(own, "native" if intake.to_grey else works_in)
+        if intake.kind != "image":
             dtype = own
-        if source.whole:
+        if intake.whole:
             pixels = contiguous(pixels, dtype)
         else:
             pixels = padded(pixels, self.offset, tile, reach, dtype)
-        if source.kind == "mask":
+        if intake.kind == "mask":
             pixels = as_mask(pixels)
-            return np.asarray(pixels.any(axis=0)) if source.to_grey else pixels[0]
-        if source.kind == "labels":
+            return np.asarray(pixels.any(axis=0)) if intake.to_grey else pixels[0]
+        if intake.kind == "labels":
             pixels = as_labels(name, pixels)
-        elif source.to_grey:
+        elif intake.to_grey:
             place = np.empty(pixels.shape[1:], own)
-            grey = (luma if source.to_grey == "luma" else hsi_intensity)(pixels, place)
+            grey = (luma if intake.to_grey == "luma" else hsi_intensity)(pixels, place)
             return cast(grey, own).astype(working_dtype(own, works_in), copy=False)
-        return pixels if source.leading else pixels[0]
+        return pixels if intake.leading else pixels[0]
 
 
 def digest(summary: type[Summary], regions: Sequence[Region], earlier: Summaries) -> Summary:

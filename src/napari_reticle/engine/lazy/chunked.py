@@ -13,17 +13,17 @@ from dask.array.overlap import ensure_minimum_chunksize
 
 from ...algorithms.toolkit import Array, Summary
 from ..declare.calling import call, summaries_wanted
-from ..execute.block import Block, Found, Grids, Index, Settled, summaries_at
+from ..execute.block import Block, FrameSummaries, Index, Reports, summaries_at
 from ..execute.frame import evaluate
 from ..execute.region import merge
 from ..plan.job import Job
-from ..scheduling import compute, is_settling
+from ..scheduling import compute, takes_summaries_at_once
 from .deep import folded, in_strips, is_deep
 from .halos import with_halo
 from .rereading import SUMMARY, as_summary, computed_after, summaries_in
 
 Chunks = tuple[tuple[int, ...], ...]
-LazyGrids = dict[type[Summary], da.Array]
+LazySummaries = dict[type[Summary], da.Array]
 
 HELD_BYTES = 2**27
 """An input up to this size stays in memory between passes. A larger one is read again."""
@@ -36,11 +36,11 @@ def for_chunks(job: Job, arrays: Mapping[str, Any]) -> Job:
 
 
 def map_frames(
-    job: Job, arrays: Mapping[str, Any], keys: list[str], settled: Settled
-) -> tuple[da.Array, Found]:
+    job: Job, arrays: Mapping[str, Any], keys: list[str], settled: FrameSummaries
+) -> tuple[da.Array, Reports]:
     """The lazy result, with the axes `keys`. `settled` gains the summaries that it lacks."""
     layout = job.layout
-    found: Found = {}
+    found: Reports = {}
     if part_of := _part_of(job, arrays[layout.first]):
         out = folded(job, arrays[layout.first], part_of)
     else:
@@ -59,9 +59,11 @@ def _part_of(job: Job, array: Any) -> Callable[[Array], Any] | None:
     return call(in_parts, job.values) if in_parts and is_deep(array, len(job.layout.loop)) else None
 
 
-def _written(job: Job, arrays: Mapping[str, da.Array], settled: Settled) -> tuple[da.Array, Found]:
+def _written(
+    job: Job, arrays: Mapping[str, da.Array], settled: FrameSummaries
+) -> tuple[da.Array, Reports]:
     count, chunks = len(job.layout.loop), arrays[job.layout.first].chunks
-    is_alone = _chunks_stand_alone(job, arrays) and not is_settling()
+    is_alone = _chunks_stand_alone(job, arrays) and not takes_summaries_at_once()
     grids, found = ({}, {}) if is_alone else _summaries(job, arrays, settled)
     depth, *shape = job.output_shape
     spatial = [(n,) for n in shape] if job.is_whole else chunks[count + 1 :]
@@ -70,12 +72,12 @@ def _written(job: Job, arrays: Mapping[str, da.Array], settled: Settled) -> tupl
     return _each_chunk(_write, job, arrays, grids, job.reach, job.border, out_chunks, name), found
 
 
-def frame_results(job: Job, arrays: Mapping[str, Any]) -> tuple[list[Any], Found]:
+def frame_results(job: Job, arrays: Mapping[str, Any]) -> tuple[list[Any], Reports]:
     """What the function returns for each frame, computed at once."""
     arrays = _aligned(job, arrays)
     is_alone = _chunks_stand_alone(job, arrays)
     grids = {} if is_alone else _summaries(job, arrays, {}, settle=True)[0]
-    has_whole = any(source.whole for source in job.layout.sources.values())
+    has_whole = any(intake.whole for intake in job.layout.intakes.values())
     if job.is_fitted and not (is_alone or has_whole):
         return _fit_frames(job, dict(zip(grids, compute(*grids.values()))))
     looped = arrays[job.layout.first].chunks[: len(job.layout.loop)]
@@ -96,7 +98,7 @@ def _is_split(job: Job, arrays: Mapping[str, Any]) -> bool:
 
 def _chunks_of(job: Job, arrays: Mapping[str, Any]) -> Chunks:
     """Those of the first lazy input that is tiled."""
-    tiled = [array for name, array in arrays.items() if not job.layout.sources[name].whole]
+    tiled = [array for name, array in arrays.items() if not job.layout.intakes[name].whole]
     lazy = [array for array in tiled if isinstance(array, da.Array)]
     return lazy[0].chunks if lazy else tuple((n,) for n in tiled[0].shape)
 
@@ -121,7 +123,7 @@ def _aligned(job: Job, arrays: Mapping[str, Any]) -> dict[str, da.Array]:
     )
     aligned = {}
     for name, array in arrays.items():
-        own = (-1,) * len(spatial) if layout.sources[name].whole else spatial
+        own = (-1,) * len(spatial) if layout.intakes[name].whole else spatial
         target = (*looped, -1, *own)
         if isinstance(array, da.Array):
             # Planes first. Of one that is repeated, Dask would else join all copies in one chunk.
@@ -141,12 +143,12 @@ def _is_recut(given: Any, aligned: da.Array) -> bool:
 
 
 def _summaries(
-    job: Job, arrays: Mapping[str, da.Array], settled: Settled, settle: bool = False
-) -> tuple[LazyGrids, Found]:
+    job: Job, arrays: Mapping[str, da.Array], settled: FrameSummaries, settle: bool = False
+) -> tuple[LazySummaries, Reports]:
     """A pass for each round. What the function finds from the summaries is known once settled."""
     layout = job.layout
-    settle = is_settling() or (settle and arrays[layout.first].nbytes > HELD_BYTES)
-    grids: LazyGrids = {}
+    settle = takes_summaries_at_once() or (settle and arrays[layout.first].nbytes > HELD_BYTES)
+    grids: LazySummaries = {}
     for summaries in _rounds(job):
         taken = {summary: _summarised(summary, job, arrays, grids) for summary in summaries}
         if settle:
@@ -157,7 +159,7 @@ def _summaries(
                 for summary, grid in taken.items()
             }
         grids |= taken
-    has_whole = any(source.whole for source in layout.sources.values())
+    has_whole = any(intake.whole for intake in layout.intakes.values())
     reports = settled and job.is_fitted and job.makes_array and not (has_whole or job.in_chunks)
     return grids, _fit_frames(job, settled)[1] if reports else {}
 
@@ -169,7 +171,7 @@ def _rounds(job: Job) -> list[list[type[Summary]]]:
 
 
 def _summarised(
-    summary: type[Summary], job: Job, arrays: Mapping[str, da.Array], earlier: LazyGrids
+    summary: type[Summary], job: Job, arrays: Mapping[str, da.Array], earlier: LazySummaries
 ) -> da.Array:
     count, own = len(job.layout.loop), arrays[job.layout.first].chunks
     looped, spatial = own[:count], own[count + 1 :]
@@ -185,10 +187,10 @@ def _summarised(
     )
 
 
-def _fit_frames(job: Job, grids: Grids) -> tuple[list[Any], Found]:
+def _fit_frames(job: Job, grids: FrameSummaries) -> tuple[list[Any], Reports]:
     layout = job.layout
     grids = _over_frames(job, grids)
-    found: Found = {index: {} for index in np.ndindex(layout.loop_shape)}
+    found: Reports = {index: {} for index in np.ndindex(layout.loop_shape)}
     results = [
         evaluate(
             job,
@@ -202,10 +204,10 @@ def _fit_frames(job: Job, grids: Grids) -> tuple[list[Any], Found]:
 
 
 def _each_chunk(
-    work: Callable[[Block, Grids], Array],
+    work: Callable[[Block, FrameSummaries], Array],
     job: Job,
     arrays: Mapping[str, da.Array],
-    grids: LazyGrids,
+    grids: LazySummaries,
     reach: Sequence[int],
     border: str,
     chunks: Chunks,
@@ -219,8 +221,8 @@ def _each_chunk(
     inputs = list(arrays.values())
     if depths:
         inputs = [
-            array if source.whole else with_halo(array, depths, wraps)
-            for array, source in zip(inputs, layout.sources.values())
+            array if intake.whole else with_halo(array, depths, wraps)
+            for array, intake in zip(inputs, layout.intakes.values())
         ]
     edges = tuple(tuple(accumulate(sizes, initial=0)) for sizes in own)
     dtype = job.output_dtype if name else np.dtype(object)
@@ -234,7 +236,7 @@ def _each_chunk(
     )
 
 
-def _read_again(arrays: Sequence[da.Array], grids: LazyGrids) -> list[da.Array]:
+def _read_again(arrays: Sequence[da.Array], grids: LazySummaries) -> list[da.Array]:
     """The large arrays computed anew after the summaries that the work waits for.
 
     Those are its own, and those behind one input, whose passes may have read another.
@@ -251,7 +253,7 @@ def _read_again(arrays: Sequence[da.Array], grids: LazyGrids) -> list[da.Array]:
 
 @dataclass(frozen=True)
 class _ChunkTask:
-    work: Callable[[Block, Grids], Array]
+    work: Callable[[Block, FrameSummaries], Array]
     job: Job
     summaries: tuple[type[Summary], ...]
     edges: Chunks
@@ -264,7 +266,7 @@ class _ChunkTask:
         shape = tuple(edges[i + 1] - edges[i] for edges, i in zip(self.edges, block_id))
         offset = [start - self.depths.get(axis, 0) for axis, start in enumerate(starts)]
         offset = offset if self.wraps else [max(0, first) for first in offset]
-        arrays = dict(zip(layout.sources, map(np.asarray, chunks)))
+        arrays = dict(zip(layout.intakes, map(np.asarray, chunks)))
         space = slice(count + 1, None)
         block = Block(
             self.job, arrays, starts[:count], starts[space], shape[space], tuple(offset[space])
@@ -273,7 +275,7 @@ class _ChunkTask:
         return self.work(block, _over_frames(self.job, grids))
 
 
-def _over_frames(job: Job, grids: Grids) -> Grids:
+def _over_frames(job: Job, grids: FrameSummaries) -> FrameSummaries:
     """Without the axes of length 1 that give them the rank of the inputs."""
     return {s: grid.reshape(grid.shape[: len(job.layout.loop)]) for s, grid in grids.items()}
 
@@ -282,11 +284,11 @@ def _in_rank(block: Block, cells: Array) -> Array:
     return cells.reshape(*cells.shape, 1, *[1] * len(block.shape))
 
 
-def _left_to_take(block: Block, grids: Grids) -> list[type[Summary]]:
+def _left_to_take(block: Block, grids: FrameSummaries) -> list[type[Summary]]:
     return [summary for summary in block.job.passes if summary not in grids]
 
 
-def _write(block: Block, grids: Grids) -> Array:
+def _write(block: Block, grids: FrameSummaries) -> Array:
     depth, *shape = block.job.output_shape
     frame = (depth, *(shape if block.job.is_whole else block.shape))
     out = np.empty((*block.loop_shape, *frame), block.job.output_dtype)
@@ -294,11 +296,11 @@ def _write(block: Block, grids: Grids) -> Array:
     return out
 
 
-def _summarise(summary: type[Summary], block: Block, grids: Grids) -> Array:
+def _summarise(summary: type[Summary], block: Block, grids: FrameSummaries) -> Array:
     return _in_rank(block, block.summarise(summary, grids))
 
 
-def _results(block: Block, grids: Grids) -> Array:
+def _results(block: Block, grids: FrameSummaries) -> Array:
     results, found = block.results(grids, _left_to_take(block, grids))
     cells = np.empty(block.loop_shape, object)
     for index, result in zip(np.ndindex(cells.shape), results):

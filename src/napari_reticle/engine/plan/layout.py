@@ -12,7 +12,7 @@ from ...model.stack import Stack
 
 
 @dataclass(frozen=True)
-class Source:
+class Intake:
     """How one input reaches the algorithm."""
 
     kind: str
@@ -31,7 +31,7 @@ class Layout:
     loop_shape: tuple[int, ...]
     spatial: str
     shape: tuple[int, ...]
-    sources: Mapping[str, Source]
+    intakes: Mapping[str, Intake]
     added: str
     """The key of the axis that leads the result, or ""."""
     added_length: int
@@ -40,21 +40,21 @@ class Layout:
 
     @property
     def first(self) -> str:
-        return next(iter(self.sources))
+        return next(iter(self.intakes))
 
     def arranged(self, name: str, stack: Stack) -> Any:
         """A view of an input in this order, repeated over the axes that it lacks."""
-        source = self.sources[name]
+        intake = self.intakes[name]
         view = arrange(
-            stack.data, axis_keys(stack.axes), [*self.loop, source.leading, *self.spatial]
+            stack.data, axis_keys(stack.axes), [*self.loop, intake.leading, *self.spatial]
         )
         leading, *own = view.shape[len(self.loop) :]
-        shape = (*self.loop_shape, leading, *(own if source.whole else self.shape))
+        shape = (*self.loop_shape, leading, *(own if intake.whole else self.shape))
         return view if view.shape == shape else np.broadcast_to(view, shape)
 
     def output_keys(self, stack: Stack) -> list[str]:
         """The result's axes: as the first input has them, with those that are new in front."""
-        own, leading = axis_keys(stack.axes), self.sources[self.first].leading
+        own, leading = axis_keys(stack.axes), self.intakes[self.first].leading
         keeps_place = leading == self.added or self.added not in ("S", f"{UNNAMED}+")
         keys = [self.added if key == leading and keeps_place else key for key in own]
         keys = [key for key in keys if key in (*self.loop, self.added, *self.spatial) and key]
@@ -70,7 +70,7 @@ def arrange(data: Any, keys: list[str], order: list[str]) -> Any:
 
 def lay_out(
     stacks: Mapping[str, Stack],
-    sources: Mapping[str, Source],
+    intakes: Mapping[str, Intake],
     spatial: str,
     adds: tuple[str, int] | None,
     spares_alpha: bool,
@@ -78,17 +78,17 @@ def lay_out(
     first, lead = next(iter(stacks.items()))
     lengths: dict[str, int] = {}
     for name, stack in stacks.items():
-        source = sources[name]
+        intake = intakes[name]
         mismatch = (
             f"{name} ({size_text(stack.data.shape)}, axes {stack.axes}) does not match "
             f"{first} ({size_text(lead.data.shape)}, axes {lead.axes})."
         )
-        if _would_cross(lead, stack, {*spatial, "S", sources[first].leading, source.leading}):
+        if _would_cross(lead, stack, {*spatial, "S", intakes[first].leading, intake.leading}):
             raise ReticleError(
                 f"{mismatch} Each has an axis that the other lacks: name them alike."
             )
         for key, length in zip(axis_keys(stack.axes), stack.data.shape):
-            if key == source.leading or (source.whole and key in spatial):
+            if key == intake.leading or (intake.whole and key in spatial):
                 continue
             if lengths.setdefault(key, length) != length:
                 raise ReticleError(
@@ -96,7 +96,7 @@ def lay_out(
                 )
     loop = tuple(key for key in lengths if key not in spatial)
     added, length = adds or ("", 1)
-    if sources[first].to_grey == "intensity":
+    if intakes[first].to_grey == "intensity":
         added, length = "S", 3
     if added == UNNAMED or added in lengths:
         added = f"{UNNAMED}+"
@@ -106,7 +106,7 @@ def lay_out(
         tuple(lengths[key] for key in loop),
         spatial,
         tuple(lengths[letter] for letter in spatial),
-        sources,
+        intakes,
         added,
         length + (keeps_alpha and added == "S"),
         keeps_alpha,

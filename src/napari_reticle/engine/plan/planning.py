@@ -15,7 +15,7 @@ from ..declare.calling import resolve
 from ..declare.operation import ARRAY_OUTPUTS, Operation
 from .dtypes import native
 from .job import Job
-from .layout import Source, lay_out
+from .layout import Intake, lay_out
 from .points import checked_points
 from .ranges import reference_range, stated_range
 
@@ -42,8 +42,8 @@ def plan(
         color = "apart"
     if color == "apart" and (output not in ARRAY_OUTPUTS or lead.length("S") < 4):
         stacks = {name: _without_alpha(stack) for name, stack in stacks.items()}
-    sources = {name: _source(name, marks[name], stacks[name], across, color) for name in stacks}
-    layout = lay_out(stacks, sources, spatial, resolve(operation.adds, values), color != "all")
+    intakes = {name: _intake(name, marks[name], stacks[name], across, color) for name in stacks}
+    layout = lay_out(stacks, intakes, spatial, resolve(operation.adds, values), color != "all")
     points = {
         name: checked_points(name, values.pop(name), lead, spatial)
         for name, mark in marks.items()
@@ -110,15 +110,15 @@ def _without_alpha(stack: Stack) -> Stack:
     return stack.cut_along(S=slice(3)) if stack.length("S") == 4 else stack
 
 
-def _source(name: str, mark: Input, stack: Stack, across: str, color: str) -> Source:
-    source = Source(
+def _intake(name: str, mark: Input, stack: Stack, across: str, color: str) -> Intake:
+    intake = Intake(
         "labels" if mark.or_labels and stack.is_labels else mark.kind, mark.whole, "", ""
     )
     leading = next((letter for letter in across if letter in stack.axes), "")
     if leading or "S" not in stack.axes:
-        return replace(source, leading=leading)
+        return replace(intake, leading=leading)
     if mark.kind == "labels":
         raise ReticleError(f"{name} is RGB, but labels have one number for each pixel.")
     if mark.kind == "mask" or color in ("luma", "intensity"):
-        return replace(source, leading="S", to_grey="intensity" if color == "intensity" else "luma")
-    return source
+        return replace(intake, leading="S", to_grey="intensity" if color == "intensity" else "luma")
+    return intake

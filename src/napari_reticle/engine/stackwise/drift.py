@@ -19,7 +19,7 @@ from ..declare.keywords import Dtype
 from ..execute.overflow import is_finite, without_overflow
 from ..plan.dtypes import native, working_dtype
 from ..plan.layout import arrange
-from ..scheduling import is_settling
+from ..scheduling import takes_summaries_at_once
 
 Movie = Annotated[Stack, Input()]
 Channel = Annotated[int | None, Range(min=0, slider=(0, 7))]
@@ -147,7 +147,7 @@ class _Series:
         loops, inner = len(self.loop), (0,) * (self.frames.ndim - len(self.loop))
         frames = self.frames.rechunk((1,) * loops + (-1,) * len(inner))
         moved, track = (f"{step}-{uuid4().hex}" for step in ("correct_drift", "track"))
-        settled = self.drifts() if is_settling() else None
+        settled = self.drifts() if takes_summaries_at_once() else None
         followed, reference = self.followed, self.reference  # so that no task holds the movie
 
         def advance(earlier: Track | None, chunk: Array) -> Track:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from ... import files
 from ...algorithms.toolkit.threads import Cancelled, checkpoint
 from ...engine.run import Result
-from ...engine.scheduling import settling
+from ...engine.scheduling import summaries_at_once
 from ...errors import ReticleError, error_line
 from ...model.stack import Stack
 from ..advice import as_keys
@@ -103,7 +103,7 @@ def _make_results(batch: Batch, task: Task, entry: Entry) -> list[str]:
             replace(result, value=replace(result.value, data=stored.data)) if is_alike else result
         )
 
-    with settling():
+    with summaries_at_once():
         sources = open_sources(batch.recipe, {INPUT: task.path, **batch.further})
         for name, result in replay(batch.recipe, sources, on_made, take).items():
             if name not in saved:

@@ -9,7 +9,7 @@ import numpy as np
 from napari.layers import Labels, Layer
 
 from ...algorithms.toolkit import Array
-from ...engine.plan.memory import require_memory
+from ...engine.plan.limits import require_memory
 from ...engine.scheduling import compute
 from ...model.stack import in_memory_or_dask
 

@@ -15,7 +15,7 @@ from napari.layers import Layer, Points, Shapes
 
 from ...algorithms.toolkit import Array
 from ...engine.declare.operation import Operation
-from ...engine.plan.memory import require_memory
+from ...engine.plan.limits import require_memory
 from ...errors import ReticleError
 from ...model.axes import UNNAMED, axis_keys, checked_axes, name_unnamed
 from ...model.stack import Drawn, Stack

@@ -11,7 +11,7 @@ from ...algorithms.toolkit import Pixels
 from ...engine.declare.operation import Operation
 from ...engine.declare.parameters import Parameter
 from ...engine.run import Result, run
-from ...engine.scheduling import compute, settling
+from ...engine.scheduling import compute, summaries_at_once
 from ...model.axes import SPATIAL
 from ...model.stack import Stack
 from .facts import spanned_axes
@@ -77,7 +77,7 @@ def _rerun(level: Any, operation: Operation, result: Result) -> Any:
     }
     data = da.from_array(level, name=False) if isinstance(level, np.ndarray) else level
     arguments[operation.inputs[0].name] = replace(source, data=data, scale=source.scale * factors)
-    with settling():
+    with summaries_at_once():
         return run(operation, arguments, summaries=result.summaries).value.data
 
 

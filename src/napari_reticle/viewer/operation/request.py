@@ -12,7 +12,7 @@ from ...engine.plan.checking import checked_arguments
 from ...engine.plan.inputs import described_inputs
 from ...engine.plan.pairing import paired
 from ...engine.run import Result, run
-from ...engine.scheduling import compute, settling
+from ...engine.scheduling import compute, summaries_at_once
 from ...errors import ReticleError
 from ...model.axes import SPATIAL, axis_keys
 from ...model.stack import Stack
@@ -95,7 +95,7 @@ def fulfil(request: Request) -> Outcome:
     paintable = [layer for layer in request.layers.values() if isinstance(layer, Labels)]
     digests = {layer: digest_of(layer) for layer in paintable if request.records is None}
     records = _records(request) if request.records is None else request.records
-    with settling():
+    with summaries_at_once():
         result = run(request.operation, request.arguments)
     if isinstance(result.value, Stack) and result.value.is_lazy:
         _detach_inputs(request)

@@ -9,7 +9,7 @@ from napari.layers import Layer
 from qtpy.QtWidgets import QPushButton
 
 from ....algorithms.histogram.histogram import Histogram, is_whole
-from ....algorithms.threshold.sample import Sample
+from ....algorithms.threshold.eligible import EligibleCounts
 from ....algorithms.threshold.single import separability_at
 from ...controls.bars import bar_edges, bar_heights
 from ...controls.count_plots import CountPlots
@@ -20,8 +20,8 @@ from ..widget import OperationWidget
 from . import widget_for
 
 
-def _heeded(sample: Sample) -> Digest:
-    return Digest(sample.heeded)
+def _heeded(eligible: EligibleCounts) -> Digest:
+    return Digest(eligible.inliers)
 
 
 _HEEDED = digesting(_heeded)

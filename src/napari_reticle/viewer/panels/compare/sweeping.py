@@ -11,7 +11,7 @@ from ....algorithms.toolkit import spread
 from ....engine.declare.keywords import is_keyword
 from ....engine.declare.operation import Operation
 from ....engine.declare.parameters import Parameter
-from ....engine.plan.memory import require_memory
+from ....engine.plan.limits import require_memory
 from ....errors import ReticleError
 from ....model.axes import UNNAMED, axis_keys
 from ....model.stack import Stack

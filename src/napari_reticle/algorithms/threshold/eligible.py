@@ -10,7 +10,7 @@ import numpy as np
 from ..histogram.binning import equal_edges
 from ..histogram.counts import Bins, Counts
 from ..histogram.histogram import Histogram, trimmed
-from ..histogram.pixels import Region, has_few_levels
+from ..histogram.pixels import Within, has_few_levels
 from ..toolkit import Array, Extremes, Frame, Show, Tile, ValueRange
 from ..toolkit.ranges import StatedRange, has_spare_bits
 from .compare import binarized
@@ -71,7 +71,7 @@ class IgnoredEnds(ValueRange):
         return cls(-np.inf, np.inf)
 
 
-def heeded_pixels(
+def eligible_pixels(
     image: Array, limits: IgnoredEnds, mask: Array | None, ignore_black: bool, ignore_white: bool
 ) -> Array | None:
     """The mask without the ends that are ignored. None stands for all pixels."""
@@ -85,8 +85,8 @@ def heeded_pixels(
 
 
 @dataclass(frozen=True, eq=False)
-class Sample(Counts):
-    """The counts of the pixels that a threshold should heed."""
+class EligibleCounts(Counts):
+    """The counts of the pixels from which a threshold may be found."""
 
     ignore_outliers: bool = True
     tails: PlacedTails | None = None
@@ -100,7 +100,7 @@ class Sample(Counts):
         tails: PlacedTails,
         limits: IgnoredEnds,
         bins: Bins = None,
-        mask: Region = None,
+        mask: Within = None,
         ignore_black: Switch = False,
         ignore_white: Switch = False,
         ignore_outliers: Switch = True,
@@ -122,14 +122,14 @@ class Sample(Counts):
             Leave out hot and dead pixels: at most one in 50,000 at each end, farther from the
             rest than twice the rest's span. Three or more that touch are an object, and count.
         """
-        mask = heeded_pixels(image, limits, mask, ignore_black, ignore_white)
+        mask = eligible_pixels(image, limits, mask, ignore_black, ignore_white)
         if has_few_levels(tile.dtype):
             counts = cls.by_level(image, mask, tile, bins)
             if ignore_outliers and tile.dtype.itemsize > 1:
                 own = PlacedTails.of_levels(counts.first, counts.counts)
                 counts = replace(counts, tails=own.placed(image, tile, mask))
         else:
-            low, high = tails.heeded() if ignore_outliers else tails.extremes
+            low, high = tails.inlier_range() if ignore_outliers else tails.extremes
             counts = cls.by_bin(image, mask, equal_edges(low, high, bins, tails.are_whole))
         return replace(counts, ignore_outliers=ignore_outliers)
 
@@ -139,8 +139,8 @@ class Sample(Counts):
         return replace(super().merge(parts), tails=PlacedTails.merge(tails) if tails else None)
 
     @cached_property
-    def heeded(self) -> Histogram:
+    def inliers(self) -> Histogram:
         """Equal bins, the first and last of them filled unless there are no pixels."""
         if self.tails:
-            return trimmed(self.within(*self.tails.heeded()))
+            return trimmed(self.within(*self.tails.inlier_range()))
         return trimmed(self.bulk if self.ignore_outliers else self.histogram)

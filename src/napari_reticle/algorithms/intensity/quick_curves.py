@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..toolkit import Array, hot_loop, inlined, room
+from ..toolkit import Array, array_to_fill, hot_loop, inlined
 
 _RUN = 1024  # values that stay in the cache from one step to the next
 _LOG_SERIES = tuple(np.float32(2 / math.log(2) / k) for k in (1, 3, 5, 7, 9))
@@ -18,14 +18,14 @@ _FRACTION_BITS = 23
 _ROOT_HALF_BITS = np.float32(math.sqrt(0.5)).view(np.int32)
 
 
-def can_bend(image: Array, source: Sequence[float], target: Sequence[float]) -> bool:
+def fits_float32(image: Array, source: Sequence[float], target: Sequence[float]) -> bool:
     """Whether these leave float32 enough room above and below."""
     spans = source[1] - source[0], abs(target[1] - target[0])
     is_modest = max(map(abs, (*source, *target))) < 1e30 and min(spans) > 1e-30
     return image.dtype == np.float32 and is_modest
 
 
-def bend(
+def through_curve(
     image: Array,
     source: Sequence[float],
     target: Sequence[float],
@@ -41,18 +41,18 @@ def bend(
     The curve is `log_factor` · log₂ x unless the factor is 0, and then 2ˣ if `exponential`. As
     with `ramp`, the ends are met exactly and the result is level outside them.
     """
-    out = room(image.shape, np.float32, out)
+    out = array_to_fill(image.shape, np.float32, out)
     start, stop = map(float, source)
     gain = (target[1] - target[0]) / (after[1] - after[0])
     terms = np.array(
         [before[0], before[1] - before[0], log_factor, after[0], gain, *target], np.float32
     )
-    _bend(image.ravel(), start, 1 / (stop - start), terms, exponential, out.ravel())
+    _through_curve(image.ravel(), start, 1 / (stop - start), terms, exponential, out.ravel())
     return out
 
 
 @hot_loop
-def _bend(
+def _through_curve(
     values: Array, start: float, per_span: float, terms: Array, exponential: bool, out: Array
 ) -> None:
     before, width, log_factor, after, gain, first, last = terms
