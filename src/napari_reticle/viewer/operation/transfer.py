@@ -11,7 +11,7 @@ from ...engine.run import apply
 from ...engine.scheduling import compute
 from ...model.stack import Stack
 from ..controls.bars import bar_edges
-from .digests import Digest, digesting
+from .probes import Reading, probe
 from .request import Outcome
 
 _MOST_CURVE_PIXELS = 2**19
@@ -25,11 +25,11 @@ class Change:
     """For each filled bar of `before`, its pixels' mean value before and after."""
 
 
-def _bulk(counts: Counts) -> Digest:
-    return Digest(counts.bulk)
+def _bulk(counts: Counts) -> Reading:
+    return Reading(counts.bulk)
 
 
-_BULK = digesting(_bulk)
+_BULK = probe(_bulk)
 
 
 def change_of(preview: Outcome) -> Change:

@@ -13,8 +13,8 @@ from ....engine.run import run
 from ....operations import OPERATIONS
 from ....recipes import provenance
 from ...layers.stacks import LayerData
-from ..digests import Digest, digesting, digests
 from ..presenting import image_layer
+from ..probes import Reading, probe, readings
 from ..request import Outcome
 from ..widget import OperationWidget
 from . import widget_for
@@ -49,14 +49,14 @@ def _component(outcome: Outcome, index: int, name: str) -> LayerData:
     return data, attributes | {"name": f"{source.name} {name}"} | _LOOKS.get(name, {}), kind
 
 
-def _palette(census: ColorCensus, tile: Tile, colors: ColorCount) -> Digest:
+def _palette(census: ColorCensus, tile: Tile, colors: ColorCount) -> Reading:
     """Within 0..1, where white is as napari takes it for bytes, and else the brightest colour."""
     palette = best_palette(census, colors, tile.dtype).astype(np.float64)
     white = 255 if tile.dtype == np.uint8 else max(palette.max(), float(tile.dtype.kind == "f"))
-    return Digest((palette / (white or 1)).clip(0, 1))
+    return Reading((palette / (white or 1)).clip(0, 1))
 
 
-_PALETTE = digesting(_palette, across="SC")
+_PALETTE = probe(_palette, across="SC")
 
 
 @widget_for("reduce_colors")
@@ -74,7 +74,7 @@ class PaletteLabels(OperationWidget):
     def layers_for(cls, outcome: Outcome) -> list[LayerData]:
         ((data, attributes, kind),) = super().layers_for(outcome)
         if kind == "labels":
-            palette = digests(_PALETTE, outcome.request)[0].tolist()
+            palette = readings(_PALETTE, outcome.request)[0].tolist()
             colors = {index: (*color, 1.0) for index, color in enumerate(palette)}
             attributes |= {"colormap": colors | {None: (0.0, 0.0, 0.0, 0.0)}, "opacity": 1.0}
         return [(data, attributes, kind)]

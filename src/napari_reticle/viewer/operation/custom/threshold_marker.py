@@ -14,17 +14,17 @@ from ....algorithms.threshold.single import separability_at
 from ...controls.bars import bar_edges, bar_heights
 from ...controls.count_plots import CountPlots
 from ...controls.plot import Plot, Series
-from ..digests import Digest, digesting, digests
+from ..probes import Reading, probe, readings
 from ..request import Outcome, Request
 from ..widget import OperationWidget
 from . import widget_for
 
 
-def _heeded(eligible: EligibleCounts) -> Digest:
-    return Digest(eligible.inliers)
+def _histogram(eligible: EligibleCounts) -> Reading:
+    return Reading(eligible.inliers)
 
 
-_HEEDED = digesting(_heeded)
+_HISTOGRAM = probe(_histogram)
 
 
 @widget_for("threshold")
@@ -58,11 +58,11 @@ class ThresholdWithMarker(OperationWidget):
         self.automatic.setEnabled(request.arguments["value"] is not None)
         counted_for = (
             request.window,
-            [value for name, value in self.form.values().items() if name in _HEEDED.parameters],
+            [value for name, value in self.form.values().items() if name in _HISTOGRAM.parameters],
         )
         if counted_for != self._counted_for:
             self._counted_for = counted_for
-            self._counting.start(partial(digests, _HEEDED, request))
+            self._counting.start(partial(readings, _HISTOGRAM, request))
 
     def preview_stopped(self) -> None:
         self._counting.cancel()

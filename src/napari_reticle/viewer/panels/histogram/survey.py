@@ -13,7 +13,7 @@ from ....algorithms.histogram.moments import Moments
 from ....algorithms.toolkit import Rows
 from ....engine.run import apply
 from ....model.stack import Stack
-from ...operation.digests import Digest, digesting
+from ...operation.probes import Reading, probe
 from ...operation.request import paired_inputs
 
 if TYPE_CHECKING:
@@ -31,11 +31,11 @@ class Channel:
     name: str = ""
 
 
-def _channel(moments: Moments, counts: Counts, middle: Middle) -> Digest:
-    return Digest(Channel(counts.histogram, counts.bulk, statistics(moments, counts, middle)))
+def _channel(moments: Moments, counts: Counts, middle: Middle) -> Reading:
+    return Reading(Channel(counts.histogram, counts.bulk, statistics(moments, counts, middle)))
 
 
-SURVEY = digesting(_channel, color="apart")
+SURVEY = probe(_channel, color="apart")
 
 
 def survey(

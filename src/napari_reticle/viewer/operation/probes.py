@@ -1,4 +1,4 @@
-"""What a widget wants to know of an image besides its operation's result."""
+"""Probes: unlisted operations that tell a widget more of an image than its result does."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from .request import Request, fulfil
 
 
 @dataclass(frozen=True)
-class Digest:
+class Reading:
     """Anything that is made of one frame's summaries. Those of all frames gather into a list."""
 
     value: Any
@@ -20,12 +20,12 @@ class Digest:
         return [part.value for part in parts]
 
 
-def digesting(function: Callable[..., Digest], **options: Any) -> Operation:
+def probe(function: Callable[..., Reading], **options: Any) -> Operation:
     """An operation that is in no menu, for a function of summaries."""
     return Operation(function, "fitted", output="object", volumes=True, **options)
 
 
-def digests(operation: Operation, request: Request) -> list[Any]:
+def readings(operation: Operation, request: Request) -> list[Any]:
     """Its values on the frames that another operation's request covers, with the same settings."""
     taken = {k: v for k, v in request.arguments.items() if k in operation.parameters}
     if request.window is None:
