@@ -15,8 +15,11 @@ _HOMES = {
     "Stack": "model.stack",
     "calibrate": "recipes.sources",
     "read": "files",
+    "read_regions": "files",
+    "read_table": "files",
     "run_recipe": "recipes.replay",
     "write": "files",
+    "write_regions": "files",
     "write_table": "files",
 }
 

@@ -1,16 +1,25 @@
 """A transform that was fitted to pairs of points."""
 
+import json
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import Literal
+from math import comb
+from pathlib import Path
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ReticleError
 from .arrays import Array
+from .drafts import drafted
 
 Model = Literal["translation", "rigid", "similarity", "affine", "polynomial2", "polynomial3"]
+DEGREES = {"polynomial2": 2, "polynomial3": 3}  # the other models have degree 1
+MOST_BYTES = 2**25
+_FORMAT, _VERSION = "napari-reticle fit", 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +60,88 @@ class Fit:
         if given.shape[-1:] != (ndim,):
             raise ReticleError(f"Give points of {ndim} coordinates, got shape {given.shape}.")
         return self._map(given)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Fit) and self.to_dict() == other.to_dict()
+
+    def __repr__(self) -> str:
+        worst = self.residuals.max(initial=0)
+        return f"<Fit: {self.model}, {len(self.residuals)} pairs, largest residual {worst:.3g}>"
+
+    def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+        """Save it as JSON, whole or not at all. A file that exists is kept unless `overwrite`."""
+        if Path(path).suffix.lower() != ".json":
+            raise ReticleError(f"A fit is saved as JSON, got {path}. End the name in .json.")
+        with drafted(_expanded(path), overwrite) as draft:
+            draft.write_text(json.dumps(self.to_dict(), indent=1) + "\n", encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """The fit that `save` wrote."""
+        try:
+            with _expanded(path).open("rb") as file:
+                raw = file.read(MOST_BYTES + 1)
+            if len(raw) > MOST_BYTES:
+                raise ReticleError(f"It is over {MOST_BYTES >> 20} MiB. Is it the right file?")
+            return cls.from_dict(json.loads(raw))
+        except OSError as error:
+            raise ReticleError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+        except ReticleError as error:
+            raise ReticleError(f"{path}: {error}") from None
+        except (ValueError, RecursionError):
+            raise ReticleError(f"{path} is not JSON, or is cut short. Save it again.") from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of it, in data that JSON can hold."""
+        return {
+            "format": _FORMAT,
+            "version": _VERSION,
+            "model": self.model,
+            "matrix": None if self.matrix is None else self.matrix.tolist(),
+            "origin": self._map.origin.tolist(),
+            "unit": float(self._map.unit),
+            "coefficients": self._map.coefficients.tolist(),
+            "residuals": self.residuals.tolist(),
+        }
+
+    @classmethod
+    def from_dict(cls, saved: Any) -> Self:
+        """The fit that `to_dict` describes."""
+        if not isinstance(saved, Mapping) or saved.get("format") != _FORMAT:
+            raise ReticleError("This is no fit. Use a file that Fit.save wrote.")
+        if (version := saved.get("version")) != _VERSION:
+            raise ReticleError(
+                f"The fit has version {version!r:.20}, and this Reticle reads {_VERSION}. "
+                "Update Reticle."
+            )
+        if (model := saved.get("model")) not in get_args(Model):
+            raise _damaged("model")
+        origin, degree = _numbers(saved, "origin", (2,), (3,)), DEGREES.get(model, 1)
+        ndim = len(origin)
+        if (unit := float(_numbers(saved, "unit", ()))) <= 0:
+            raise _damaged("unit")
+        coefficients = _numbers(saved, "coefficients", (comb(ndim + degree, degree), ndim))
+        matrix = _numbers(saved, "matrix", (ndim + 1, ndim + 1)) if degree == 1 else None
+        residuals = _numbers(saved, "residuals").ravel()
+        return cls(model, matrix, residuals, Polynomial(degree, origin, unit, coefficients))
+
+
+def _expanded(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(path))  # noqa: PTH111  (Path's own raises on ~fit.json)
+
+
+def _numbers(saved: Mapping[str, Any], name: str, *shapes: tuple[int, ...]) -> Array:
+    try:
+        numbers = np.array(saved.get(name), np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise _damaged(name) from None
+    if not np.isfinite(numbers).all() or (shapes and numbers.shape not in shapes):
+        raise _damaged(name)
+    return numbers
+
+
+def _damaged(name: str) -> ReticleError:
+    return ReticleError(f"The fit's entry {name!r} is missing or damaged. Save the fit again.")
 
 
 def polynomial_terms(points: Array, degree: int) -> Array:
