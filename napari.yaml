@@ -100,18 +100,18 @@ contributions:
   - {id: napari-reticle.compare, title: Compare images, python_name: 'napari_reticle.viewer.operation.menu:compare'}
   - {id: napari-reticle.compare_labels, title: Compare labels, python_name: 'napari_reticle.viewer.operation.menu:compare_labels'}
   - {id: napari-reticle.checkerboard, title: Checkerboard, python_name: 'napari_reticle.viewer.operation.menu:checkerboard'}
-  - {id: napari-reticle.read, title: Open with Reticle, python_name: 'napari_reticle.viewer.layers.io:reader_for'}
-  - {id: napari-reticle.write_images, title: Save images and labels, python_name: 'napari_reticle.viewer.layers.saving:write_images'}
-  - {id: napari-reticle.write_folder, title: Save layers in a folder, python_name: 'napari_reticle.viewer.layers.saving:write_folder'}
-  - {id: napari-reticle.sample_nuclei_marker, title: 'Nuclei and a marker (2 channels, synthetic)', python_name: 'napari_reticle.viewer.layers.io:nuclei_marker'}
-  - {id: napari-reticle.sample_nuclei_3d, title: 'Nuclei (3-D, synthetic)', python_name: 'napari_reticle.viewer.layers.io:nuclei_3d'}
-  - {id: napari-reticle.sample_time_lapse, title: 'Moving cell (time-lapse, synthetic)', python_name: 'napari_reticle.viewer.layers.io:time_lapse'}
-  - {id: napari-reticle.sample_immunohistochemistry, title: Immunohistochemistry (RGB), python_name: 'napari_reticle.viewer.layers.io:immunohistochemistry'}
-  - {id: napari-reticle.sample_cell, title: Cell (quantitative phase), python_name: 'napari_reticle.viewer.layers.io:cell'}
-  - {id: napari-reticle.sample_microaneurysms, title: Microaneurysms (retina), python_name: 'napari_reticle.viewer.layers.io:microaneurysms'}
-  - {id: napari-reticle.sample_coins, title: Coins, python_name: 'napari_reticle.viewer.layers.io:coins'}
-  - {id: napari-reticle.sample_camera, title: Camera, python_name: 'napari_reticle.viewer.layers.io:camera'}
-  - {id: napari-reticle.sample_stereo_motorcycle, title: Motorcycle (stereo pair), python_name: 'napari_reticle.viewer.layers.io:stereo_motorcycle'}
+  - {id: napari-reticle.read, title: Open with Reticle, python_name: 'napari_reticle.viewer.layers.file_menu.opening:reader_for'}
+  - {id: napari-reticle.write_images, title: Save images and labels, python_name: 'napari_reticle.viewer.layers.file_menu.saving:write_images'}
+  - {id: napari-reticle.write_folder, title: Save layers in a folder, python_name: 'napari_reticle.viewer.layers.file_menu.saving:write_folder'}
+  - {id: napari-reticle.sample_nuclei_marker, title: 'Nuclei and a marker (2 channels, synthetic)', python_name: 'napari_reticle.viewer.layers.file_menu.opening:nuclei_marker'}
+  - {id: napari-reticle.sample_nuclei_3d, title: 'Nuclei (3-D, synthetic)', python_name: 'napari_reticle.viewer.layers.file_menu.opening:nuclei_3d'}
+  - {id: napari-reticle.sample_time_lapse, title: 'Moving cell (time-lapse, synthetic)', python_name: 'napari_reticle.viewer.layers.file_menu.opening:time_lapse'}
+  - {id: napari-reticle.sample_immunohistochemistry, title: Immunohistochemistry (RGB), python_name: 'napari_reticle.viewer.layers.file_menu.opening:immunohistochemistry'}
+  - {id: napari-reticle.sample_cell, title: Cell (quantitative phase), python_name: 'napari_reticle.viewer.layers.file_menu.opening:cell'}
+  - {id: napari-reticle.sample_microaneurysms, title: Microaneurysms (retina), python_name: 'napari_reticle.viewer.layers.file_menu.opening:microaneurysms'}
+  - {id: napari-reticle.sample_coins, title: Coins, python_name: 'napari_reticle.viewer.layers.file_menu.opening:coins'}
+  - {id: napari-reticle.sample_camera, title: Camera, python_name: 'napari_reticle.viewer.layers.file_menu.opening:camera'}
+  - {id: napari-reticle.sample_stereo_motorcycle, title: Motorcycle (stereo pair), python_name: 'napari_reticle.viewer.layers.file_menu.opening:stereo_motorcycle'}
   menus:
     napari/layers/filter:
     - {command: napari-reticle.workbench}

@@ -55,7 +55,7 @@ def _add_command(contributions: dict[str, Any], name: str, title: str, python_na
 
 
 def _add_files(contributions: dict[str, Any]) -> None:
-    command = _add_command(contributions, "read", "Open with Reticle", f"{LAYERS}.io:reader_for")
+    command = _add_command(contributions, "read", "Open with Reticle", f"{LAYERS}.file_menu.opening:reader_for")
     patterns = [f"*{suffix}" for suffix in READABLE]
     contributions["readers"].append(
         {"command": command, "filename_patterns": patterns, "accepts_directories": True}
@@ -63,7 +63,7 @@ def _add_files(contributions: dict[str, Any]) -> None:
     _add_writers(contributions)
     for key, sample in SAMPLES.items():
         title = sample.display_name
-        command = _add_command(contributions, f"sample_{key}", title, f"{LAYERS}.io:{key}")
+        command = _add_command(contributions, f"sample_{key}", title, f"{LAYERS}.file_menu.opening:{key}")
         contributions["sample_data"].append({"command": command, "key": key, "display_name": title})
 
 
@@ -76,13 +76,13 @@ def _add_writers(contributions: dict[str, Any]) -> None:
         contributions,
         "write_images",
         "Save images and labels",
-        f"{LAYERS}.saving:write_images",
+        f"{LAYERS}.file_menu.saving:write_images",
     )
     folder = _add_command(
         contributions,
         "write_folder",
         "Save layers in a folder",
-        f"{LAYERS}.saving:write_folder",
+        f"{LAYERS}.file_menu.saving:write_folder",
     )
     contributions["writers"] += [
         {

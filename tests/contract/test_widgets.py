@@ -6,8 +6,8 @@ from napari.layers import Layer
 
 import napari_reticle as rt
 from napari_reticle.operations import GROUPS, OPERATIONS
+from napari_reticle.viewer.layers.images.stacks import PROVENANCE, layer_data
 from napari_reticle.viewer.layers.preview import is_preview
-from napari_reticle.viewer.layers.stacks import PROVENANCE, layer_data
 from tests.contract.examples import example
 
 DOCK_WIDTH = 320

@@ -7,7 +7,7 @@ import zarr
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.viewer.layers.stacks import is_lazy
+from napari_reticle.viewer.layers.images.stacks import is_lazy
 from napari_reticle.viewer.panels.histogram.panel import HistogramPanel
 from tests import windowless
 

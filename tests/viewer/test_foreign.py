@@ -7,8 +7,8 @@ from napari.layers import Layer
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.viewer.layers.records import for_saving
-from napari_reticle.viewer.layers.stacks import layer_data, stack_of
+from napari_reticle.viewer.layers.history.records import for_saving
+from napari_reticle.viewer.layers.images.stacks import layer_data, stack_of
 from tests import windowless
 
 viewer, open_widget = windowless.viewer, windowless.open_widget

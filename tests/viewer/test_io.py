@@ -17,8 +17,8 @@ from napari_reticle.files.coordinates import read_motion
 from napari_reticle.files.samples import SAMPLES
 from napari_reticle.model.stack import Stack
 from napari_reticle.recipes import provenance
-from napari_reticle.viewer.layers import io, saving
-from napari_reticle.viewer.layers.stacks import PROVENANCE, VALUE, stack_of
+from napari_reticle.viewer.layers.file_menu import opening, saving
+from napari_reticle.viewer.layers.images.stacks import PROVENANCE, VALUE, stack_of
 
 PLUGIN = "napari-reticle"
 PIXELS = np.random.default_rng(0).integers(0, 4096, (3, 2, 40, 600), np.uint16)
@@ -151,11 +151,11 @@ def test_labels_open_with_their_image(model, shared):
 
 def test_series_are_layers_up_to_a_limit(model, tmp_path):
     with tifffile.TiffWriter(tmp_path / "a.ome.tif") as file:
-        for series in range(io.MOST_SERIES + 1):
+        for series in range(opening.MOST_SERIES + 1):
             file.write(np.full((4, 5), series, np.uint8))
     with pytest.warns(ReticleWarning, match="holds 17 series"):
         layers = model.open(tmp_path / "a.ome.tif", plugin=PLUGIN)
-    assert [int(layer.data.max()) for layer in reversed(layers)] == list(range(io.MOST_SERIES))
+    assert [int(layer.data.max()) for layer in reversed(layers)] == list(range(opening.MOST_SERIES))
     assert [layer for layer in layers if layer.visible] == [model.layers.selection.active]
 
 
@@ -178,7 +178,7 @@ def test_files_open_as_a_stack_if_they_are_alike(model, tmp_path):
 
 
 def test_other_folders_are_left_to_other_readers(tmp_path):
-    assert io.reader_for(str(tmp_path)) is None
+    assert opening.reader_for(str(tmp_path)) is None
 
 
 def test_a_damaged_file_says_so_and_adds_nothing(model, tmp_path):

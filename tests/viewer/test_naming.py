@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from napari_reticle.viewer.layers.naming import layer_axes
+from napari_reticle.viewer.layers.images.naming import layer_axes
 from tests import windowless
 
 viewer, open_widget = windowless.viewer, windowless.open_widget

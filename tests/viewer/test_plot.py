@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from qtpy.QtCore import Qt
 
-from napari_reticle.viewer.controls.plot import Plot, Series
+from napari_reticle.viewer.controls.plots.plot import Plot
+from napari_reticle.viewer.controls.plots.series import Series
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from napari_reticle.viewer.controls.plot_axis import Axis
 
 

@@ -6,7 +6,7 @@ from qtpy.QtCore import Qt
 from skimage import data
 
 import napari_reticle as rt
-from napari_reticle.viewer.layers.stacks import PROVENANCE
+from napari_reticle.viewer.layers.images.stacks import PROVENANCE
 
 COINS = data.coins()[:100, :150]
 

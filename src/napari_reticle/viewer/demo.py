@@ -8,11 +8,11 @@ from qtpy.QtCore import Qt
 
 from ..model.stack import Stack
 from ..recipes.demo import demo_images, demo_recipes
-from .layers.canvas import guard_removals
-from .layers.measurements import give_features
-from .layers.records import as_opened
-from .layers.stacks import LayerData, layer_data
-from .layers.vectors import add_result
+from .layers.history.measurements import give_features
+from .layers.history.records import as_opened
+from .layers.images.stacks import LayerData, layer_data
+from .layers.marks.vectors import add_result
+from .layers.watching import watch_layers
 from .panels.batch.on_layer import run_on_layer
 
 _TABLE_HEIGHT = 200
@@ -35,7 +35,7 @@ def fill_viewer(viewer: Any) -> None:
     def open_image(image: Stack, name: str) -> Layer:
         return add(as_opened(layer_data(image, name), "", {}), name)
 
-    guard_removals(viewer)
+    watch_layers(viewer)
     (tissue, movie), (for_tissue, for_movie) = demo_images(), demo_recipes()
     frames, section = open_image(movie, "motorcycle"), open_image(tissue, "tissue")
     frames.opacity = 0.5  # so that the arrows stand out

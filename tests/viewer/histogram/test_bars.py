@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import napari_reticle as rt
-from napari_reticle.viewer.controls.bars import MOST_BARS, bar_edges, bar_heights
+from napari_reticle.viewer.controls.plots.bars import MOST_BARS, bar_edges, bar_heights
 
 
 @pytest.mark.parametrize("levels", [1, 256, 257, 1000, 65536])

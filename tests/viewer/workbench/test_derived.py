@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_reticle as rt
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes.exporting import recipe_text
-from napari_reticle.viewer.layers.records import made_by, record_of
-from napari_reticle.viewer.layers.saving import write_images
-from napari_reticle.viewer.layers.stacks import stack_of
+from napari_reticle.viewer.layers.file_menu.saving import write_images
+from napari_reticle.viewer.layers.history.records import made_by, record_of
+from napari_reticle.viewer.layers.images.stacks import stack_of
 from napari_reticle.viewer.layers.watching import watch_layers
 from napari_reticle.viewer.operation.request import fulfil, make_request
 from napari_reticle.viewer.panels.workbench.portable import portable_recipe

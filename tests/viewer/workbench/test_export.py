@@ -13,8 +13,8 @@ from pandas.testing import assert_frame_equal
 import napari_reticle as rt
 from napari_reticle.files.formats import arrays
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.viewer.layers.records import record_of, value_of
-from napari_reticle.viewer.layers.stacks import PROVENANCE, VALUE
+from napari_reticle.viewer.layers.history.records import record_of, value_of
+from napari_reticle.viewer.layers.images.stacks import PROVENANCE, VALUE
 
 PLUGIN = "napari-reticle"
 AWKWARD = '=1+1 <b>x "\'\'\'"""\nimport os\n'

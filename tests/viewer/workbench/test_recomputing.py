@@ -5,7 +5,7 @@ import numpy as np
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.viewer.layers.stacks import VALUE
+from napari_reticle.viewer.layers.images.stacks import VALUE
 from napari_reticle.viewer.panels.workbench import recomputing
 
 

@@ -2,12 +2,13 @@
 
 from napari.layers import Layer
 from qtpy.QtCore import Signal
-from qtpy.QtWidgets import QHBoxLayout, QPushButton, QWidget
+from qtpy.QtWidgets import QPushButton, QWidget
 
 from ...errors import size_text
 from ...model.axes import UNNAMED
-from ..layers.naming import name_axes
-from ..layers.placing import lens_of
+from ..layers.images.naming import name_axes
+from ..layers.images.placing import lens_of
+from .layouts import in_a_row
 
 _ANSWERS = {
     "Z": ("Slices (Z)", "The planes form a volume, so one object may reach through several."),
@@ -26,11 +27,9 @@ class AxisQuestion(QWidget):
         self._layer: Layer | None = None
         self._axes, self._axis = "", 0
         self.buttons = {a: QPushButton(text, toolTip=tip) for a, (text, tip) in _ANSWERS.items()}
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
+        in_a_row(*self.buttons.values(), within=self)
         for letter, button in self.buttons.items():
             button.clicked.connect(lambda _=None, letter=letter: self._answer(letter))
-            row.addWidget(button)
         self.hide()
 
     def ask(self, layer: Layer) -> str:

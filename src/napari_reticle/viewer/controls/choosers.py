@@ -12,8 +12,9 @@ from qtpy.QtCore import QEvent, QObject, Qt, QTimer
 from qtpy.QtWidgets import QApplication, QComboBox, QStyle, QStyleOptionComboBox, QStylePainter
 
 from ...algorithms.toolkit import Input
+from ..layers.images.stacks import VALUE
+from ..layers.napari_private import is_removing_layer
 from ..layers.preview import is_preview, selection_is_ours
-from ..layers.stacks import VALUE
 
 Accepts = Callable[[Layer], object]
 
@@ -146,8 +147,7 @@ class LayerChooser(ValuedContainerWidget):
         self.pin.text = "Pinned" if is_pinned else "Pin"
 
     def _on_selected(self) -> None:
-        # The layer list moves its selection before any plugin hears of the deletion.
-        is_removing = self._is_removing or self._viewer.layers.events.removing._emitting
+        is_removing = self._is_removing or is_removing_layer(self._viewer)
         is_users = not (is_removing or self.is_held or selection_is_ours())
         active = self._viewer.layers.selection.active
         suits = self.accepts(active) and self._follows(active)

@@ -18,7 +18,7 @@ from ...errors import ReticleError
 from ...model.axes import UNNAMED, checked_axes, name_unnamed
 from ...model.stack import Stack
 from ...model.units import convert_lengths
-from ..layers.stacks import stack_of
+from ..layers.images.stacks import stack_of
 from .parameters import Facts, TypedControl
 
 _MOST_SCANNED = 2**25

@@ -1,9 +1,9 @@
-"""Small layouts that fit a narrow dock."""
+"""A short list of lines, for a narrow dock."""
 
 from collections.abc import Sequence
 
 from qtpy.QtCore import QSize, Qt
-from qtpy.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QWidget
+from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
 from .parameters import tooltip
 
@@ -37,12 +37,3 @@ class TextList(QListWidget):
         for item, line in zip(items, lines):
             item.setToolTip(tooltip(line))
         self.show_items(items)
-
-
-def in_a_row(*widgets: QWidget) -> QWidget:
-    row = QWidget()
-    layout = QHBoxLayout(row)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        layout.addWidget(widget)
-    return row

@@ -9,7 +9,6 @@ from qtpy import PYSIDE6
 from qtpy.QtCore import QEvent, QObject
 from qtpy.QtWidgets import QLabel, QWidget
 
-from ..layers.canvas import guard_removals
 from ..layers.watching import watch_layers
 from .background import Background
 from .choosers import Accepts, LayerChooser
@@ -28,7 +27,6 @@ class Panel(Container):
         self.min_width = 280  # napari would shrink a new dock until its controls are unreadable
         # A proxy would wrap each layer anew, and no two would be identical.
         self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
-        guard_removals(self.viewer)
         watch_layers(self.viewer)
         self.status = StatusLine()
         self._on_close: list[Callable[[], Any]] = []

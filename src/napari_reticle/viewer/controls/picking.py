@@ -8,8 +8,8 @@ from napari.layers import Layer, Points, Shapes
 from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QPushButton
 
-from ..layers.placing import on_sliders
-from ..layers.stacks import placement, plane_of, spanned_axes, stack_of
+from ..layers.images.placing import on_sliders
+from ..layers.images.stacks import placement, plane_of, spanned_axes, stack_of
 from ..layers.view import data_position
 from .choosers import LayerChooser
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 
-from .stacks import LayerData
+from .images.stacks import LayerData
 
 _MARK = "reticle_preview"
 _UPDATABLE = ("scale", "translate", "contrast_limits")

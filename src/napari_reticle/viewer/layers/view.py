@@ -8,7 +8,7 @@ import numpy as np
 from napari.layers import Layer
 
 from ...algorithms.toolkit import Array
-from .facts import spanned_axes
+from .images.facts import spanned_axes
 
 MOST_VISIBLE_PIXELS = 2**24
 """Beyond this, a preview covers only the middle of what is on screen."""

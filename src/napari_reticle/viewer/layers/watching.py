@@ -6,17 +6,21 @@ It lasts for the viewer's life, since our results outlive the widgets that made 
 from typing import Any
 
 from napari.layers import Layer
+from qtpy.QtCore import QObject
 
-from . import derived
-from .edits import announce_edits
-from .measurements import drop_outdated, note_if_current
-from .viewers import known_viewers
+from .history import derived
+from .history.edits import announce_edits
+from .history.measurements import drop_outdated, note_if_current
+from .images.facts import known_viewers
+from .napari_private import canvas_widget
 
 
 def watch_layers(viewer: Any) -> None:
     if viewer in known_viewers:
         return
     known_viewers.add(viewer)
+    if (canvas := canvas_widget(viewer)) is not None:
+        viewer.layers.events.removing.connect(_RemovalGuard(canvas).on_removing)
     for layer in viewer.layers:
         _welcome(layer)
     # First, so that widgets find a new layer ready.
@@ -28,3 +32,13 @@ def watch_layers(viewer: Any) -> None:
 def _welcome(layer: Layer) -> None:
     announce_edits(layer)
     note_if_current(layer)
+
+
+class _RemovalGuard(QObject):
+    """napari 0.9 frees a removed layer's OpenGL objects in whichever context is current.
+
+    After a repaint that is Qt's own. With Mesa, the next drawing then crashes if it showed text.
+    """
+
+    def on_removing(self) -> None:
+        self.parent().makeCurrent()

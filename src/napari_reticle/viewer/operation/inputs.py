@@ -15,8 +15,8 @@ from ...model.axes import UNNAMED
 from ..controls.choosers import layer_rank
 from ..controls.panel import Panel
 from ..controls.parameters import tooltip
-from ..layers.edits import DESCRIBING, is_change_of, is_edit_of
-from ..layers.naming import layer_axes
+from ..layers.history.edits import DESCRIBING, is_change_of, is_edit_of
+from ..layers.images.naming import layer_axes
 
 _KIND_WORDS = {"image": "an image", "mask": "a mask", "motion": "a motion field"}
 

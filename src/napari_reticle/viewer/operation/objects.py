@@ -7,9 +7,9 @@ import numpy as np
 from ...algorithms.toolkit import Array
 from ...engine.run import Result
 from ...model.axes import column_names
-from ..layers.measurements import MEASURED, Measured, places_of
-from ..layers.stacks import PROVENANCE, LayerData, placement
-from .request import Outcome
+from ..layers.history.measurements import MEASURED, Measured, places_of
+from ..layers.images.stacks import PROVENANCE, LayerData, placement
+from ..layers.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd

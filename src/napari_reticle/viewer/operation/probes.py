@@ -6,7 +6,8 @@ from typing import Any, Self
 
 from ...engine.declare.operation import Operation
 from ...engine.run import run
-from .request import Request, fulfil
+from ..layers.outcome import Request
+from .request import fulfil
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
-"""A call as the widget held it at one moment, and what came of it. The work needs no Qt."""
+"""Make a widget's request, and fulfil it. The work needs no Qt."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from napari.layers import Image, Labels, Layer, Points, Shapes
@@ -11,59 +11,18 @@ from ...engine.declare.operation import Operation
 from ...engine.plan.checking import checked_arguments
 from ...engine.plan.inputs import described_inputs
 from ...engine.plan.pairing import paired
-from ...engine.run import Result, run
+from ...engine.run import run
 from ...engine.scheduling import compute, summaries_at_once
 from ...errors import ReticleError
 from ...model.axes import SPATIAL, axis_keys
 from ...model.stack import Stack
 from ...recipes import provenance
-from ..layers.arrays import detach
-from ..layers.drawn import drawn_input
-from ..layers.pyramid import with_levels
-from ..layers.records import digest_of, is_hand_painted, record_of, record_of_drawing
-from ..layers.stacks import VALUE, coarser_levels, stack_of
-
-
-@dataclass(frozen=True)
-class Request:
-    operation: Operation
-    arguments: Mapping[str, Any]
-    layers: Mapping[str, Layer]
-    """The layer behind each input that has one."""
-    window: Mapping[str, slice] | None = None
-    """For a preview, the visible part of the first input, by axis key."""
-    records: Mapping[str, provenance.Provenance] | None = field(default=None, kw_only=True)
-    """How each input was made, where the layers only lend their names and looks."""
-
-    @property
-    def source(self) -> Layer | None:
-        return next(iter(self.layers.values()), None)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    request: Request
-    result: Result
-    provenance: Mapping[str, Any] | None = None
-    note: str = ""
-    """What the user should know besides."""
-    whole: Stack | None = field(default=None, kw_only=True)
-    """All of the first input, where a preview was made of a cut-out."""
-
-    @property
-    def understood(self) -> Stack | None:
-        """The first input, with the axes and the calibration that the operation took it to have."""
-        return self.whole or self.result.source
-
-    @property
-    def is_preview(self) -> bool:
-        return self.request.window is not None
-
-    @property
-    def name(self) -> str:
-        """For its layer: the source's name, and the step."""
-        source, title = self.request.source, self.request.operation.title.lower()
-        return f"{source.name} {title}" if source else title
+from ..layers.history.records import digest_of, is_hand_painted, record_of, record_of_drawing
+from ..layers.images.arrays import detach
+from ..layers.images.pyramid import with_levels
+from ..layers.images.stacks import VALUE, coarser_levels, stack_of
+from ..layers.marks.drawn import drawn_input
+from ..layers.outcome import Outcome, Request
 
 
 def make_request(

@@ -10,9 +10,9 @@ from ...algorithms.toolkit import Array
 from ...engine.run import apply
 from ...engine.scheduling import compute
 from ...model.stack import Stack
-from ..controls.bars import bar_edges
+from ..controls.plots.bars import bar_edges
+from ..layers.outcome import Outcome
 from .probes import Reading, probe
-from .request import Outcome
 
 _MOST_CURVE_PIXELS = 2**19
 

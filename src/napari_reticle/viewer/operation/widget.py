@@ -20,15 +20,16 @@ from ..controls.panel import Panel
 from ..controls.parameters import make_control
 from ..controls.status import StatusLine, found_text, noise_text
 from ..controls.table import TableView
-from ..layers.naming import remember_axes
-from ..layers.placing import on_sliders
+from ..layers.history.records import sealed
+from ..layers.images.naming import remember_axes
+from ..layers.images.placing import on_sliders
+from ..layers.images.presenting import image_layer
+from ..layers.images.stacks import LayerData, is_lazy
+from ..layers.outcome import Outcome, Request
 from ..layers.preview import PreviewLayer, selection_is_ours
-from ..layers.records import sealed
-from ..layers.stacks import LayerData, is_lazy
 from ..layers.view import visible_window
 from .inputs import Inputs
-from .presenting import image_layer
-from .request import Outcome, Request, for_preview, fulfil, make_request
+from .request import for_preview, fulfil, make_request
 
 Shown = tuple[Outcome, list[LayerData]]
 

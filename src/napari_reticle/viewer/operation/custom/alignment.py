@@ -9,8 +9,8 @@ from ....algorithms.geometry.fitting import fit_transform
 from ....algorithms.toolkit import Array, Rows
 from ....errors import ReticleError
 from ...controls.picking import DrawButton
-from ...layers.stacks import LayerData, placement, plane_of
-from ..request import Outcome, Request
+from ...layers.images.stacks import LayerData, placement, plane_of
+from ...layers.outcome import Outcome, Request
 from ..widget import OperationWidget
 from . import widget_for
 

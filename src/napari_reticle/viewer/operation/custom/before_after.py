@@ -4,10 +4,11 @@ from functools import partial
 
 from napari.layers import Layer
 
-from ...controls.bars import bar_edges, bar_heights, shares_below
-from ...controls.count_plots import CountPlots
-from ...controls.plot import Plot, Series
-from ..request import Outcome
+from ...controls.plots.bars import bar_edges, bars, cumulative
+from ...controls.plots.count_plots import CountPlots
+from ...controls.plots.plot import Plot
+from ...controls.plots.series import Series
+from ...layers.outcome import Outcome
 from ..transfer import Change, change_of
 from ..widget import OperationWidget
 from . import widget_for
@@ -29,8 +30,7 @@ class BeforeAndAfter(OperationWidget):
             "right; where that varies from place to place, its mean.</p>"
         )
         self.after.setToolTip("The preview's histogram, and the share up to each value.")
-        self.plots = CountPlots(self.before, self.after, log=True)
-        self.add_native(self.plots)
+        self.add_native(CountPlots(self.before, self.after, log=True))
         self._comparing = self.make_background(self._draw)
         self.previewing.failed.connect(lambda _: self.preview_stopped())
         self.preview_stopped()  # Apply may come before the first preview has ended
@@ -54,13 +54,12 @@ class BeforeAndAfter(OperationWidget):
         low, high = min(before[0], after[0]), max(before[-1], after[-1])
         narrowest = min(before[-1] - before[0], after[-1] - after[0])
         common = (low, high) if narrowest >= _NARROWEST_SHARE * (high - low) else None
-        bars = Series(before, bar_heights(change.before, before), "bars", "gray", "Before")
+        old = bars(change.before, before, "gray", "Before")
         curve = Series(*change.curve, color="orange", label="Transfer curve", right=True)
-        self.before.draw([bars, curve] if len(curve.x) else [bars], x_range=common)
-        bars = Series(after, bar_heights(change.after, after), "bars", "blue", "After")
-        shares = shares_below(change.after, after)
-        curve = Series(after, shares, color="green", label="Cumulative", right=True)
-        self.after.draw([bars, curve], x_range=common, right_range=(0, 1))
+        self.before.draw([old, curve] if len(curve.x) else [old], x_range=common)
+        new = bars(change.after, after, "blue", "After")
+        shares = cumulative(change.after, after, "green", "Cumulative")
+        self.after.draw([new, shares], x_range=common, right_range=(0, 1))
 
 
 @widget_for("linear")

@@ -11,7 +11,7 @@ from ....errors import ReticleError
 from ....model.axes import UNNAMED, checked_axes
 from ....model.stack import Stack
 from ...controls.picking import PickButton
-from ...layers.stacks import stack_of
+from ...layers.images.stacks import stack_of
 from ..widget import OperationWidget
 from . import widget_for
 

@@ -12,10 +12,10 @@ from ....algorithms.toolkit import Tile
 from ....engine.run import run
 from ....operations import OPERATIONS
 from ....recipes import provenance
-from ...layers.stacks import LayerData
-from ..presenting import image_layer
+from ...layers.images.presenting import image_layer
+from ...layers.images.stacks import LayerData
+from ...layers.outcome import Outcome
 from ..probes import Reading, probe, readings
-from ..request import Outcome
 from ..widget import OperationWidget
 from . import widget_for
 

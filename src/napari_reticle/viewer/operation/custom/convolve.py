@@ -7,9 +7,9 @@ from napari.layers import Image
 from ....engine.declare.parameters import Parameter
 from ...controls.kernel_grid import KernelGrid
 from ...controls.parameters import tooltip
-from ...layers.stacks import LayerData
-from ..presenting import LOOK
-from ..request import Outcome
+from ...layers.images.presenting import LOOK
+from ...layers.images.stacks import LayerData
+from ...layers.outcome import Outcome
 from ..widget import OperationWidget
 from . import widget_for
 

@@ -11,10 +11,10 @@ from ....errors import ReticleError, size_text
 from ....model.axes import SPATIAL, UNNAMED, checked_axes
 from ....model.stack import Stack
 from ...controls.picking import DrawButton, PickButton
-from ...layers.drawn import drawing_of
-from ...layers.edits import is_change_of, is_edit_of
-from ...layers.stacks import LayerData, placement, plane_of, stack_of
-from ..request import Outcome, Request
+from ...layers.history.edits import is_change_of, is_edit_of
+from ...layers.images.stacks import LayerData, placement, plane_of, stack_of
+from ...layers.marks.drawn import drawing_of
+from ...layers.outcome import Outcome, Request
 from ..widget import OperationWidget
 from . import widget_for
 

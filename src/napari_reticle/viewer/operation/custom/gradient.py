@@ -8,8 +8,8 @@ from ....algorithms.toolkit import Array, checkpoint
 from ....engine.scheduling import compute
 from ....model.axes import axis_keys
 from ....model.stack import Stack
-from ...layers.stacks import PROVENANCE, LayerData, placement
-from ..request import Outcome
+from ...layers.images.stacks import PROVENANCE, LayerData, placement
+from ...layers.outcome import Outcome
 from ..widget import OperationWidget
 from . import widget_for
 

@@ -9,9 +9,10 @@ from napari.layers import Layer
 from ....algorithms.motion.patterns import Method
 from ....model.motion import MotionField
 from ....operations import OPERATIONS
-from ...layers.stacks import VALUE, LayerData
-from ...layers.vectors import Shade, show_legend, vectors_layer
-from ..request import Outcome, fulfil
+from ...layers.images.stacks import VALUE, LayerData
+from ...layers.marks.vectors import Shade, show_legend, vectors_layer
+from ...layers.outcome import Outcome
+from ..request import fulfil
 from ..widget import OperationWidget
 from . import widget_for
 

@@ -11,12 +11,12 @@ from ....engine.run import run
 from ....model.stack import Stack
 from ....operations import OPERATIONS, geometry, motion
 from ....recipes import provenance
-from ...layers.facts import spanned_axes
-from ...layers.measurements import MEASURED, give_features, is_outdated_by, places_of
-from ...layers.stacks import PROVENANCE, LayerData
+from ...layers.history.measurements import MEASURED, give_features, is_outdated_by, places_of
+from ...layers.images.facts import spanned_axes
+from ...layers.images.stacks import PROVENANCE, LayerData
+from ...layers.outcome import Outcome, Request
 from ...layers.view import look_at
 from ..objects import centroid_layer, centroid_pixels, has_row_per_label, widths
-from ..request import Outcome, Request
 from ..widget import OperationWidget
 from . import widget_for
 

@@ -7,10 +7,11 @@ from napari.layers import Layer
 
 from ....algorithms.compare.objects import OUTCOMES
 from ....engine.declare.parameters import Parameter
-from ...layers.colors import OUTCOME_COLORMAP, outcome_legend
-from ...layers.stacks import LayerData
-from ..presenting import image_layer
-from ..request import Outcome, Request, fulfil
+from ...layers.images.colors import OUTCOME_COLORMAP, outcome_legend
+from ...layers.images.presenting import image_layer
+from ...layers.images.stacks import LayerData
+from ...layers.outcome import Outcome, Request
+from ..request import fulfil
 from ..widget import OperationWidget
 from . import widget_for
 

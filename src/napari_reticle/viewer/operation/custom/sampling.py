@@ -8,8 +8,8 @@ from napari.layers import Image, Layer
 
 from ....engine.declare.parameters import Parameter
 from ....model.units import METRES
-from ...layers.stacks import stack_of
-from ..request import Outcome
+from ...layers.images.stacks import stack_of
+from ...layers.outcome import Outcome
 from ..widget import OperationWidget
 from . import widget_for
 

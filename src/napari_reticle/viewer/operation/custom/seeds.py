@@ -2,7 +2,7 @@
 
 from ....errors import ReticleError
 from ...controls.picking import DrawButton
-from ..request import Request
+from ...layers.outcome import Request
 from ..widget import OperationWidget
 from . import widget_for
 

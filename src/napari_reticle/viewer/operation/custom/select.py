@@ -1,7 +1,7 @@
 """Select names its layer after what it took."""
 
-from ...layers.stacks import LayerData
-from ..request import Outcome
+from ...layers.images.stacks import LayerData
+from ...layers.outcome import Outcome
 from ..widget import OperationWidget
 from . import widget_for
 

@@ -7,9 +7,9 @@ from napari.layers import Layer
 
 from ....algorithms.toolkit import Array
 from ...controls.picking import DrawButton
-from ...layers.stacks import PROVENANCE, LayerData, placement
-from ...layers.vectors import stack_coordinates
-from ..request import Outcome
+from ...layers.images.stacks import PROVENANCE, LayerData, placement
+from ...layers.marks.vectors import stack_coordinates
+from ...layers.outcome import Outcome
 from ..widget import OperationWidget
 from . import widget_for
 

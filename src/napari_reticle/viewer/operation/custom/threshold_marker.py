@@ -11,11 +11,12 @@ from qtpy.QtWidgets import QPushButton
 from ....algorithms.histogram.histogram import Histogram, is_whole
 from ....algorithms.threshold.eligible import EligibleCounts
 from ....algorithms.threshold.single import separability_at
-from ...controls.bars import bar_edges, bar_heights
-from ...controls.count_plots import CountPlots
-from ...controls.plot import Plot, Series
+from ...controls.plots.bars import bar_edges, bars
+from ...controls.plots.count_plots import CountPlots
+from ...controls.plots.plot import Plot
+from ...controls.plots.series import Series
+from ...layers.outcome import Outcome, Request
 from ..probes import Reading, probe, readings
-from ..request import Outcome, Request
 from ..widget import OperationWidget
 from . import widget_for
 
@@ -36,9 +37,7 @@ class ThresholdWithMarker(OperationWidget):
             "the share of the variance that lies between the two classes.</p>"
         )
         self.automatic = QPushButton("Automatic", toolTip="Let the method find the threshold.")
-        plots = CountPlots(self.plot, log=True)
-        plots.options.addWidget(self.automatic)
-        self.add_native(plots)
+        self.add_native(CountPlots(self.plot, log=True, options=[self.automatic]))
         self._counting = self.make_background(self._on_counted)
         self._histogram: Histogram | None = None
         self._counted_for: Any = None
@@ -106,7 +105,7 @@ class ThresholdWithMarker(OperationWidget):
         if (histogram := self._histogram) is None:
             return
         edges = bar_edges([histogram])
-        heights = bar_heights(histogram, edges)
+        heights = bars(histogram, edges).y
         is_object = (edges[:-1] / 2 + edges[1:] / 2 > level) != self["dark_objects"].value
         self.plot.draw(
             [

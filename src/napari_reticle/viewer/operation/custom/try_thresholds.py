@@ -13,8 +13,8 @@ from ....engine.scheduling import compute
 from ....model.stack import Stack
 from ....operations import OPERATIONS
 from ...controls.gallery import SIDE, Gallery, Thumbnail
-from ...layers.stacks import LayerData
-from ..request import Outcome, Request
+from ...layers.images.stacks import LayerData
+from ...layers.outcome import Outcome, Request
 from ..widget import OperationWidget
 from . import widget_for
 

@@ -10,10 +10,11 @@ from ....engine.run import Result
 from ....recipes.provenance import Provenance
 from ....recipes.recipe import INPUT, Recipe, Step
 from ....recipes.replay import open_sources, replay
-from ...layers.records import record_of
-from ...layers.stacks import stack_of
+from ...layers.history.records import record_of
+from ...layers.images.stacks import stack_of
+from ...layers.outcome import Request
 from ...operation.menu import widget_class
-from ...operation.request import Request, fulfil
+from ...operation.request import fulfil
 from ...operation.widget import Shown
 
 

@@ -21,12 +21,13 @@ from ....recipes.batch.run import Report, on_threads, run_batch, summary_of
 from ....recipes.loading import load_recipe
 from ....recipes.recipe import INPUT, Recipe
 from ....recipes.saving import table_of
-from ...controls.lists import TextList, in_a_row
+from ...controls.layouts import in_a_row
+from ...controls.lists import TextList
 from ...controls.panel import Panel
 from ...controls.table import TableView
+from ...layers.history.records import open_files
+from ...layers.marks.vectors import add_result
 from ...layers.preview import is_preview
-from ...layers.records import open_files
-from ...layers.vectors import add_result
 from ...operation.widget import Shown
 from ..workbench.history import has_steps, history_of
 from ..workbench.portable import portable_recipe

@@ -20,7 +20,8 @@ from qtpy.QtWidgets import (
 from ....files.formats import READABLE
 from ....recipes.exporting import recipe_text
 from ....recipes.recipe import INPUT, Recipe
-from ...controls.lists import TextList, in_a_row
+from ...controls.layouts import in_a_row
+from ...controls.lists import TextList
 
 _IMAGE_PATTERNS = f"Images ({' '.join(f'*{suffix}' for suffix in READABLE)})"
 SHARED = "Same for all files"

@@ -17,10 +17,10 @@ from ...controls.panel import Panel
 from ...controls.parameters import make_control
 from ...controls.status import StatusLine
 from ...controls.table import TableView
-from ...layers.colors import outcome_legend
-from ...layers.edits import is_change_of
+from ...layers.history.edits import is_change_of
+from ...layers.images.colors import outcome_legend
+from ...layers.images.stacks import LayerData, is_lazy, stack_of
 from ...layers.preview import PreviewLayer, selection_is_ours
-from ...layers.stacks import LayerData, is_lazy, stack_of
 from .curtain import Curtain
 from .matching import Match
 from .planes import Pair, load_pair, side_of

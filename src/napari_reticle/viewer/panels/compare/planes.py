@@ -17,9 +17,9 @@ from ....model.axes import axis_keys
 from ....model.stack import Stack
 from ....model.units import METRES
 from ....operations import OPERATIONS
-from ...layers.colors import DIFFERENCE_COLORMAP, OUTCOME_COLORMAP, Painter, painter_for
-from ...layers.placing import placement
-from ...layers.stacks import LayerData, is_lazy, layer_data, plane_of, shown_stack
+from ...layers.images.colors import DIFFERENCE_COLORMAP, OUTCOME_COLORMAP, Painter, painter_for
+from ...layers.images.placing import placement
+from ...layers.images.stacks import LayerData, is_lazy, layer_data, plane_of, shown_stack
 from ...layers.view import visible_window
 from .matching import Match, Window
 from .scores import is_segmentation, scores

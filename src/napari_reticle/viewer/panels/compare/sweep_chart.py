@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 from napari.layers import Layer
 from qtpy.QtCore import Signal
-from qtpy.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QComboBox, QPushButton, QWidget
 
+from ...controls.layouts import in_a_column, in_a_row
 from ...controls.panel import Panel
 from ...controls.parameters import value_text
-from ...controls.plot import Plot, Series
+from ...controls.plots.plot import Plot
+from ...controls.plots.series import Series
 from ...controls.status import StatusLine
-from ...operation.request import Request
+from ...layers.outcome import Request
 from .scores import ERRORS, TITLES
 from .sweeping import Swept
 
@@ -37,13 +39,7 @@ class SweepChart(QWidget):
         self.plot, self.caption = Plot(), StatusLine()
         self.keep_button = QPushButton("Keep this one")
         self.keep_button.setToolTip("Apply the step on display to the whole image, as a new layer.")
-        layout, row = QVBoxLayout(self), QHBoxLayout()
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.plot)
-        layout.addWidget(self.caption)
-        layout.addLayout(row)
-        row.addWidget(self.metric)
-        row.addWidget(self.keep_button)
+        in_a_column(self.plot, self.caption, in_a_row(self.metric, self.keep_button), within=self)
         self.metric.activated.connect(self._draw)
         self.plot.marker_moved.connect(lambda x: self.go_to(np.abs(self._places - x).argmin()))
         self.keep_button.clicked.connect(lambda: self.kept.emit(self._requests[self.step]))

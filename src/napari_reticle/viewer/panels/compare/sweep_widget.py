@@ -10,9 +10,10 @@ from ....engine.declare.parameters import Parameter
 from ....engine.plan.checking import checked
 from ....errors import ReticleError
 from ...controls.parameters import value_text
-from ...layers.stacks import LayerData, stack_of
+from ...layers.images.stacks import LayerData, stack_of
+from ...layers.outcome import Outcome, Request
 from ...layers.view import visible_window
-from ...operation.request import Outcome, Request, for_preview, fulfil
+from ...operation.request import for_preview, fulfil
 from ...operation.widget import OperationWidget
 from .sweep_chart import SweepChart
 from .sweeping import (

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ....algorithms.toolkit import spread
 from ....engine.declare.keywords import is_keyword
@@ -17,14 +18,12 @@ from ....model.axes import UNNAMED, axis_keys
 from ....model.stack import Stack
 from ....model.tables import is_table
 from ...controls.parameters import value_text
-from ...layers.stacks import LayerData
-from ...operation.presenting import image_layer
-from ...operation.request import Outcome, Request, fulfil
+from ...layers.images.presenting import image_layer
+from ...layers.images.stacks import LayerData
+from ...layers.outcome import Outcome, Request
+from ...operation.request import fulfil
 from .matching import Match, Window, part_with_peak, with_peak
 from .scores import is_segmentation, mean_scores, scores
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MOST_STEPS = 200
 
@@ -128,7 +127,7 @@ def _score(reference: Stack | None, step: Outcome) -> dict[str, float]:
     if reference is None or not isinstance(image, Stack):
         return {}
     table = scores(image, reference)
-    peaks = np.unique(table.columns.get("peak", []))
+    peaks = np.unique(table.get("peak", []))
     return mean_scores(table) | ({"peak": float(peaks[0])} if len(peaks) == 1 else {})
 
 
@@ -171,10 +170,8 @@ def _stacked(images: Sequence[Stack], start: int) -> Stack:
     )
 
 
-def swept_table(swept: Swept) -> "pd.DataFrame":
+def swept_table(swept: Swept) -> pd.DataFrame:
     """A row for each value with what was found and its scores, or the steps' own tables."""
-    import pandas as pd
-
     tables = []
     for value, step, scored in zip(swept.values, swept.steps, swept.scores):
         result = step.result

@@ -12,9 +12,9 @@ from ....model.axes import axis_keys
 from ....model.stack import Stack
 from ...controls.panel import Panel
 from ...controls.parameters import make_control, tooltip
-from ...layers.drawn import drawn_labels
-from ...layers.edits import is_change_of
-from ...layers.stacks import is_lazy, stack_of
+from ...layers.history.edits import is_change_of
+from ...layers.images.stacks import is_lazy, stack_of
+from ...layers.marks.drawn import drawn_labels
 from ...layers.view import visible_window
 from .survey import SURVEY, Channel, binning_text, survey
 from .view import SurveyView

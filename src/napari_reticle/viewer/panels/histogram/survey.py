@@ -2,22 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ....algorithms.histogram.counts import Counts
 from ....algorithms.histogram.describe import Middle, statistics
 from ....algorithms.histogram.histogram import Histogram, is_whole
 from ....algorithms.histogram.moments import Moments
-from ....algorithms.toolkit import Rows
 from ....engine.run import apply
 from ....model.stack import Stack
 from ...operation.probes import Reading, probe
 from ...operation.request import paired_inputs
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _COLORS = ("red", "green", "blue")
 
@@ -27,12 +24,14 @@ class Channel:
     histogram: Histogram
     bulk: Histogram
     """Without the outliers, which would squeeze the rest into one bar."""
-    statistics: Rows
+    statistics: Mapping[str, float]
+    units: Mapping[str, str]
     name: str = ""
 
 
 def _channel(moments: Moments, counts: Counts, middle: Middle) -> Reading:
-    return Reading(Channel(counts.histogram, counts.bulk, statistics(moments, counts, middle)))
+    found = statistics(moments, counts, middle)
+    return Reading(Channel(counts.histogram, counts.bulk, found.columns, found.units))
 
 
 SURVEY = probe(_channel, color="apart")
@@ -55,31 +54,31 @@ def survey(
     return [replace(one, name=name) for one, name in zip(channels, names, strict=True)]
 
 
-def counts_table(channels: list[Channel]) -> "pd.DataFrame":
+def counts_table(channels: list[Channel]) -> pd.DataFrame:
     """A row for each bin of each channel."""
-    parts = [Rows(dict(one.histogram.to_table())) for one in channels]
-    return _by_channel(parts, channels)
+    return _by_channel({one.name: one.histogram.to_table() for one in channels})
 
 
-def statistics_table(channels: list[Channel]) -> "pd.DataFrame":
-    return _by_channel([one.statistics for one in channels], channels)
+def statistics_table(channels: list[Channel]) -> pd.DataFrame:
+    table = _by_channel({one.name: pd.DataFrame([one.statistics]) for one in channels})
+    table.attrs["units"] = dict(channels[0].units)
+    return table
 
 
-def _by_channel(parts: list[Rows], channels: list[Channel]) -> "pd.DataFrame":
-    positions: list[Any] = [{"channel": one.name} if one.name else {} for one in channels]
-    return Rows.gather(parts, positions).to_pandas()
+def _by_channel(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """As one, led by the channels' names if they have any."""
+    return pd.concat(tables, names=["channel"]).reset_index("channel", drop="" in tables)
 
 
-def statistics_column(channels: list[Channel]) -> "pd.DataFrame":
+def statistics_column(channels: list[Channel]) -> pd.DataFrame:
     """The statistics turned to fit a dock: a row for each, and a column for each channel."""
-    first = channels[0].statistics
-    names = [f"{k} ({first.units[k]})" if k in first.units else k for k in first.columns]
+    units = channels[0].units
+    names = [
+        f"{name} ({units[name]})" if name in units else name for name in channels[0].statistics
+    ]
+    columns = {one.name or "value": list(one.statistics.values()) for one in channels}
     # As objects, so that a count stays a whole number among the floats.
-    columns = {
-        one.name or "value": np.array([*one.statistics.columns.values()], object)
-        for one in channels
-    }
-    return Rows({"statistic": names} | columns).to_pandas()
+    return pd.DataFrame({"statistic": names} | columns, dtype=object)
 
 
 def binning_text(channels: list[Channel]) -> str:

@@ -4,26 +4,18 @@ from functools import partial
 from pathlib import Path
 
 from qtpy.QtCore import Signal
-from qtpy.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QFileDialog,
-    QHBoxLayout,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from qtpy.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton, QWidget
 
 from ....errors import ReticleError
 from ....files import write_table
-from ...controls.bars import bar_edges, bar_heights, shares_below
-from ...controls.count_plots import CountPlots
-from ...controls.plot import Plot, Series
+from ...controls.layouts import in_a_column, in_a_row
+from ...controls.plots.bars import bar_edges, bars, cumulative
+from ...controls.plots.count_plots import CountPlots
+from ...controls.plots.plot import COLORS, Plot
 from ...controls.save_paths import chosen_file
 from ...controls.table import TableView
 from .survey import Channel, counts_table, statistics_column, statistics_table
 
-_CHANNEL_COLORS = ("blue", "green", "red", "purple", "orange", "gray")
 _EXPORTS = {
     "counts": ("Counts CSV…", "csv", "Save every bin, with its count, pdf and cdf."),
     "statistics": ("Table CSV…", "csv", "Save the statistics, a row for each channel."),
@@ -38,24 +30,18 @@ class SurveyView(QWidget):
         super().__init__()
         self._channels: list[Channel] = []
         self.plot = Plot()
-        self.plots = CountPlots(self.plot, log=False)
         self.cumulative = QCheckBox("Cumulative", toolTip="Draw the share up to each value.")
         self.channel = QComboBox(toolTip="The channel to show.")
-        self.plots.options.addWidget(self.cumulative)
-        self.plots.options.addWidget(self.channel, 1)
+        self.plots = CountPlots(self.plot, log=False, options=[self.cumulative, self.channel])
         self.table = TableView()
         self.table.save_button.hide()
         self.table.view.horizontalHeader().setMinimumSectionSize(56)
         self.buttons = {}
-        row, layout = QHBoxLayout(), QVBoxLayout(self)
         for what, (text, _, tip) in _EXPORTS.items():
             self.buttons[what] = QPushButton(text, toolTip=tip)
             self.buttons[what].clicked.connect(partial(self._ask_and_save, what))
-            row.addWidget(self.buttons[what])
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.plots, 1)
-        layout.addWidget(self.table)
-        layout.addLayout(row)
+        in_a_column(self.plots, self.table, in_a_row(*self.buttons.values()), within=self)
+        self.layout().setStretchFactor(self.plots, 1)
         self.cumulative.toggled.connect(self._draw)
         self.channel.activated.connect(self._draw)
         self.show_channels([])
@@ -100,17 +86,16 @@ class SurveyView(QWidget):
         if not (filled := [one for one in shown if one.bulk.counts.any()]):
             self.plot.clear("No pixels to count." if shown else "")
             return
-        edges, bars, curves = bar_edges([one.bulk for one in filled]), [], []
-        for one in filled:
-            place = [each.name for each in self._channels].index(one.name)
-            color = _CHANNEL_COLORS[place % len(_CHANNEL_COLORS)]
-            color = one.name if one.name in _CHANNEL_COLORS else color
-            bars.append(Series(edges, bar_heights(one.bulk, edges), "bars", color, one.name))
-            shares = shares_below(one.histogram, edges)
-            curves.append(
-                Series(edges, shares, color=color if filled[1:] else "orange", right=True)
-            )
-        self.plot.draw(bars + curves * self.cumulative.isChecked(), right_range=(0, 1))
+        edges = bar_edges([one.bulk for one in filled])
+        series = [bars(one.bulk, edges, self._color(one), one.name) for one in filled]
+        if self.cumulative.isChecked():
+            colors = map(self._color, filled) if len(filled) > 1 else ["orange"]
+            series += [cumulative(one.histogram, edges, c) for one, c in zip(filled, colors)]
+        self.plot.draw(series, right_range=(0, 1))
+
+    def _color(self, channel: Channel) -> str:
+        place = [each.name for each in self._channels].index(channel.name)
+        return channel.name if channel.name in COLORS else list(COLORS)[place % len(COLORS)]
 
     def _ask_and_save(self, what: str, _checked: bool = False) -> None:
         suffix = _EXPORTS[what][1]

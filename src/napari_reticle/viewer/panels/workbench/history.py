@@ -13,9 +13,9 @@ from ....recipes.heeded import heeded
 from ....recipes.provenance import Node, Provenance, has_node, last_id, of_edited
 from ....recipes.recipe import Step
 from ...controls.parameters import value_text
-from ...layers.measurements import measured_record
-from ...layers.records import FOUND_IN, MISREAD, made_by, uncorrected, value_of
-from ...layers.stacks import PROVENANCE
+from ...layers.history.measurements import measured_record
+from ...layers.history.records import FOUND_IN, MISREAD, made_by, uncorrected, value_of
+from ...layers.images.stacks import PROVENANCE
 
 
 def has_steps(layer: Layer) -> bool:

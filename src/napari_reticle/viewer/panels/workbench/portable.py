@@ -7,7 +7,7 @@ from ....recipes.exporting import edits_text, recipe_of
 from ....recipes.locating import with_sources_found
 from ....recipes.provenance import Provenance
 from ....recipes.recipe import Recipe
-from ...layers.records import FOUND_IN, MISREAD
+from ...layers.history.records import FOUND_IN, MISREAD
 
 
 def portable_recipe(record: Provenance, near: Iterable[str], without_edits: bool = False) -> Recipe:

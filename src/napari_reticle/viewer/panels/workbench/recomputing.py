@@ -13,11 +13,19 @@ from ....recipes.drawn import unpacked
 from ....recipes.exporting import checked_record
 from ....recipes.provenance import Provenance, has_node, last_id
 from ....recipes.sources import checked_corrections, corrected
-from ...layers.measurements import has_own_features
-from ...layers.records import Traced, is_from_outside, made_by, may_hold, uncorrected, value_of
-from ...layers.stacks import LayerData
+from ...layers.history.measurements import has_own_features
+from ...layers.history.records import (
+    Traced,
+    is_from_outside,
+    made_by,
+    may_hold,
+    uncorrected,
+    value_of,
+)
+from ...layers.images.stacks import LayerData
+from ...layers.outcome import Outcome, Request
 from ...operation.menu import widget_class
-from ...operation.request import Outcome, Request, fulfil
+from ...operation.request import fulfil
 from ...operation.widget import Shown
 from .history import history_of, measured_by, step_at, step_numbers
 

@@ -9,13 +9,14 @@ from qtpy.QtWidgets import QCheckBox, QFileDialog, QProgressBar, QPushButton, QV
 
 from ....recipes.exporting import checked_record, edits_text
 from ....recipes.provenance import Provenance, up_to
-from ...controls.lists import TextList, in_a_row
+from ...controls.layouts import in_a_row
+from ...controls.lists import TextList
 from ...controls.panel import Panel
 from ...controls.status import StatusLine
-from ...layers.edits import is_edit_of
+from ...layers.history.edits import is_edit_of
+from ...layers.history.records import open_files
+from ...layers.images.stacks import PROVENANCE
 from ...layers.preview import is_preview, selection_is_ours
-from ...layers.records import open_files
-from ...layers.stacks import PROVENANCE
 from .export import RECIPE, SCRIPT, Format, export
 from .history import has_steps, history_lines, history_of, step_at, step_numbers
 from .portable import obstacles

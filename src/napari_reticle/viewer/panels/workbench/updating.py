@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from napari.layers import Image, Labels, Layer
 
-from ...layers.measurements import drop_features, give_features
-from ...layers.stacks import VALUE, LayerData, is_described_alike
-from ...layers.vectors import add_result
+from ...layers.history.measurements import drop_features, give_features
+from ...layers.images.stacks import VALUE, LayerData, is_described_alike
+from ...layers.marks.vectors import add_result
 from ...operation.objects import has_row_per_label
 from .recomputing import Recomputed
 

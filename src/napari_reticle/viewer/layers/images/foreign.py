@@ -8,12 +8,12 @@ from typing import Any
 
 from napari.layers import Image, Labels, Layer
 
-from ... import files
-from ...errors import ReticleError
-from ...files.formats import READABLE, decoding, format_of, is_zarr
-from ...model.axes import UNNAMED, axis_keys
-from ...model.stack import Stack
-from ...recipes.differences import description
+from .... import files
+from ....errors import ReticleError
+from ....files.formats import READABLE, decoding, format_of, is_zarr
+from ....model.axes import UNNAMED, axis_keys
+from ....model.stack import Stack
+from ....recipes.differences import description
 from .facts import FACTS, facts_of, shape_of
 from .lens import Lens, NoPixels, outline
 

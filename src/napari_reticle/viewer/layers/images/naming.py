@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from napari.layers import Image, Labels, Layer
 
-from ...model.axes import UNNAMED
-from .facts import shape_of, spanned_axes
+from ....model.axes import UNNAMED
+from .facts import shape_of, spanned_axes, viewer_of
 from .foreign import facts_with_file
-from .viewers import viewer_of
 
 _LETTERS = {"time": "T", "frame": "T", "depth": "Z", "slice": "Z", "channel": "C", "ch": "C"}
 

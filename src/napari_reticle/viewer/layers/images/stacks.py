@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from napari.layers import Labels, Layer
 
-from ...errors import ReticleError
-from ...model.stack import Stack, in_memory_or_dask
-from ...recipes.differences import description
+from ....errors import ReticleError
+from ....model.stack import Stack, in_memory_or_dask
+from ....recipes.differences import description
 from .arrays import levels_of, unwrapped
 from .facts import FACTS, facts_of, spanned_axes
 from .foreign import facts_with_file

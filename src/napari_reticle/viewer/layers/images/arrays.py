@@ -8,10 +8,10 @@ from weakref import WeakValueDictionary
 import numpy as np
 from napari.layers import Labels, Layer
 
-from ...algorithms.toolkit import Array
-from ...engine.plan.limits import require_memory
-from ...engine.scheduling import compute
-from ...model.stack import in_memory_or_dask
+from ....algorithms.toolkit import Array
+from ....engine.plan.limits import require_memory
+from ....engine.scheduling import compute
+from ....model.stack import in_memory_or_dask
 
 _MOST_KEPT_BYTES = 2**28
 """Only a script can edit an image, so a larger one is not worth copying. Labels always are."""

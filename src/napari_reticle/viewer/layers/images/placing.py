@@ -8,15 +8,14 @@ import pint
 from napari.layers import Image, Labels, Layer
 from napari.utils.transforms import Affine
 
-from ...algorithms.toolkit import Array
-from ...model.axes import UNNAMED, axis_keys
-from ...model.stack import Stack
-from ...model.units import unit_symbol
-from .facts import FACTS, shape_of, spanned_axes
+from ....algorithms.toolkit import Array
+from ....model.axes import UNNAMED, axis_keys
+from ....model.stack import Stack
+from ....model.units import unit_symbol
+from .facts import FACTS, shape_of, spanned_axes, viewer_of
 from .foreign import facts_with_file
 from .lens import Lens, NoPixels, lie_alike, outline
 from .naming import is_numbered, labelled_axes, layer_axes, letter_of
-from .viewers import viewer_of
 
 LayerData = tuple[Any, dict[str, Any], str]
 

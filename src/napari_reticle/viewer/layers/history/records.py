@@ -14,17 +14,18 @@ from typing import Any
 import numpy as np
 from napari.layers import Image, Labels, Layer
 
-from ... import files
-from ...errors import ReticleError
-from ...model.stack import Stack
-from ...recipes import provenance
-from ...recipes.differences import corrections_between, description
-from ...recipes.digests import pixels_digest
-from ...recipes.locating import file_name
-from ...recipes.provenance import Provenance
-from .arrays import unwrapped
-from .facts import shape_of
-from .stacks import PROVENANCE, VALUE, LayerData, as_first_described, is_lazy, stack_of
+from .... import files
+from ....errors import ReticleError
+from ....model.stack import Stack
+from ....recipes import provenance
+from ....recipes.differences import corrections_between, description
+from ....recipes.digests import pixels_digest
+from ....recipes.locating import file_name
+from ....recipes.provenance import Provenance
+from ..images.arrays import unwrapped
+from ..images.facts import shape_of
+from ..images.stacks import PROVENANCE, VALUE, LayerData, as_first_described, is_lazy, stack_of
+from ..napari_private import strokes
 
 _SEAL = "reticle_digest"
 """The key in a layer's metadata of the digest of its data, as it was made or opened."""
@@ -104,7 +105,7 @@ def is_hand_painted(layer: Layer, is_first_input: bool) -> bool:
         return False
     if made_by(layer) or is_sealed(layer) or is_from_outside(layer):
         return False
-    return not is_first_input or bool(layer._undo_history)
+    return not is_first_input or bool(strokes(layer))
 
 
 def may_hold(layer: Layer, record: Provenance) -> bool:
@@ -194,8 +195,8 @@ def _strokes(layer: Layer) -> str:
     """What has been painted on lazy labels, whose pixels are too many to read for a digest."""
     if not (isinstance(layer, Labels) and is_lazy(layer)):
         return ""
-    strokes = [atom for item in [*layer._undo_history, layer._staged_history] for atom in item]
-    return f" painted {zlib.crc32(pickle.dumps(strokes)):08x}" if strokes else ""
+    painted = strokes(layer)
+    return f" painted {zlib.crc32(pickle.dumps(painted)):08x}" if painted else ""
 
 
 def _digest(data: Any, kind: str) -> str:

@@ -7,11 +7,11 @@ from uuid import UUID
 
 from napari.layers import Image, Labels, Layer, Points
 
-from ...model.stack import Stack
-from ...recipes.provenance import Provenance
+from ....model.stack import Stack
+from ....recipes.provenance import Provenance
+from ..images.lens import lie_alike
+from ..images.placing import lens_of
 from .edits import is_change, is_edit
-from .lens import lie_alike
-from .placing import lens_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 
-from ...algorithms.toolkit import Pixels
-from ...engine.declare.operation import Operation
-from ...engine.declare.parameters import Parameter
-from ...engine.run import Result, run
-from ...engine.scheduling import compute, summaries_at_once
-from ...model.axes import SPATIAL
-from ...model.stack import Stack
+from ....algorithms.toolkit import Pixels
+from ....engine.declare.operation import Operation
+from ....engine.declare.parameters import Parameter
+from ....engine.run import Result, run
+from ....engine.scheduling import compute, summaries_at_once
+from ....model.axes import SPATIAL
+from ....model.stack import Stack
 from .facts import spanned_axes
 from .stacks import Multiscale, coarser_levels
 

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-from napari.components.overlays import ColorBarOverlay
 from napari.layers import Layer, Vectors
 
-from ...algorithms.toolkit import Array
-from ...model.axes import SPATIAL, axis_keys, column_names
-from ...model.motion import MotionField
-from ...model.stack import Stack
-from .stacks import PROVENANCE, VALUE, LayerData, placement
+from ....algorithms.toolkit import Array
+from ....model.axes import SPATIAL, axis_keys, column_names
+from ....model.motion import MotionField
+from ....model.stack import Stack
+from ..images.stacks import PROVENANCE, VALUE, LayerData, placement
+from ..napari_private import add_color_bar
 
 Shade = Literal["speed", "direction"]
 
@@ -79,10 +79,7 @@ def show_legend(layer: Vectors, shade: Shade = "speed", like: Vectors | None = N
     layer.name = layer.name.removesuffix(layer.metadata.get(_LEGEND, "")) + title
     if _LEGEND not in layer.metadata:
         layer.name_overlay.update({"position": "top_center", "visible": True})
-        # napari gives Points this colour bar, but not yet Vectors.
-        layer._overlays["colorbar"] = ColorBarOverlay(
-            colormanager_attribute="_edge", position="bottom_right", visible=True
-        )
+        add_color_bar(layer)
     layer.metadata[_LEGEND] = title
 
 

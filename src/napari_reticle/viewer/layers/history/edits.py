@@ -9,6 +9,8 @@ from napari.layers import Labels, Layer
 from napari.utils.events import Event
 from qtpy.QtCore import QTimer
 
+from ..napari_private import history_lengths, is_in_stroke, shown_slice
+
 DESCRIBING = ("axis_labels", "scale", "units")
 _PLACING = ("translate", "rotate", "shear", "affine")
 _EDITING = ("data", "paint", "edited")
@@ -52,7 +54,7 @@ class _Announcer:
 
     def on_paint(self) -> None:
         layer = self._layer()
-        is_written = layer is None or layer._block_history  # as at the end of a stroke
+        is_written = layer is None or is_in_stroke(layer)  # as at the end of a stroke
         self._note_state() if is_written else QTimer.singleShot(0, self._announce)
 
     def on_drawn(self) -> None:
@@ -69,7 +71,6 @@ class _Announcer:
     def _note_state(self) -> None:
         if (layer := self._layer()) is None:
             return
-        shown = np.ascontiguousarray(layer._slice.image.raw)
-        self._history = len(layer._undo_history), len(layer._redo_history)
-        self._view = repr((layer._slice.slice_input, layer._data_slice, layer.corner_pixels))
-        self._pixels = zlib.crc32(shown.data)
+        self._view, shown = shown_slice(layer)
+        self._history = history_lengths(layer)
+        self._pixels = zlib.crc32(np.ascontiguousarray(shown).data)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...algorithms.histogram.histogram import Histogram, is_whole
-from ...algorithms.toolkit import Array
-from .plot_axis import Axis
+from ....algorithms.histogram.histogram import Histogram, is_whole
+from ....algorithms.toolkit import Array
+from .series import Series, Span
 
 MOST_BARS = 256
 
@@ -24,8 +24,8 @@ def bar_edges(histograms: Sequence[Histogram]) -> Array:
             return histograms[0].edges - 0.5
         width = max(finest, -((low - high) // MOST_BARS))
         return low - 0.5 + width * np.arange(1 - (low - high) // width)
-    axis, bins = Axis.around([low, high]), max(len(one.counts) for one in histograms)
-    return np.linspace(axis.low, axis.high, 1 + (min(bins, MOST_BARS) if bins > 1 else MOST_BARS))
+    span, bins = Span.around([low, high]), max(len(one.counts) for one in histograms)
+    return np.linspace(span.low, span.high, 1 + (min(bins, MOST_BARS) if bins > 1 else MOST_BARS))
 
 
 def _pixels_below(histogram: Histogram, edges: Array) -> Array:
@@ -35,10 +35,11 @@ def _pixels_below(histogram: Histogram, edges: Array) -> Array:
     return np.interp(edges, np.nan_to_num(own), running)
 
 
-def bar_heights(histogram: Histogram, edges: Array) -> Array:
-    return np.diff(_pixels_below(histogram, edges))
+def bars(histogram: Histogram, edges: Array, color: str = "blue", label: str = "") -> Series:
+    return Series(edges, np.diff(_pixels_below(histogram, edges)), "bars", color, label)
 
 
-def shares_below(histogram: Histogram, edges: Array) -> Array:
-    """The cumulative curve, from 0 to 1."""
-    return _pixels_below(histogram, edges) / max(histogram.counts.sum(), 1)
+def cumulative(histogram: Histogram, edges: Array, color: str, label: str = "") -> Series:
+    """The share of the pixels below each edge, on the right scale."""
+    shares = _pixels_below(histogram, edges) / max(histogram.counts.sum(), 1)
+    return Series(edges, shares, "line", color, label, right=True)

@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ... import files
-from ...errors import ReticleWarning
-from ...files.samples import SAMPLES
-from ...model.stack import Stack
-from ...recipes.sources import plane_last
-from .records import as_opened
-from .stacks import LayerData, layer_data
+from .... import files
+from ....errors import ReticleWarning
+from ....files.samples import SAMPLES
+from ....model.stack import Stack
+from ....recipes.sources import plane_last
+from ..history.records import as_opened
+from ..images.stacks import LayerData, layer_data
 
 MOST_SERIES = 16
 """A plate holds thousands, which no list of layers could show."""

@@ -10,9 +10,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...algorithms.toolkit import Array
-from ...model.axes import SPATIAL, UNNAMED
-from ...model.stack import Stack
+from ....algorithms.toolkit import Array
+from ....model.axes import SPATIAL, UNNAMED
+from ....model.stack import Stack
 
 _SAME_SIZE = 0.02  # a pixel size that was typed is rounded
 

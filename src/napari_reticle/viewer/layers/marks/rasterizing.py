@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from ...algorithms.toolkit import Array
+from ....algorithms.toolkit import Array
 
 SLACK = 1e-3
 """In pixels. napari holds vertices as float32, so one on a pixel's centre may lie beside it."""

@@ -8,8 +8,8 @@ from napari.layers import Labels, Layer
 from napari.utils.colormaps import Colormap, DirectLabelColormap
 from qtpy.QtWidgets import QLabel
 
-from ...algorithms.compare.objects import OUTCOMES
-from ...algorithms.toolkit import Array, cast
+from ....algorithms.compare.objects import OUTCOMES
+from ....algorithms.toolkit import Array, cast
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _OUTCOME_COLORS = {1: "#009e73", 2: "#56b4e9", 3: "#d55e00", 4: "#f0e442"}

@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer, Points, Shapes
 
-from ...algorithms.toolkit import Array
-from ...engine.declare.operation import Operation
-from ...engine.plan.limits import require_memory
-from ...errors import ReticleError
-from ...model.axes import UNNAMED, axis_keys, checked_axes, name_unnamed
-from ...model.stack import Drawn, Stack
+from ....algorithms.toolkit import Array
+from ....engine.declare.operation import Operation
+from ....engine.plan.limits import require_memory
+from ....errors import ReticleError
+from ....model.axes import UNNAMED, axis_keys, checked_axes, name_unnamed
+from ....model.stack import Drawn, Stack
+from ..images.stacks import spanned_axes
+from ..view import data_position, visible_window, world_position
 from .rasterizing import Figure, is_within, nearest
-from .stacks import spanned_axes
-from .view import data_position, visible_window, world_position
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import numpy as np
 from napari.layers import Image, Labels
 
-from ...algorithms.toolkit import Array, Extremes
-from ...model.stack import Stack
-from ..layers.pyramid import pyramid
-from ..layers.stacks import LayerData, layer_data
-from .request import Outcome
+from ....algorithms.toolkit import Array, Extremes
+from ....model.stack import Stack
+from ..outcome import Outcome
+from .pyramid import pyramid
+from .stacks import LayerData, layer_data
 
 _SAMPLE_SIZE = 2**14
 LOOK = ("colormap", "blending", "gamma")

@@ -14,16 +14,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from napari.layers import Image, Labels, Layer
 
-from ...engine.run import run
-from ...errors import ReticleError
-from ...model.axes import UNNAMED
-from ...model.stack import Stack
-from ...operations import OPERATIONS
-from ...recipes import provenance
-from .arrays import unwrapped
-from .facts import FACTS, shape_of, spanned_axes
-from .foreign import facts_with_file
-from .lens import Lens, NoPixels, outline
+from ....engine.run import run
+from ....errors import ReticleError
+from ....model.axes import UNNAMED
+from ....model.stack import Stack
+from ....operations import OPERATIONS
+from ....recipes import provenance
+from ..images.arrays import unwrapped
+from ..images.facts import FACTS, shape_of, spanned_axes
+from ..images.foreign import facts_with_file
+from ..images.lens import Lens, NoPixels, outline
+from ..images.stacks import layer_data, shown_stack, stack_of
 from .records import (
     AS_OPENED,
     CONVERTED_FROM,
@@ -34,7 +35,6 @@ from .records import (
     record_of,
     reseal,
 )
-from .stacks import layer_data, shown_stack, stack_of
 
 _OWNER = "reticle_owner"
 """The key in a layer's metadata of the id of the layer that all our other keys describe."""

@@ -1,11 +1,20 @@
-"""What Reticle notes in a layer's metadata, where the layer has no place for it."""
+"""What a layer does not tell of itself: its viewer, and what Reticle notes in its metadata."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from weakref import WeakSet
 
 from napari.layers import Image, Labels, Layer
 
 FACTS = "reticle_image"
+
+known_viewers: WeakSet[Any] = WeakSet()
+"""Those in which a panel of ours has been opened."""
+
+
+def viewer_of(layer: Layer) -> Any:
+    """The one that it is in, which napari does not tell."""
+    return next((viewer for viewer in list(known_viewers) if layer in viewer.layers), None)
 
 
 def facts_of(layer: Layer) -> Mapping[str, Any]:

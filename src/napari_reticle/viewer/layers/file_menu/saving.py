@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 from napari.layers import Layer
 
-from ... import files
-from ...errors import ReticleError
-from ...files.atomic import atomic_output
-from ...files.formats import WRITABLE
-from ...files.paths import folded
-from .derived import claim
-from .records import for_saving
-from .stacks import VALUE, LayerData
+from .... import files
+from ....errors import ReticleError
+from ....files.atomic import atomic_output
+from ....files.formats import WRITABLE
+from ....files.paths import folded
+from ..history.derived import claim
+from ..history.records import for_saving
+from ..images.stacks import VALUE, LayerData
 
 _IMAGES = ("image", "labels")
 _NOT_IN_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.')

@@ -1,0 +1,1 @@
+"""Small plots in napari's colours, drawn by pyqtgraph."""

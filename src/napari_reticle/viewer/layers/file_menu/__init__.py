@@ -1,0 +1,1 @@
+"""napari's File menu: the reader, the samples and the writers."""

@@ -1,0 +1,1 @@
+"""How a layer was made, and what has become of it since."""

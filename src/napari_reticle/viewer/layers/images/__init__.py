@@ -1,0 +1,1 @@
+"""Image and Labels layers: their pixels, axes and place, as a `Stack` and back."""

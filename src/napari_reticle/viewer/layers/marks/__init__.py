@@ -1,0 +1,1 @@
+"""What lies on an image: points, shapes, tracks and vectors."""

@@ -1,0 +1,46 @@
+"""All that Reticle needs of napari and finds no public way to. Check these at each new napari."""
+
+from typing import Any
+
+from napari.components.overlays import ColorBarOverlay
+from napari.layers import Labels, Vectors
+
+from ...algorithms.toolkit import Array
+
+
+def canvas_widget(viewer: Any) -> Any:
+    """The Qt widget in which the layers are drawn; None for a viewer with no window."""
+    window = getattr(viewer, "window", None)
+    return None if window is None else window._qt_viewer.canvas.native
+
+
+def is_removing_layer(viewer: Any) -> bool:
+    """The layer list moves its selection before any plugin hears of a deletion."""
+    return bool(viewer.layers.events.removing._emitting)
+
+
+def strokes(layer: Labels) -> list[Any]:
+    """What has been painted and not undone, with any stroke that is under way."""
+    return [atom for item in [*layer._undo_history, layer._staged_history] for atom in item]
+
+
+def history_lengths(layer: Labels) -> tuple[int, int]:
+    """How many steps can be undone, and how many redone."""
+    return len(layer._undo_history), len(layer._redo_history)
+
+
+def is_in_stroke(layer: Labels) -> bool:
+    return bool(layer._block_history)
+
+
+def shown_slice(layer: Labels) -> tuple[str, Array]:
+    """Which part of the layer is on display, as text to compare; and its pixels."""
+    part = repr((layer._slice.slice_input, layer._data_slice, layer.corner_pixels))
+    return part, layer._slice.image.raw
+
+
+def add_color_bar(layer: Vectors) -> None:
+    """napari gives Points this colour bar, but not yet Vectors."""
+    layer._overlays["colorbar"] = ColorBarOverlay(
+        colormanager_attribute="_edge", position="bottom_right", visible=True
+    )
