@@ -37,6 +37,7 @@ nav:
       - segmentation.md
       - motion.md
       - comparing.md
+      - tables.md
       - textbook.md
   - Reference:
       - reference/index.md
@@ -50,5 +51,6 @@ nav:
       - reference/segment.md
       - reference/match-and-motion.md
       - reference/compare.md
+      - reference/tables.md
   - Developing:
       - architecture.md

@@ -100,6 +100,8 @@ contributions:
   - {id: napari-reticle.compare, title: Compare images, python_name: 'napari_reticle.viewer.operation.menu:compare'}
   - {id: napari-reticle.compare_labels, title: Compare labels, python_name: 'napari_reticle.viewer.operation.menu:compare_labels'}
   - {id: napari-reticle.checkerboard, title: Checkerboard, python_name: 'napari_reticle.viewer.operation.menu:checkerboard'}
+  - {id: napari-reticle.add_column, title: Add column, python_name: 'napari_reticle.viewer.operation.menu:add_column'}
+  - {id: napari-reticle.filter_rows, title: Filter rows, python_name: 'napari_reticle.viewer.operation.menu:filter_rows'}
   - {id: napari-reticle.read, title: Open with Reticle, python_name: 'napari_reticle.viewer.layers.file_menu.opening:reader_for'}
   - {id: napari-reticle.write_images, title: Save images and labels, python_name: 'napari_reticle.viewer.layers.file_menu.saving:write_images'}
   - {id: napari-reticle.write_folder, title: Save layers in a folder, python_name: 'napari_reticle.viewer.layers.file_menu.saving:write_folder'}
@@ -125,6 +127,7 @@ contributions:
     napari/layers/measure:
     - {command: napari-reticle.histogram_panel}
     - {submenu: reticle_compare}
+    - {submenu: reticle_tables}
     napari/layers/visualize:
     - {command: napari-reticle.compare_panel}
     - {command: napari-reticle.sweep}
@@ -235,6 +238,9 @@ contributions:
     - {command: napari-reticle.compare, group: a@1}
     - {command: napari-reticle.compare_labels, group: a@2}
     - {command: napari-reticle.checkerboard, group: a@3}
+    reticle_tables:
+    - {command: napari-reticle.add_column, group: a@1}
+    - {command: napari-reticle.filter_rows, group: a@2}
   readers:
   - command: napari-reticle.read
     filename_patterns: ['*.tif', '*.tiff', '*.btf', '*.zarr', '*.png', '*.jpg', '*.jpeg', '*.npy', '*.npz', '*.svs', '*.stk']
@@ -260,6 +266,7 @@ contributions:
   - {id: reticle_segment, label: Segment (Reticle)}
   - {id: reticle_match_and_motion, label: Match and motion (Reticle)}
   - {id: reticle_compare, label: Compare (Reticle)}
+  - {id: reticle_tables, label: Tables (Reticle)}
   widgets:
   - {command: napari-reticle.workbench, display_name: Workbench}
   - {command: napari-reticle.batch, display_name: Batch}
@@ -356,6 +363,8 @@ contributions:
   - {command: napari-reticle.compare, display_name: 'Compare: Compare images'}
   - {command: napari-reticle.compare_labels, display_name: 'Compare: Compare labels'}
   - {command: napari-reticle.checkerboard, display_name: 'Compare: Checkerboard'}
+  - {command: napari-reticle.add_column, display_name: 'Tables: Add column'}
+  - {command: napari-reticle.filter_rows, display_name: 'Tables: Filter rows'}
   writers:
   - command: napari-reticle.write_images
     display_name: calibrated image or labels

@@ -47,7 +47,7 @@ def _operation(operation: Operation) -> str:
     own = [p for name, p in operation.parameters.items() if name not in keywords]
     call = str(inspect.Signature([signature_of(operation).parameters[p.name] for p in own]))
     facts = [f"In the menu: **{operation.group}: {operation.title}**."]
-    if operation.inputs:
+    if operation.pixel_inputs:
         on_dask = _ON_DASK[
             "fitted" if operation.in_chunks and operation.way == "whole" else operation.way
         ]

@@ -5,6 +5,7 @@ import textwrap
 import napari_reticle
 from napari_reticle.engine.declare.operation import ARRAY_OUTPUTS, Operation
 from napari_reticle.engine.declare.parameters import Parameter
+from napari_reticle.model.kinds import TABLE_KINDS
 from napari_reticle.operations import EXPORTS, OPERATIONS
 
 _HEAD = """\
@@ -21,7 +22,14 @@ from pandas import DataFrame
 __version__: str
 _Image = TypeVar("_Image", NDArray[Any], da.Array, Stack)
 """
-_RETURNS = {"table": "DataFrame", "points": "DataFrame", "number": "float | NDArray[Any]"}
+_TYPES = dict.fromkeys(TABLE_KINDS, "DataFrame") | {
+    "images": "Sequence[ArrayLike | Stack]",
+    "regions": "Regions",
+    "motion": "MotionField",
+    "fit": "Fit",
+}
+_RETURNS = _TYPES | {"images": "list[Any]", "number": "float | NDArray[Any]"}
+_TAKES = _TYPES | {"points": "ArrayLike | DataFrame", "table": "DataFrame | MotionField"}
 
 
 def stub_text() -> str:
@@ -49,15 +57,13 @@ def _function(operation: Operation) -> str:
 def _returns(operation: Operation) -> str:
     if callable(operation.output):
         return "Any"
-    if operation.output == "motion":
-        return "MotionField"
     return "_Image" if operation.output in ARRAY_OUTPUTS else _RETURNS.get(operation.output, "Any")
 
 
 def _annotation(parameter: Parameter) -> str:
     forms = []
     if parameter.input:
-        forms.append("MotionField" if parameter.input.kind == "motion" else "ArrayLike | Stack")
+        forms.append(_TAKES.get(parameter.input.kind, "ArrayLike | Stack"))
     elif parameter.is_array:
         forms.append("ArrayLike")
     if parameter.choices:

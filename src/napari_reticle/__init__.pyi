@@ -14,7 +14,10 @@ from .algorithms.threshold.normal import gaussian_crossings as gaussian_crossing
 from .errors import ReticleError as ReticleError
 from .errors import ReticleWarning as ReticleWarning
 from .files import read as read
+from .files import read_regions as read_regions
+from .files import read_table as read_table
 from .files import write as write
+from .files import write_regions as write_regions
 from .files import write_table as write_table
 from .model.calibration import Calibration as Calibration
 from .model.fit import Fit as Fit
@@ -1085,8 +1088,8 @@ def affine(
 
 def align_to_points(
     image: _Image,
-    source: ArrayLike | Stack,
-    target: ArrayLike | Stack,
+    source: ArrayLike | DataFrame,
+    target: ArrayLike | DataFrame,
     model: Literal['translation', 'rigid', 'similarity', 'affine', 'polynomial2', 'polynomial3'] = 'affine',
     interpolation: Literal['nearest', 'linear', 'cubic'] = 'linear',
     fill: float = 0.0,
@@ -1499,3 +1502,16 @@ def checkerboard(
     interval: float | None = None,
 ) -> _Image:
     """Show two images in alternate squares. Where they are aligned, lines run on unbroken."""
+
+def add_column(
+    table: DataFrame | MotionField,
+    column: str,
+    formula: str,
+) -> DataFrame:
+    """Work out a new column from the others."""
+
+def filter_rows(
+    table: DataFrame | MotionField,
+    where: str,
+) -> DataFrame:
+    """Keep the rows for which a formula is true."""

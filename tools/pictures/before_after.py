@@ -24,7 +24,8 @@ def before_after(operation: Operation) -> Image.Image:
     settings = _starting_values(operation, first) | SETTINGS.get(operation.name, {})
     result = getattr(rt, operation.name)(**inputs, **settings)
     if first is None:
-        return side_by_side({_caption(operation, settings): table_panel(result)})
+        tables = inputs | {_caption(operation, settings): result}
+        return side_by_side({caption: table_panel(table) for caption, table in tables.items()})
     zoom = max(1, SIDE // first.length("X"))
     panels = {name: image_panel(image, zoom) for name, image in images.items()}
     lead = next(iter(panels))

@@ -86,6 +86,10 @@ def _spectrum() -> rt.Stack:
     return rt.Stack(np.moveaxis(_motorcycle().data, -1, 0)[::-1], "CYX")
 
 
+def _measurements() -> Any:
+    return rt.measure(_labels())[["label", "area", "perimeter"]]
+
+
 def _landmarks() -> tuple[Any, ...]:
     corners = np.array([(40.0, 40), (40, 210), (210, 210), (210, 40)])
     return _camera(), corners, corners + np.array([(30, 10), (-10, -10), (-30, -10), (10, 10)])
@@ -98,6 +102,7 @@ _BY_GROUP: dict[str, Callable[[], Any]] = {
     "Colour": _motorcycle,
     "Segment": _coins,
     "Match and motion": _movie,
+    "Tables": _measurements,
 }
 _BY_NAMES: dict[str, Callable[[], Any]] = {
     "stretch equalize set_mean_std": lambda: _sample("microaneurysms"),
@@ -150,6 +155,8 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "reduce_colors": {"colors": 6},
     "filter_objects": {"min_size": 500, "drop_border": True},
     "find_template": {"min_score": 0.6},
+    "add_column": {"column": "ratio", "formula": "area / perimeter"},
+    "filter_rows": {"where": "area > median(area)"},
 }
 """Where the widget's own start would show too little."""
 

@@ -17,12 +17,13 @@ from . import (
     intensity,
     motion,
     segment,
+    tables,
     threshold,
 )
 
 _MODULES = (
     *(intensity, histogram, threshold, filter_linear, filter_nonlinear, edges),
-    *(geometry, color, segment, motion, compare),
+    *(geometry, color, segment, motion, compare, tables),
 )
 GROUPS = [module.group for module in _MODULES]
 OPERATIONS = {operation.name: operation for group in GROUPS for operation in group.operations}

@@ -1,0 +1,1 @@
+"""Operations on tables, and the formulas that they take."""
