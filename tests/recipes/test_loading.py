@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import napari_reticle as rt
-from napari_reticle.recipes.exporting import recipe_text
 from napari_reticle.recipes.loading import load_recipe, parse_recipe
+from napari_reticle.recipes.writing import recipe_text
 
 CLEAN = """\
 version: 1

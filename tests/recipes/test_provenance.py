@@ -11,8 +11,9 @@ import napari_reticle as rt
 from napari_reticle.recipes import provenance
 from napari_reticle.recipes.differences import corrections_between, description
 from napari_reticle.recipes.exporting import recipe_of
+from napari_reticle.recipes.inputs import open_sources
 from napari_reticle.recipes.loading import parse_recipe
-from napari_reticle.recipes.replay import open_sources, replay
+from napari_reticle.recipes.replay import replay
 from napari_reticle.recipes.script import script_text
 
 RECIPE = """

@@ -11,11 +11,13 @@ import napari_reticle as rt
 from napari_reticle.engine.run import run
 from napari_reticle.errors import UnnamedAxisError
 from napari_reticle.files.samples import SAMPLE_DATA
-from napari_reticle.recipes import drawn, provenance
-from napari_reticle.recipes.exporting import recipe_of, recipe_text
+from napari_reticle.recipes import kinds, provenance, stored
+from napari_reticle.recipes.exporting import recipe_of
+from napari_reticle.recipes.inputs import open_sources
 from napari_reticle.recipes.loading import parse_recipe
-from napari_reticle.recipes.replay import open_sources, replay
+from napari_reticle.recipes.replay import replay
 from napari_reticle.recipes.script import script_text
+from napari_reticle.recipes.writing import recipe_text
 from tests.contract.comparing import assert_same
 from tests.contract.examples import each_operation, example, scene
 
@@ -142,9 +144,9 @@ def test_a_vast_stored_image_is_refused_without_being_unpacked(step):
 
 
 def test_a_large_stored_image_serves_an_image_of_its_size(monkeypatch):
-    monkeypatch.setattr(drawn, "_SMALL_BYTES", 0)
+    monkeypatch.setattr(stored, "_SMALL_BYTES", 0)
     recipe = parse_recipe(
-        json.dumps({"steps": [{"op": "calculate", "other": drawn.packed(rt.Stack(np.eye(4)))}]})
+        json.dumps({"steps": [{"op": "calculate", "other": kinds.packed(rt.Stack(np.eye(4)))}]})
     )
     (result,) = replay(recipe, open_sources(recipe, {"input": np.ones((4, 4))})).values()
     assert_array_equal(result.value.data, 1 - np.eye(4))

@@ -7,9 +7,10 @@ import numpy as np
 from ..engine.run import Result
 from ..files.samples import SAMPLE_DATA, SAMPLES
 from ..model.stack import Stack
+from .inputs import open_sources
 from .loading import load_recipe
 from .recipe import INPUT, Recipe
-from .replay import open_sources, replay
+from .replay import replay
 
 _GAP = 28
 

@@ -1,10 +1,10 @@
-"""Short texts that change whenever an image, a file or a text does."""
+"""Hashes: short texts that change whenever an image, a table, a file or a text does."""
 
 import hashlib
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from ..algorithms.toolkit import Array
 from ..algorithms.toolkit.threads import bands, checkpoint
 from ..errors import ReticleError
 from ..files import reading
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _BAND_BYTES = 2**24  # between two looks at Cancel
 _WINDOW = 512  # pixels a side; larger tells more images apart, and reads more chunks
@@ -26,6 +29,10 @@ def pixels_digest(data: Any) -> str:
         checkpoint()
         sums.append(zlib.crc32(np.ascontiguousarray(part).data))
     return text_digest(repr((data.shape, data.dtype.str, sums)))[:16]
+
+
+def table_digest(table: "pd.DataFrame") -> str:
+    return text_digest(table.to_csv(index=False) + repr(table.attrs.get("units", {})))
 
 
 def content_digest(path: Path) -> str:

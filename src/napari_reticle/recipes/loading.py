@@ -8,21 +8,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..engine.declare.operation import ARRAY_OUTPUTS
 from ..engine.declare.parameters import Parameter
 from ..engine.plan.checking import checked, checked_arguments
 from ..errors import ReticleError, suggest
-from ..files import expanded, read_text
+from ..files import ON_DISK, expanded, is_image, read_text
 from ..files.formats import PathLike
+from ..model.kinds import Kind
 from ..model.spelling import find_word
 from ..operations import find_operation
-from .drawn import stored
+from .kinds import IN_RECIPES, kind_of_value, restored
 from .markup import parse_markup
-from .recipe import INPUT, VERSION, Recipe, Reference, Source, Step
+from .recipe import INPUT, VERSION, Link, Recipe, Source, Step, Use
 from .sources import correction_parameters
 
 MOST_STEPS = 1000
 _NAME = re.compile(r"\w[\w -]{0,63}")
+_NAMED = re.compile(r"\s*(\$|[^\W\d])")
+_WORD = re.compile(r"[\w -]+")
+_AFTER_COMMA = "Write decimals with a point, lists in [ ], and text that has a comma in quotes."
 _NOTHING = ("", "~", "null", "none")
 
 
@@ -42,13 +45,8 @@ def load_recipe(path: PathLike) -> Recipe:
 def parse_recipe(text: str) -> Recipe:
     document = parse_markup(text)
     if not isinstance(document, Mapping):
-        raise ReticleError("A recipe is `version: 1`, then `steps:` with a list of steps.")
-    top = _fields(document, ("version", INPUT, "files", "steps"))
-    if (version := str(top.get("version", VERSION)).strip().removesuffix(".0")) != str(VERSION):
-        raise ReticleError(
-            f"Its version is {version!r}, and this Reticle reads version {VERSION}. "
-            "Upgrade Reticle, or correct the number."
-        )
+        raise ReticleError(f"A recipe is `version: {VERSION}`, then `steps:` with a list of steps.")
+    top = _migrated(_fields(document, ("version", INPUT, "files", "steps")))
     with _naming(INPUT):
         sources = {INPUT: _source(top.get(INPUT), has_path=False)}
     for name, entry in _mapping(top.get("files"), "files").items():
@@ -58,15 +56,32 @@ def parse_recipe(text: str) -> Recipe:
     if not isinstance(entries, list) or not 0 < len(entries) <= MOST_STEPS:
         raise ReticleError(f"steps must list from 1 to {MOST_STEPS} steps, each after a dash.")
     known: dict[str, str | int] = {name: name for name in sources}
+    kinds: dict[str | int, list[Kind]] = {name: _kinds_of(each) for name, each in sources.items()}
     steps: list[Step] = []
     for index, entry in enumerate(entries):
         stated = _mapping(entry, f"step {index + 1}")
         title = stated.get(find_word("op", stated) or "")
         with _naming(f"step {index + 1}" + (f" ({title!s:.40})" if title else "")):
-            steps.append(_step(stated, steps, known))
-        if steps[-1].name:
-            known[steps[-1].name] = index
+            steps.append(step := _step(stated, index, known))
+            for use in step.uses():
+                _check_kind(use, kinds)
+        kinds[index] = [step.kind]
+        if step.name:
+            known[step.name] = index
     return Recipe(tuple(steps), sources)
+
+
+def _migrated(top: dict[str, Any]) -> dict[str, Any]:
+    """A recipe of any earlier version as one of this. Nothing else knows of those versions."""
+    version = str(top.get("version", VERSION)).strip().removesuffix(".0")
+    if version == "1":  # version 2 only adds to it, so every entry keeps its meaning
+        version = "2"
+    if version != str(VERSION):
+        raise ReticleError(
+            f"Its version is {version!r:.40}, and this Reticle reads versions up to {VERSION}. "
+            "Upgrade Reticle, or correct the number."
+        )
+    return top | {"version": version}
 
 
 @contextmanager
@@ -94,7 +109,7 @@ def _fields(stated: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]
     fields: dict[str, Any] = {}
     for key, value in stated.items():
         if (name := find_word(key, names)) is None:
-            hint = "Write decimals with a point, and lists in [ ]." if key.isdecimal() else ""
+            hint = _AFTER_COMMA if key.isdecimal() or not _WORD.fullmatch(key) else ""
             raise ReticleError(f"There is no {key!r:.40} here. {hint or suggest(key, names)}")
         if name in fields:
             raise ReticleError(f"{name} is given twice. Remove one.")
@@ -129,12 +144,12 @@ def _source(entry: Any, has_path: bool) -> Source:
 
 
 def _value(parameter: Parameter, value: Any) -> Any:
-    if isinstance(value, str):
+    if isinstance(value, str) and (parameter.scalar is not str or value == "~"):
         value = {"~": "null", ".nan": "nan", ".inf": "inf", "-.inf": "-inf"}.get(value, value)
     return checked(parameter, value)
 
 
-def _step(stated: Mapping[str, Any], earlier: list[Step], known: Mapping[str, str | int]) -> Step:
+def _step(stated: Mapping[str, Any], index: int, known: Mapping[str, str | int]) -> Step:
     if (key := find_word("op", stated)) is None:
         raise ReticleError("It names no operation. Add one, as in `op: gaussian`.")
     operation = find_operation(str(stated[key]))
@@ -147,39 +162,73 @@ def _step(stated: Mapping[str, Any], earlier: list[Step], known: Mapping[str, st
             with _naming(parameter.name):
                 inputs[parameter.name] = _input(value, known)
         elif parameter is operation.inputs[0]:
-            inputs[parameter.name] = Reference(len(earlier) - 1 if earlier else INPUT)
-        if isinstance(reference := inputs.get(parameter.name), Reference):
-            _check_kind(parameter, reference, earlier)
+            inputs[parameter.name] = Link(index - 1 if index else INPUT)
     parameters = {key: _value(operation.parameters[key], value) for key, value in fields.items()}
     checked_arguments(operation, parameters | inputs)
     return Step(operation, inputs, parameters, "" if _is_nothing(name) else _new_name(name, known))
 
 
 def _input(value: Any, known: Mapping[str, str | int]) -> Any:
+    if isinstance(value, list) and any(map(_is_member, value)):
+        return [_single_input(each, known) for each in value]
+    return _single_input(value, known)
+
+
+def _is_member(value: Any) -> bool:
+    """Of a list of inputs, as opposed to one of coordinates."""
+    return isinstance(value, Mapping) or (isinstance(value, str) and bool(_NAMED.match(value)))
+
+
+def _single_input(value: Any, known: Mapping[str, str | int]) -> Any:
     if isinstance(value, Mapping) and isinstance(name := value.get("from"), str):
         source = _source({k: v for k, v in value.items() if k != "from"}, has_path=False)
-        return replace(_input(name, known), corrections=source.corrections)
+        return replace(_single_input(name, known), corrections=source.corrections)
     if not isinstance(value, str):
-        return stored(value)
+        return restored(value)
     name = find_word(_plain_name(value).removeprefix("$"), known)
     if name is None or not value.strip().startswith("$"):
         names = [f"${each}" for each in known]
         raise ReticleError(
             f"No file or earlier step is called {value!r:.40}. {suggest(value, names)}"
         )
-    return Reference(known[name])
+    return Link(known[name])
 
 
-def _check_kind(parameter: Parameter, reference: Reference, earlier: list[Step]) -> None:
-    assert parameter.input
-    made = earlier[reference.to].output if isinstance(reference.to, int) else "image"
-    suits = {"motion": ("motion",), "points": ()}.get(parameter.input.kind, ARRAY_OUTPUTS)
-    if reference.corrections and made not in ARRAY_OUTPUTS:
-        raise ReticleError(f"{parameter.name} is no image, and takes no corrections. Remove them.")
-    if made not in suits:
-        origin = f"step {reference.to + 1}" if isinstance(reference.to, int) else f"${reference.to}"
-        remedy = f"Name the right step, and say `{parameter.name}: $name`."
+def _kinds_of(source: Source) -> list[Kind]:
+    """What it may be, before any step has used it."""
+    images = [kind for kind, row in IN_RECIPES.items() if row.is_image]
+    others = [kind for kind in IN_RECIPES if kind not in images]
+    if source.corrections or (source.path and is_image(source.path)):
+        return images
+    suffix = Path(source.path).suffix.lower()
+    return (
+        others if suffix and any(suffix in ON_DISK[k].suffixes for k in others) else images + others
+    )
+
+
+def _check_kind(use: Use, kinds: dict[str | int, list[Kind]]) -> None:
+    """`kinds` holds what each earlier value may be. Each use of a source narrows that."""
+    name, link, takes = use.name, use.value, f"{use.name} takes {use.kinds[0]}"
+    if isinstance(link, list):
+        raise ReticleError(f"{takes}, but has a list of inputs. Give it one.")
+    if not isinstance(link, Link):
+        if not kind_of_value(use.kinds, link):
+            raise ReticleError(f"{takes}, which is not what is written there. Name a step or file.")
+        return
+    suited = [kind for kind in kinds[link.to] if kind in use.kinds]
+    if not suited and isinstance(link.to, int):
+        example = "[$a, $b]" if IN_RECIPES[use.kinds[0]].member else "$name"
         raise ReticleError(
-            f"{parameter.name} takes {parameter.input.kind}, but {origin} gives {made}. "
-            f"{remedy if suits else 'List their coordinates.'}"
+            f"{takes}, but step {link.to + 1} gives {kinds[link.to][0]}. "
+            f"Name the right step, and say `{name}: {example}`."
         )
+    if not suited:
+        may_be = "an image" if IN_RECIPES[kinds[link.to][0]].is_image else "no image"
+        raise ReticleError(
+            f"{takes}, which ${link.to} cannot be: by its path, its corrections or an earlier "
+            f"use, it is {' or '.join(kinds[link.to]) if len(kinds[link.to]) < 3 else may_be}. "
+            "Name another file or a step."
+        )
+    kinds[link.to] = [kind for kind in suited if IN_RECIPES[kind].is_image or not link.corrections]
+    if not kinds[link.to]:
+        raise ReticleError(f"{name} is no image, and takes no corrections. Remove them.")

@@ -3,20 +3,14 @@
 import os
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from ..errors import ReticleError
 from ..files import is_image
 from ..files.formats import PathLike
-from .digests import pixels_digest
-from .provenance import Node, Provenance, is_record
+from .digests import content_digest, pixels_digest
+from .provenance import Node, Provenance, file_name, is_record, sources_of
 from .sources import checked_corrections, read_source
-
-
-def file_name(source: Node) -> str:
-    """Of the file behind a source's node. In the viewer, `source` itself names a layer."""
-    # Windows' paths may have either separator, so this reads those of any system.
-    return PureWindowsPath(str(source.get("path") or source.get("file") or source["source"])).name
 
 
 def with_sources_found(record: Provenance, near: Iterable[PathLike]) -> Provenance:
@@ -27,8 +21,7 @@ def with_sources_found(record: Provenance, near: Iterable[PathLike]) -> Provenan
     """
     if not is_record(record):
         return record
-    sources = [node for node in record["nodes"] if "source" in node]
-    lost = [node for node in sources[1:] if not os.path.exists(node.get("path", ""))]
+    lost = [node for node in sources_of(record)[1:] if not os.path.exists(node.get("path", ""))]
     folders = _folders_around(near) if lost else []
     found = {node["id"]: {**node, "path": path} for node in lost if (path := _find(node, folders))}
     return {**record, "nodes": [found.get(node["id"], node) for node in record["nodes"]]}
@@ -44,7 +37,14 @@ def _folders_around(near: Iterable[PathLike]) -> list[Path]:
 def _find(source: Node, folders: list[Path]) -> str:
     for path in filter(os.path.exists, (folder / file_name(source) for folder in folders)):
         with suppress(ReticleError):  # some other file of that name
-            stack = read_source(path, {"series": 0} | checked_corrections(source["corrections"]))
-            if pixels_digest(stack.data) == source.get("digest"):
+            if _digest(path, source) == source.get("digest"):
                 return str(path)
     return ""
+
+
+def _digest(path: Path, source: Node) -> str:
+    """Of the file, as if it were this source."""
+    if not is_image(path):
+        return content_digest(path)
+    stated = {"series": 0} | checked_corrections(source["corrections"])
+    return pixels_digest(read_source(path, stated).data)

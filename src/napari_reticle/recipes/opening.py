@@ -1,4 +1,4 @@
-"""Open the files of one command or recipe, each at the right series and with its record."""
+"""Open the images of one command or recipe, each at the right series and with its record."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,8 +11,7 @@ from ..files.formats import PathLike
 from ..model.stack import Stack
 from . import provenance
 from .digests import pixels_digest
-from .locating import file_name
-from .provenance import Node, Provenance
+from .provenance import Node, Provenance, file_name
 from .sources import checked_corrections, read_source
 
 Corrections = Mapping[str, Any]
@@ -40,12 +39,13 @@ def open_files(
     stacks = {n: _opened(p, corrections[n]) for n, p in paths.items() if counts.get(n, 1) == 1}
     records = [stack.provenance for stack in (*stacks.values(), *(others or {}).values())]
     nodes = [node for record in filter(provenance.is_record, records) for node in record["nodes"]]
+    nodes = [node for node in nodes if "source" in node and "kind" not in node]
     for name, count in counts.items():
         path = files.expanded(paths[name])
         same = [other for other in paths if path.samefile(files.expanded(paths[other]))]
         chosen = {corrections[other].get("series") for other in same} - {None}
         # A file that counts as one image may yet lead to others, as one of an OME set does.
-        sources = [node for node in nodes if "source" in node and (count > 1 or _series(node))]
+        sources = [node for node in nodes if count > 1 or _series(node)]
         chosen = chosen or {_series(source) for source in sources if _is_from(source, path)}
         if len(chosen) == 1:
             stacks[name] = _opened(path, {**corrections[name], "series": chosen.pop()})

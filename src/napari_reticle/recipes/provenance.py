@@ -1,23 +1,27 @@
 """The record of how a result was made, in data that JSON can hold.
 
-A record lists nodes, each after its `inputs`, and the last is the result. A node is a `source` (an
-image that came from outside), something `drawn`, a step with its `op`, its input with the axes or
-calibration `corrected`, or its input as `edited` by hand.
+A record lists nodes, each after its `inputs`, and the last is the result. A node is a `source` (a
+value that came from outside), something `drawn` or typed, a step with its `op`, a `list` of its
+inputs, its input with the axes or calibration `corrected`, or its input as `edited` by hand.
 """
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import PureWindowsPath
 from typing import Any, TypeGuard
 
 import numpy as np
 
 from ..engine.declare.operation import Operation
 from ..engine.run import Result
-from ..model.stack import Stack
-from .drawn import packed
-from .heeded import heeded
+from ..files import expanded
+from ..files.formats import PathLike
+from ..model.kinds import Kind
+from .digests import content_digest
+from .in_effect import parameters_in_effect
+from .kinds import IN_RECIPES, packed
 
 VERSION = 1
 Provenance = Mapping[str, Any]
@@ -27,28 +31,46 @@ _FIELDS: dict[str, dict[str, Any]] = {
     "source": {"source": str, "corrections": dict},
     "drawn": {"drawn": list | dict},
     "op": {"op": str, "parameters": dict},
+    "list": {"list": int},
     "corrected": {"corrected": dict},
     "edited": {"edited": str},
 }
-"""What each kind of node must hold."""
+"""What each sort of node must hold."""
 
 
 def of_source(
     name: str, identity: str, corrections: Mapping[str, Any] | None = None, **known: str
 ) -> Provenance:
-    """`identity` is the same wherever the same image is used, so that branches meet.
+    """`identity` is the same wherever the same value is used, so that branches meet.
 
-    What is `known` of it: its `path`, the `digest` of its pixels, and the id of its `layer`. A
-    saved image keeps only the last part of the path, as `file`.
+    What is `known` of it: its `path`, the `digest` of its pixels, the id of its `layer`, and its
+    `kind` if it is no image. A saved image keeps only the path's last part, as `file`.
     """
     corrections = plain(corrections or {})
     node = {"id": _hashed([identity, corrections]), "source": name, "corrections": corrections}
     return _record([node | known])
 
 
+def of_file(path: PathLike, kind: Kind, **known: str) -> Provenance:
+    """A source that is no image, by the digest of its bytes."""
+    path = expanded(path).absolute()
+    digest = content_digest(path)
+    return of_source(path.name, digest, None, path=str(path), digest=digest, kind=kind, **known)
+
+
+def of_value(name: str, value: Any, kind: Kind, **known: str) -> Provenance:
+    """A source that is no image, and is in no file."""
+    digest = IN_RECIPES[kind].digest(value)
+    return of_source(name, f"{name} {digest}", None, digest=digest, kind=kind, **known)
+
+
 def of_drawn(value: Any) -> Provenance:
-    """Points, or a `Stack` that was drawn: they are stored, since no file holds them."""
+    """What was drawn or typed is stored, since no file holds it."""
     return _record([_identified({"drawn": packed(value)})])
+
+
+def of_list(records: Sequence[Provenance]) -> Provenance:
+    return _after({str(place): each for place, each in enumerate(records)}, list=len(records))
 
 
 def of_corrected(record: Provenance, corrections: Mapping[str, Any]) -> Provenance:
@@ -62,8 +84,9 @@ def of_edited(record: Provenance, name: str, digest: str) -> Provenance:
 
 
 def of_step(operation: Operation, result: Result, inputs: Mapping[str, Provenance]) -> Provenance:
-    parameters = plain(heeded(operation, result.parameters))
-    return _after(inputs, op=operation.name, parameters=parameters, found=plain(result.found))
+    parameters = plain(parameters_in_effect(operation, result.parameters))
+    step = {"op": operation.name} | ({"package": operation.package} if operation.package else {})
+    return _after(inputs, **step, parameters=parameters, found=plain(result.found))
 
 
 def recorded(
@@ -71,9 +94,23 @@ def recorded(
 ) -> tuple[Result, Provenance]:
     """The result, with its record in it if it is an image; and that record."""
     record = of_step(operation, result, inputs)
-    if isinstance(result.value, Stack):
-        result = replace(result, value=replace(result.value, provenance=record))
-    return result, record
+    return replace(result, value=IN_RECIPES[result.kind].with_record(result.value, record)), record
+
+
+def members(node: Node) -> list[str]:
+    """The ids of a list's inputs, in order."""
+    return [node["inputs"][str(place)] for place in range(node["list"])]
+
+
+def sources_of(record: Provenance) -> list[Node]:
+    """Images come first. The very first is what a recipe of these steps is applied to."""
+    return sorted((node for node in record["nodes"] if "source" in node), key=lambda n: "kind" in n)
+
+
+def file_name(source: Node) -> str:
+    """Of the file behind a source's node. In the viewer, `source` itself names a layer."""
+    # Windows' paths may have either separator, so this reads those of any system.
+    return PureWindowsPath(str(source.get("path") or source.get("file") or source["source"])).name
 
 
 def last_id(record: Provenance) -> str:
@@ -131,16 +168,23 @@ def plain(value: Any) -> Any:
 
 
 def _is_node(node: Any, earlier: set[str]) -> bool:
-    kinds = [kind for kind in _FIELDS if kind in node] if isinstance(node, dict) else []
-    if len(kinds) != 1 or not isinstance(inputs := node.get("inputs", {}), dict):
+    sorts = [sort for sort in _FIELDS if sort in node] if isinstance(node, dict) else []
+    if len(sorts) != 1 or not isinstance(inputs := node.get("inputs", {}), dict):
         return False
-    fields = {"id": str} | _FIELDS[kinds[0]] | dict.fromkeys(node.keys() & {"path"}, str)
+    fields = {"id": str} | _FIELDS[sorts[0]] | dict.fromkeys(node.keys() & {"path"}, str)
     return (
-        all(isinstance(node.get(name), kind) for name, kind in fields.items())
+        all(isinstance(node.get(name), form) for name, form in fields.items())
         and node["id"] not in earlier
         and all(isinstance(at, str) and at in earlier for at in inputs.values())
-        and ("op" in node or list(inputs) == ["image"] * (kinds[0] in ("corrected", "edited")))
+        and ("op" in node or inputs.keys() == _input_names(node, len(inputs)))
     )
+
+
+def _input_names(node: Node, count: int) -> set[str] | None:
+    """Those that a node must have, unless it is a step."""
+    if "list" in node:
+        return set(map(str, range(count))) if node["list"] == count > 0 else None
+    return {"image"} if node.keys() & {"corrected", "edited"} else set()
 
 
 def _after(inputs: Mapping[str, Provenance], **fields: Any) -> Provenance:

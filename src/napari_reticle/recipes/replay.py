@@ -1,25 +1,25 @@
-"""Apply a recipe to an image."""
+"""Take a recipe's steps."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from math import prod
 from typing import Any
 
-from ..engine.plan.inputs import as_stack
 from ..engine.run import Result, run
-from ..errors import ReticleError, UnnamedAxisError, suggest
-from ..files import expanded
+from ..errors import ReticleError, UnnamedAxisError
+from ..files import read_value
 from ..files.formats import PathLike
 from ..model.stack import Stack
 from . import provenance
 from .advice import as_keys
-from .drawn import in_memory
+from .inputs import Opened, Unread, open_sources
+from .kinds import kind_of_file
 from .loading import load_recipe
-from .opening import SeriesError, open_files, record_of
-from .recipe import INPUT, Recipe, Reference, Step
+from .provenance import Provenance
+from .recipe import INPUT, Link, Recipe, Step
+from .saving import value_of
 from .sources import corrected
+from .stored import in_memory
 
 
 def run_recipe(recipe: PathLike, image: Any, /, **files: Any) -> dict[str, Any]:
@@ -30,9 +30,9 @@ def run_recipe(recipe: PathLike, image: Any, /, **files: Any) -> dict[str, Any]:
     recipe
         The recipe's file.
     image
-        A file, a `Stack` or an array.
+        A file, a `Stack` or an array; or a table, say, if that is what the recipe starts from.
     **files
-        The further images that the recipe lists under `files`, where they are not at its paths.
+        Paths or values for what the recipe lists under `files`, where they are not at its paths.
 
     Returns
     -------
@@ -45,74 +45,69 @@ def run_recipe(recipe: PathLike, image: Any, /, **files: Any) -> dict[str, Any]:
     return {name: result.value for name, result in results.items()}
 
 
-def further_files(recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Any]:
-    """What stands for each of the recipe's further images."""
-    for name in given.keys() - recipe.sources.keys():
-        raise ReticleError(f"The recipe has no file {name!r}. {suggest(name, recipe.sources)}")
-    further = {name: given.get(name, s.path) for name, s in recipe.sources.items() if name != INPUT}
-    for name, value in further.items():
-        if isinstance(value, str) and not value:
-            raise ReticleError(
-                f"The recipe also needs the image {name!r}. Put its path under `files`, "
-                f"or pass --with {name}=PATH."
-            )
-    return further
+def take_step(
+    _index: int, step: Step, inputs: Mapping[str, Any], origins: Mapping[str, Provenance]
+) -> tuple[Result, Provenance]:
+    result = run(step.operation, {**step.parameters, **inputs})
+    return provenance.recorded(step.operation, result, origins)
 
 
-def open_sources(recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Stack]:
-    """Each image that the recipe needs, corrected, and with a record of where it came from."""
-    given = {INPUT: given[INPUT], **further_files(recipe, given)}
-    corrections = {name: source.corrections for name, source in recipe.sources.items()}
-    paths = {name: value for name, value in given.items() if isinstance(value, str | os.PathLike)}
-    stacks = {}
-    for name in given.keys() - paths.keys():
-        stack = corrected(as_stack(name, given[name]), corrections[name])
-        record = record_of(stack, name, corrections[name], is_file=False)
-        stacks[name] = replace(stack, provenance=record)
-    try:
-        stacks |= open_files(paths, corrections, stacks)
-    except SeriesError as error:
-        remedy = (
-            f"Choose one from 0 to {error.last}, as in `series: 0` under `input:`."
-            if error.input_name == INPUT
-            else f"Give {error.input_name} under `files:` a `series`, from 0 to {error.last}."
-        )
-        raise ReticleError(f"{error} {remedy}") from None
-    stacks |= {name: _with_path(stacks[name], paths[name]) for name in paths.keys() - {INPUT}}
-    return {name: stacks[name] for name in given}
+def replay(
+    recipe: Recipe,
+    sources: Mapping[str, Opened],
+    on_saved: Callable[[str, Result], Result] = lambda _, result: result,
+    take: Callable[..., tuple[Result, Provenance]] = take_step,
+) -> dict[str, Result]:
+    """The results to be saved, by name. `on_saved` may swap each for an equal one.
+
+    `take` runs each step, as `take_step` does.
+    """
+    earlier: dict[str | int, Opened] = dict(sources.items())
+    last_use = {use.value.to: i for i, step in enumerate(recipe.steps) for use in step.links()}
+    names, results = recipe.saved_steps(), {}
+    for index, step in enumerate(recipe.steps):
+        with _naming_step(index, step):
+            result, record = take(index, step, *_inputs_of(step, earlier, sources[INPUT].value))
+        if index in names:
+            result = results[names[index]] = on_saved(names[index], result)
+        if index in last_use:
+            earlier[index] = Opened(value_of(result), record)
+        earlier = {key: each for key, each in earlier.items() if last_use.get(key, -1) > index}
+    return results
 
 
-def _with_path(stack: Stack, path: PathLike) -> Stack:
-    """So that an export in this session finds the file. No saved image keeps it."""
-    assert stack.provenance
-    source, *steps = stack.provenance["nodes"]
-    nodes = [{**source, "path": str(expanded(path).absolute())}]
-    return stack if steps else replace(stack, provenance={**stack.provenance, "nodes": nodes})
+def _inputs_of(
+    step: Step, earlier: Mapping[str | int, Opened], first: Any
+) -> tuple[dict[str, Any], dict[str, Provenance]]:
+    """The value and the record of each of a step's inputs. `first` is the recipe's input."""
+    at_hand = [first, *(earlier[use.value.to].value for use in step.links())]
+    shapes = [value.data.shape for value in at_hand if isinstance(value, Stack)]
+
+    def resolved(value: Any) -> Opened:
+        if not isinstance(value, Link):
+            largest = max(shapes, key=prod, default=None)
+            return Opened(in_memory(value, largest), provenance.of_drawn(value))
+        linked, record = earlier[value.to]
+        linked = corrected(linked, value.corrections) if value.corrections else linked
+        return Opened(linked, provenance.of_corrected(record, value.corrections))
+
+    values, records = {}, {}
+    for name, each in step.map_inputs(resolved).items():
+        values[name], records[name] = _as_one(each) if isinstance(each, list) else each
+    image = next((value for value in values.values() if isinstance(value, Stack)), None)
+    for use in step.links():
+        if isinstance(file := values[use.name], Unread):
+            values[use.name] = read_value(file.path, kind_of_file(use.kinds, file.path), image)
+    return values, records
 
 
-def inputs_of(
-    step: Step,
-    values: Mapping[str | int, Any],
-    records: Mapping[str | int, Any],
-    input_shape: tuple[int, ...],
-) -> tuple[dict[str, Any], dict[str, provenance.Provenance]]:
-    """The value and the record of each of a step's inputs, given those of the earlier results."""
-    linked = [values[link.to] for link in step.inputs.values() if isinstance(link, Reference)]
-    shapes = [input_shape, *(value.data.shape for value in linked if isinstance(value, Stack))]
-    inputs, origins = {}, {}
-    for name, link in step.inputs.items():
-        if isinstance(link, Reference):
-            value = values[link.to]
-            inputs[name] = corrected(value, link.corrections) if link.corrections else value
-            origins[name] = provenance.of_corrected(records[link.to], link.corrections)
-        else:
-            inputs[name] = in_memory(link, max(shapes, key=prod))
-            origins[name] = provenance.of_drawn(link)
-    return inputs, origins
+def _as_one(members: list[Opened]) -> Opened:
+    values, records = zip(*members)
+    return Opened(list(values), provenance.of_list(records))
 
 
 @contextmanager
-def naming_step(index: int, step: Step) -> Iterator[None]:
+def _naming_step(index: int, step: Step) -> Iterator[None]:
     try:
         yield
     except ReticleError as error:
@@ -121,40 +116,3 @@ def naming_step(index: int, step: Step) -> Iterator[None]:
         if isinstance(error, UnnamedAxisError):
             raise UnnamedAxisError(message, error.input_name) from error
         raise ReticleError(message) from error
-
-
-def take_step(
-    _index: int, step: Step, inputs: Mapping[str, Any], origins: Mapping[str, provenance.Provenance]
-) -> tuple[Result, provenance.Provenance]:
-    result = run(step.operation, {**step.parameters, **inputs})
-    return provenance.recorded(step.operation, result, origins)
-
-
-def replay(
-    recipe: Recipe,
-    sources: Mapping[str, Stack],
-    on_saved: Callable[[str, Result], Result] = lambda _, result: result,
-    take: Callable[..., tuple[Result, provenance.Provenance]] = take_step,
-) -> dict[str, Result]:
-    """The results to be saved, by name. `on_saved` may swap each for an equal one.
-
-    `take` runs each step, as `take_step` does.
-    """
-    values: dict[str | int, Any] = dict(sources.items())
-    records: dict[str | int, Any] = {name: stack.provenance for name, stack in sources.items()}
-    last_use = {
-        value.to: index
-        for index, step in enumerate(recipe.steps)
-        for value in step.inputs.values()
-        if isinstance(value, Reference)
-    }
-    names, results = recipe.saved_steps(), {}
-    for index, step in enumerate(recipe.steps):
-        with naming_step(index, step):
-            inputs = inputs_of(step, values, records, sources[INPUT].data.shape)
-            result, records[index] = take(index, step, *inputs)
-        if index in names:
-            result = results[names[index]] = on_saved(names[index], result)
-        values[index] = result.value
-        values = {key: value for key, value in values.items() if last_use.get(key, -1) > index}
-    return results

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from ...files import image_stem
+from ...files import image_stem, is_image
 from ...files.paths import folded
 from ..digests import text_digest
 
@@ -42,7 +42,7 @@ def _tails(path: Path) -> list[tuple[str, ...]]:
 
 
 def _last_parts(name: str) -> tuple[str, str]:
-    return image_stem(name), name.replace(".", "_")
+    return image_stem(name) if is_image(name) else Path(name).stem, name.replace(".", "_")
 
 
 def _shortest(forms: list[list[str]], taken: Collection[str] = ()) -> list[str]:

@@ -11,9 +11,10 @@ from ...errors import ReticleError, error_line
 from ...model.stack import Stack
 from ..advice import as_keys
 from ..digests import input_digest
+from ..inputs import open_sources
 from ..provenance import Provenance
 from ..recipe import INPUT, Step
-from ..replay import open_sources, replay, take_step
+from ..replay import replay, take_step
 from ..saving import holds_result, save_result
 from ..sources import correction_parameters
 from .ledger import Entry, check_claim, path_from, read_entry, write_entry

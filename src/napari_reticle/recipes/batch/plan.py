@@ -5,21 +5,23 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
-from ...engine.declare.operation import ARRAY_OUTPUTS
+from ... import files
 from ...errors import ReticleError
-from ...files import expanded, find_images, require_apart
+from ...files import default_suffix, expanded, is_image, require_apart
 from ...files.formats import PathLike
 from ...files.paths import folded
+from ...model.kinds import Kind
 from ..digests import input_digest, text_digest
-from ..exporting import recipe_text
+from ..inputs import further_files
+from ..kinds import IN_RECIPES
 from ..recipe import INPUT, Recipe, Source
-from ..replay import further_files
+from ..writing import text_without_version
 from .ledger import Entry, read_entries
 from .names import fitted_stem, labels_of, possible_stems, stems_of
 from .sharing import require_no_pairs
 
 IMAGE_SUFFIXES = {"tif": ".tif", "ome-tif": ".ome.tif", "zarr": ".ome.zarr"}
-_DIGEST_PREFIX = "0.1.0"  # as in every ledger so far, so that a folder outlasts an upgrade
+_DIGEST_PREFIX = "0.1.0version: 1\n"  # as in the first ledgers, so that folders outlast upgrades
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,10 @@ class Batch:
     known: Mapping[str, str]
     """The input's path in each of the ledger's entries, as the plan found them."""
 
+    @property
+    def packages(self) -> list[str]:
+        return self.recipe.packages
+
 
 def plan_batch(
     recipe: Recipe,
@@ -72,21 +78,17 @@ def plan_batch(
     ledger, digest = read_entries(folder), _digest(recipe, files)
     entries = [entry for entry in ledger.values() if entry.stem]
     results = [folder / name for entry in ledger.values() for name in entry.outputs.values()]
-    inputs = _inputs(list(paths), [*results, *files.values()])
-    is_image = {
-        name: recipe.steps[i].output in ARRAY_OUTPUTS for i, name in recipe.saved_steps().items()
-    }
+    inputs = _inputs(list(paths), recipe.kind_of(INPUT), [*results, *files.values()])
+    kinds = {name: recipe.steps[index].kind for index, name in recipe.saved_steps().items()}
     done = [entry.input_path(folder) for entry in entries if entry.recipe == digest and entry.sizes]
     require_no_pairs(recipe, {path.resolve() for path in [*inputs, *done] if path.exists()}, files)
     tasks = []
     for path, label, stem in zip(inputs, labels_of(inputs), _stems(inputs, folder, entries)):
-        suffix = IMAGE_SUFFIXES[image_format or ("zarr" if path.is_dir() else "tif")]
-        endings = {
-            name: f"_{name}{suffix if image else '.csv'}" for name, image in is_image.items()
-        }
+        own_format = image_format or ("zarr" if path.is_dir() and is_image(path) else "tif")
+        endings = {name: f"_{name}{_suffix(kind, own_format)}" for name, kind in kinds.items()}
         start = fitted_stem(stem, endings.values())
         tasks.append(Task(path, label, stem, {name: start + end for name, end in endings.items()}))
-    tables = {name: f"{name}.csv" for name, image in is_image.items() if not image}
+    tables = {name: f"{name}.csv" for name, kind in kinds.items() if IN_RECIPES[kind].is_combined}
     names = [*tables.values(), *(name for task in tasks for name in task.outputs.values())]
     require_apart([folder / name for name in names], [*inputs, *files.values()])
     made_by, known = version("napari-reticle"), {key: e.path for key, e in ledger.items()}
@@ -105,13 +107,19 @@ def require_same_names(batch: Batch, tasks: Sequence[Task]) -> None:
             )
 
 
-def _inputs(paths: list[PathLike], ours: Iterable[Path]) -> list[Path]:
-    """A folder's images do not include `ours`: earlier results, and the further files."""
+def _suffix(kind: Kind, image_format: str) -> str:
+    return IMAGE_SUFFIXES[image_format] if IN_RECIPES[kind].is_image else default_suffix(kind)
+
+
+def _inputs(paths: list[PathLike], kind: Kind, ours: Iterable[Path]) -> list[Path]:
+    """A folder's files do not include `ours`: earlier results, and the further files."""
     named = {expanded(path).resolve() for path in paths}
     skipped = {path.resolve() for path in ours} - named
-    inputs = [path.absolute() for path in find_images(paths) if path.resolve() not in skipped]
+    inputs = [
+        path.absolute() for path in files.find_values(paths, kind) if path.resolve() not in skipped
+    ]
     if not inputs:
-        raise ReticleError("There are no images to work on. Name some files or folders.")
+        raise ReticleError("There are no files to work on. Name some files or folders.")
     return inputs
 
 
@@ -141,4 +149,4 @@ def _digest(recipe: Recipe, files: Mapping[str, Path]) -> str:
         name: Source(source.corrections, input_digest(files[name]) if name != INPUT else "")
         for name, source in recipe.sources.items()
     }
-    return text_digest(_DIGEST_PREFIX + recipe_text(replace(recipe, sources=sources)))
+    return text_digest(_DIGEST_PREFIX + text_without_version(replace(recipe, sources=sources)))

@@ -1,11 +1,12 @@
-"""Which further files can serve a whole batch, and which belong to one image."""
+"""Which further files can serve a whole batch, and which belong to one field."""
 
 import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ...errors import ReticleError
-from ..recipe import INPUT, Recipe, Reference, Step
+from ..kinds import IN_RECIPES
+from ..recipe import INPUT, Recipe, Step, Use
 
 
 def paired_files(recipe: Recipe) -> dict[str, int]:
@@ -16,12 +17,11 @@ def paired_files(recipe: Recipe) -> dict[str, int]:
     behind: dict[str | int, set[str]] = {name: {name} for name in recipe.sources}
     paired: dict[str, int] = {}
     for index, step in enumerate(recipe.steps):
-        links = {name: link.to for name, link in step.inputs.items() if isinstance(link, Reference)}
-        behind[index] = set().union(*(behind[to] for to in links.values()))
-        fixed = {name: to for name, to in links.items() if INPUT not in behind[to]}
-        for name, to in fixed.items() if INPUT in behind[index] else ():
-            if not _suits_any_field(recipe, step, name, to):
-                paired = dict.fromkeys(sorted(behind[to]), index) | paired
+        behind[index] = set().union(*(behind[use.value.to] for use in step.links()))
+        for use in step.links() if INPUT in behind[index] else ():
+            files = behind[use.value.to]
+            if INPUT not in files and not _suits_any_field(recipe, step, use, files):
+                paired = dict.fromkeys(sorted(files), index) | paired
     return {name: index for name, index in paired.items() if not recipe.sources[name].shared}
 
 
@@ -32,13 +32,13 @@ def require_no_pairs(recipe: Recipe, inputs: Collection[Path], further: Mapping[
         if name in paired:
             cause = f"Step {paired[name] + 1} ({recipe.steps[paired[name]].operation.name}) would"
         elif not recipe.sources[name].shared and _is_one_of_a_set(path, inputs):
-            cause = f"Each image has a file like {path.name} of its own, but the recipe would"
+            cause = f"Each input has a file like {path.name} of its own, but the recipe would"
         else:
             continue
         raise ReticleError(
-            f"{cause} pair all {len(inputs)} images with the one further file ${name}, since a "
+            f"{cause} pair all {len(inputs)} inputs with the one further file ${name}, since a "
             "batch cannot pair files by name. Save each field's channels in one file, or run each "
-            "pair into a folder of its own. If that file is meant for every image, give it "
+            "pair into a folder of its own. If that file is meant for every input, give it "
             "`shared: true` in the recipe."
         )
 
@@ -58,10 +58,15 @@ def _is_one_of_a_set(path: Path, inputs: Collection[Path]) -> bool:
     )
 
 
-def _suits_any_field(recipe: Recipe, step: Step, name: str, to: str | int) -> bool:
-    """As a template or a reference histogram does, or a flat or dark field in arithmetic."""
-    mark = step.operation.parameters[name].input
-    if mark and mark.whole:
+def _suits_any_field(recipe: Recipe, step: Step, use: Use, files: Collection[str]) -> bool:
+    """As a plate map, a template or a reference histogram does, or a flat field in arithmetic.
+
+    `files` are those that the value was made from.
+    """
+    mark, to = step.operation.parameters[use.name].input, use.value.to
+    if mark and mark.whole and IN_RECIPES[mark.kind].is_image:
+        return True
+    if all(IN_RECIPES[k].suits_any_field for k in [use.kinds[0], *map(recipe.kind_of, files)]):
         return True
     holds_objects = isinstance(to, int) and recipe.steps[to].output in ("mask", "labels")
     is_masking = step.parameters.get("operation") == "mask"

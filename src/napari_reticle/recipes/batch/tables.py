@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ... import files
 from ...errors import ReticleError
-from ..saving import have_same_rows, table_digest
+from ..comparing import have_same_rows, read_rows, saved_digest
 from .ledger import Entry, check_claim, read_entries, read_entry, write_entry
 from .names import labels_of
 from .plan import Batch, Task
@@ -53,7 +53,7 @@ def _update(batch: Batch, step: str, done: Mapping[str, Entry]) -> None:
         check_tables(batch)
         write_entry(batch.folder, _KEY, ours := _entry_of(batch))
     if path.exists() and not batch.overwrite and _is_changed(path, ours, step, done):
-        if table is None or table_digest(table) == ours.digests.get(path.name):
+        if table is None or saved_digest(table, "table") == ours.digests.get(path.name):
             return
         is_sure = path.name in ours.digests
         cause = "was changed since the batch" if is_sure else "differs from the files' own tables"
@@ -99,16 +99,18 @@ def _combined(batch: Batch, step: str, done: Mapping[str, Entry]) -> "pd.DataFra
     }
     if not parts:
         return None
-    table = pd.concat(parts, names=["file", None])
+    # A table that was itself combined has a `file` already.
+    is_taken = any("file" in part for part in parts.values())
+    table = pd.concat(parts, names=["input_file" if is_taken else "file", None])
     places = [column for column in ("frame", "channel", "slice") if column in table]
-    table = table[[*places, *table.columns.drop(places)]].reset_index(level="file")
+    table = table[[*places, *table.columns.drop(places)]].reset_index(level=0)
     return in_common_units(table.reset_index(drop=True))
 
 
 def _own_table(path: Path, entry: Entry) -> "pd.DataFrame":
     import pandas as pd
 
-    table = files.read_table(path)
+    table = read_rows(path)
     # A spreadsheet may save it with semicolons, or with a title above the header.
     is_misread = not isinstance(table.index, pd.RangeIndex) or "file" in table
     if (is_misread or table.select_dtypes("number").columns.empty) and entry.is_changed(path):
@@ -116,7 +118,11 @@ def _own_table(path: Path, entry: Entry) -> "pd.DataFrame":
             f"{path.name} was changed, and cannot be combined with the others. Save it with "
             "commas, under its first header, or delete it. Then run the batch again."
         )
-    return table
+    # Whole numbers and truths must stay so beside the empty cells of a file that lacks the column.
+    nullable = {"i": "Int64", "b": "boolean"}
+    return table.astype(
+        {n: nullable[t.kind] for n, t in table.dtypes.items() if t.kind in nullable}
+    )
 
 
 def _is_changed(path: Path, ours: Entry, step: str, done: Mapping[str, Entry]) -> bool:
@@ -124,11 +130,11 @@ def _is_changed(path: Path, ours: Entry, step: str, done: Mapping[str, Entry]) -
     if path.name in ours.digests:
         return ours.is_changed(path)
     try:
-        table = files.read_table(path)
+        table = read_rows(path)
     except ReticleError:
         return True
     left = {key: e for key, e in done.items() if (path.parent / e.outputs[step]).exists()}
-    own = {label: files.read_table(path.parent / left[label].outputs[step]) for label in left}
+    own = {label: read_rows(path.parent / left[label].outputs[step]) for label in left}
     for name, rows in groupby(table.index, lambda row: str(table.iloc[row, 0])):
         block = table.loc[list(rows)].iloc[:, 1:]
         alike = (label for label in left if _is_named_alike(name, label))

@@ -20,8 +20,7 @@ from ....model.stack import Stack
 from ....recipes import provenance
 from ....recipes.differences import corrections_between, description
 from ....recipes.digests import pixels_digest
-from ....recipes.locating import file_name
-from ....recipes.provenance import Provenance
+from ....recipes.provenance import Provenance, file_name
 from ..images.arrays import unwrapped
 from ..images.facts import shape_of
 from ..images.stacks import PROVENANCE, VALUE, LayerData, as_first_described, is_lazy, stack_of

@@ -7,9 +7,10 @@ from typing import Any
 from napari.layers import Layer
 
 from ....engine.run import Result
+from ....recipes.inputs import open_sources
 from ....recipes.provenance import Provenance
 from ....recipes.recipe import INPUT, Recipe, Step
-from ....recipes.replay import open_sources, replay
+from ....recipes.replay import replay
 from ...layers.history.records import record_of
 from ...layers.images.stacks import stack_of
 from ...layers.outcome import Request

@@ -7,9 +7,9 @@ from napari.layers import Labels, Layer
 
 from ....engine.plan.checking import checked
 from ....errors import ReticleError
-from ....recipes.drawn import unpacked
 from ....recipes.exporting import step_of
-from ....recipes.heeded import heeded
+from ....recipes.in_effect import parameters_in_effect
+from ....recipes.kinds import unpacked
 from ....recipes.provenance import Node, Provenance, has_node, last_id, of_edited
 from ....recipes.recipe import Step
 from ...controls.parameters import value_text
@@ -105,7 +105,7 @@ def _settings(step: Step) -> str:
 
     shown = [
         f"{parameters[name].label.lower()} {value_text(value)}"
-        for order, (name, value) in enumerate(heeded(step.operation, step.parameters).items())
+        for order, (name, value) in enumerate(parameters_in_effect(step.operation, step.parameters).items())
         if value is not None
         if not is_default(name, value) or (order < 2 and is_plain(name))
     ]

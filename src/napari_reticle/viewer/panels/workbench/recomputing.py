@@ -9,8 +9,8 @@ from napari.layers import Image, Labels, Layer
 
 from ....errors import ReticleError
 from ....recipes import provenance
-from ....recipes.drawn import unpacked
 from ....recipes.exporting import checked_record
+from ....recipes.kinds import unpacked
 from ....recipes.provenance import Provenance, has_node, last_id
 from ....recipes.sources import checked_corrections, corrected
 from ...layers.history.measurements import has_own_features

@@ -16,7 +16,7 @@ from ..engine.declare.operation import Operation
 from ..engine.declare.parameters import Parameter
 
 
-def heeded(operation: Operation, parameters: Mapping[str, Any]) -> dict[str, Any]:
+def parameters_in_effect(operation: Operation, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Without those that others overrule, as a typed threshold does the method and its bins."""
     values = {name: p.default for name, p in operation.parameters.items()} | dict(parameters)
     idle = _options_of_skipped_summaries(operation, values)

@@ -1,0 +1,96 @@
+"""A recipe's text."""
+
+import os
+import secrets
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..files.formats import PathLike
+from .kinds import packed
+from .provenance import plain
+from .recipe import INPUT, VERSION, Link, Recipe, Source
+
+_MISREAD = "“”‘’\xa0\ufeff"
+"""Unless they are escaped, the loader may take these for a word processor's work."""
+
+
+def seen_from(recipe: Recipe, folder: PathLike) -> Recipe:
+    """With its paths counted from the folder that it is exported to."""
+    sources = {n: replace(s, path=_relative(s.path, folder)) for n, s in recipe.sources.items()}
+    return replace(recipe, sources=sources)
+
+
+def _relative(path: str, folder: PathLike) -> str:
+    """Empty for a file that is gone, or that only a whole path leads to."""
+    if not os.path.exists(path):
+        return ""
+    # Through a linked folder, .. leads to the parent of its target.
+    place = Path(path).absolute().parent.resolve() / Path(path).name
+    try:
+        relative = Path(os.path.relpath(place, Path(folder).resolve())).as_posix()
+    except ValueError:  # on another of Windows' drives
+        return ""
+    return "./" * relative.startswith("~") + relative
+
+
+def recipe_text(recipe: Recipe, folder: PathLike | None = None) -> str:
+    """`folder` is where the text will be saved."""
+    recipe = recipe if folder is None else seen_from(recipe, folder)
+    return f"version: {VERSION}\n{text_without_version(recipe)}"
+
+
+def text_without_version(recipe: Recipe) -> str:
+    """A batch knows its recipe by this, so a change to it makes old batches count as others."""
+    document: dict[str, Any] = {}
+    if corrections := recipe.sources[INPUT].corrections:
+        document[INPUT] = plain(corrections)
+    if further := {name: source for name, source in recipe.sources.items() if name != INPUT}:
+        document["files"] = {name: _file_entry(source) for name, source in further.items()}
+    document["steps"] = steps = [_entry(recipe, index) for index in range(len(recipe.steps))]
+    # PyYAML writes text a letter at a time, so a mark holds the place of each image's pixels.
+    images = [v for step in steps for v in step.values() if isinstance(v, dict) and "pixels" in v]
+    mark, pixels = f"pixels{secrets.token_hex()}", [image["pixels"] for image in images]
+    for image in images:
+        image["pixels"] = mark
+    text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    text = text.translate({ord(letter): f"\\u{ord(letter):04x}" for letter in _MISREAD})
+    return "".join(part + between for part, between in zip(text.split(mark), [*pixels, ""]))
+
+
+class _Dumper(yaml.SafeDumper):
+    """Puts a list of numbers on one line, and writes every value out in full."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_scalar(self, tag: str, value: Any, style: str | None = None) -> Any:
+        needs_escapes = not set(_MISREAD).isdisjoint(value)
+        return super().represent_scalar(tag, value, '"' if needs_escapes else style)
+
+    def represent_sequence(self, tag: str, sequence: Any, flow_style: bool | None = None) -> Any:
+        is_flat = not any(isinstance(item, dict | list) for item in sequence)
+        return super().represent_sequence(tag, sequence, is_flat)
+
+
+def _file_entry(source: Source) -> dict[str, Any]:
+    entry = {"path": source.path or None, **plain(source.corrections)}
+    return entry | ({"shared": True} if source.shared else {})
+
+
+def _entry(recipe: Recipe, index: int) -> dict[str, Any]:
+    step = recipe.steps[index]
+    entry: dict[str, Any] = {"op": step.operation.name} | ({"name": step.name} if step.name else {})
+    inputs = step.map_inputs(lambda value: _input_entry(recipe, value))
+    if step.goes_on_from(index - 1 if index else INPUT):
+        del inputs[step.operation.inputs[0].name]
+    return entry | inputs | plain(step.parameters)
+
+
+def _input_entry(recipe: Recipe, value: Any) -> Any:
+    if not isinstance(value, Link):
+        return packed(value)
+    name = f"${recipe.steps[value.to].name if isinstance(value.to, int) else value.to}"
+    return {"from": name, **plain(value.corrections)} if value.corrections else name
