@@ -14,13 +14,16 @@ _HOMES = {
     "ReticleWarning": "errors",
     "Stack": "model.stack",
     "calibrate": "recipes.sources",
+    "operation": "operations",
     "read": "files",
     "read_regions": "files",
     "read_table": "files",
+    "read_value": "files",
     "run_recipe": "recipes.replay",
     "write": "files",
     "write_regions": "files",
     "write_table": "files",
+    "write_value": "files",
 }
 
 

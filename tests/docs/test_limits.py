@@ -3,7 +3,7 @@
 import re
 
 from napari_reticle.engine.plan import limits
-from napari_reticle.files import sheets
+from napari_reticle.files.tables import sheet
 from napari_reticle.files.text import MOST_BYTES
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes import loading, markup
@@ -28,7 +28,7 @@ def test_the_stated_bounds_are_the_codes():
         "Colours of `reduce_colors`": most("reduce_colors", "colors"),
         "Steps of a sweep": sweeping.MOST_STEPS,
         "A recipe, or a file of a kernel, target histogram or points, in MiB": MOST_BYTES / 2**20,
-        "A motion field's CSV file, in MiB": sheets.MOST_BYTES / 2**20,
+        "A motion field's CSV file, in MiB": sheet.MOST_BYTES / 2**20,
         "Steps of a recipe": loading.MOST_STEPS,
         "Values in a recipe": markup.MOST_VALUES,
         "Levels of nesting in a recipe": markup.MOST_DEPTH,

@@ -3,10 +3,18 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.files.coordinates import read_motion, read_points
+from napari_reticle.engine.plan.points import checked_points
+from napari_reticle.files.tables.motion import read_motion
+from napari_reticle.model.axes import axis_keys
 
 PIXELS = np.random.default_rng(0).random((48, 48), np.float32)
 IMAGE = rt.Stack(PIXELS, "YX", (0.5, 0.25), ("µm", "µm"), (10, 20))
+
+
+def read_points(path, image):
+    """As an operation gets them: in pixels, with a column for each axis that they tell."""
+    points = checked_points("seeds", rt.read_value(path, "points", image), image, "YX")
+    return np.column_stack([points[axis] for axis in axis_keys(image.axes) if axis in points])
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 """An operation's inputs, from what stands for them on the command line."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,43 +11,76 @@ from ..algorithms.toolkit import Array
 from ..engine.declare.operation import Operation
 from ..engine.declare.parameters import Parameter
 from ..errors import ReticleError
-from ..files.coordinates import read_motion, read_points
+from ..model.kinds import Kind
 from ..model.numbers import parse_numbers
 from ..model.stack import Stack
 from ..recipes import provenance
-from ..recipes.digests import content_digest
+from ..recipes.kinds import IN_RECIPES, accepted, kind_of_file
 from ..recipes.opening import SeriesError, open_files
 
+Stated = Mapping[str, Mapping[str, Any]]
+"""The flags' corrections to each input."""
 
-def takes_image(parameter: Parameter) -> bool:
-    return parameter.input is not None and parameter.input.kind not in ("points", "motion")
+
+def member_kind(parameter: Parameter) -> Kind | None:
+    """What an input that takes several files is a list of."""
+    return parameter.input and IN_RECIPES[parameter.input.kind].member
+
+
+def image_inputs(operation: Operation) -> list[Parameter]:
+    """Those that take an image or several. The flags with no prefix describe the first."""
+    return [*operation.pixel_inputs, *filter(member_kind, operation.inputs)]
+
+
+def assigned(
+    operation: Operation, paths: Sequence[str], flags: Mapping[str, Any]
+) -> dict[str, list[str]]:
+    """Each input's words: from its flag, or else from `paths` in turn. A list takes the surplus."""
+    left, words = list(paths), {}
+    unnamed = [p for p in operation.inputs if p.name not in flags]
+    for parameter in operation.inputs:
+        if (flag := flags.get(parameter.name)) is not None:
+            words[parameter.name] = list(flag) if member_kind(parameter) else [flag]
+        elif left:
+            later = sum(p.required for p in unnamed[unnamed.index(parameter) + 1 :])
+            count = max(1, len(left) - later) if member_kind(parameter) else 1
+            words[parameter.name], left = left[:count], left[count:]
+    if left:
+        raise ReticleError(
+            f"{operation.name} takes {len(unnamed)} file(s) here, got {len(paths)}. "
+            "For many files, use reticle run with a recipe."
+        )
+    return words
 
 
 def open_inputs(
-    operation: Operation, texts: Mapping[str, str], stated: Mapping[str, Mapping[str, Any]]
+    operation: Operation, words: Mapping[str, Sequence[str]], stated: Stated
 ) -> tuple[dict[str, Any], dict[str, provenance.Provenance]]:
-    """Their values and their records, by name. `stated` has the flags' corrections to each."""
-    paths = {n: text for n, text in texts.items() if _is_image(operation.parameters[n], text)}
+    """Their values and their records, by name."""
+    parameters = {name: operation.parameters[name] for name in words}
+    kinds = {
+        n: kind_of_file(accepted(p.input), words[n][0]) for n, p in parameters.items() if p.input
+    }
+    paths = {name: words[name][0] for name, kind in kinds.items() if IN_RECIPES[kind].is_image}
     stacks = _open_images(paths, stated)
-    values: dict[str, Any] = {}
-    records: dict[str, Any] = {}
-    for name, text in texts.items():
-        if name in stacks:
-            values[name], records[name] = stacks[name], stacks[name].provenance
-        else:
-            first = next(iter(stacks.values()))
-            values[name], records[name] = _open_coordinates(operation.parameters[name], text, first)
-    return values, records
+    values: dict[str, Any] = dict(stacks)
+    records: dict[str, Any] = {name: stack.provenance for name, stack in stacks.items()}
+    images = list(stacks.values())
+    for name, parameter in parameters.items():
+        if member := member_kind(parameter):
+            every = [path for word in words[name] for path in files.find_values(word, member)]
+            prefix = "" if parameter is image_inputs(operation)[0] else f"{name}_"
+            values[name] = [_open_images({name: str(path)}, stated, prefix)[name] for path in every]
+            records[name] = provenance.of_list([each.provenance for each in values[name]])
+            images += values[name]
+    for name in kinds:
+        if name not in values:
+            image = images[0] if images else None
+            values[name], records[name] = _open_value(name, kinds[name], words[name][0], image)
+    return values, {name: records[name] for name in words}
 
 
-def _is_image(parameter: Parameter, text: str) -> bool:
-    may_be_points = parameter.input is not None and parameter.input.or_points
-    return takes_image(parameter) and (not may_be_points or files.is_image(text))
-
-
-def _open_images(
-    paths: Mapping[str, str], stated: Mapping[str, Mapping[str, Any]]
-) -> dict[str, Stack]:
+def _open_images(paths: Mapping[str, str], stated: Stated, prefix: str = "") -> dict[str, Stack]:
     corrections = {n: {k: v for k, v in stated[n].items() if v is not None} for n in paths}
     first, *further = paths or [""]
     if "series" in corrections.get(first, ()) and files.count_series(paths[first]) == 1:
@@ -59,24 +92,20 @@ def _open_images(
     try:
         return open_files(paths, corrections)
     except SeriesError as error:
-        keyword = "series" if error.input_name == first else f"{error.input_name}_series"
+        keyword = f"{prefix}series" if error.input_name == first else f"{error.input_name}_series"
         raise ReticleError(
             f"{error} Choose one from 0 to {error.last}, as in {keyword}=0."
         ) from None
 
 
-def _open_coordinates(
-    parameter: Parameter, text: str, image: Stack
+def _open_value(
+    name: str, kind: Kind, word: str, image: Stack | None
 ) -> tuple[Any, provenance.Provenance]:
-    """Points or a motion field on this image, and its record."""
-    assert parameter.input
-    if parameter.input.kind == "motion":
-        field, path = read_motion(text, image), files.expanded(text)
-        digest = content_digest(path)
-        return field, provenance.of_source(path.name, digest, digest=digest)
-    is_file = os.path.isfile(files.expanded(text))
-    points = read_points(text, image) if is_file else _typed_points(parameter.name, text)
-    return points, provenance.of_drawn(points)
+    """What is no image, placed on this one; and its record."""
+    if (parse := _TYPED.get(kind)) and not os.path.isfile(files.expanded(word)):
+        value = parse(name, word)
+        return value, provenance.of_drawn(value)
+    return files.read_value(word, kind, image), provenance.of_file(word, kind)
 
 
 def _typed_points(name: str, text: str) -> Array:
@@ -87,3 +116,7 @@ def _typed_points(name: str, text: str) -> Array:
             f'{name} must be coordinates such as "10,20; 30,40", or a file of them, got {text!r} '
             f"({error}). Check the numbers or the path."
         ) from None
+
+
+_TYPED: dict[Kind, Callable[[str, str], Any]] = {"points": _typed_points}
+"""The kinds that can be typed in place of a file's name."""

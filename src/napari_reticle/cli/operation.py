@@ -6,34 +6,35 @@ from typing import Any
 
 import click
 
-from ..engine.declare.operation import ARRAY_OUTPUTS, Operation
+from ..engine.declare.keywords import is_keyword
+from ..engine.declare.operation import Operation
 from ..engine.declare.parameters import Parameter
 from ..engine.plan.checking import checked, checked_arguments, form_text
 from ..engine.run import run
 from ..engine.scheduling import summaries_at_once
 from ..errors import ReticleError
-from ..files import check_output, expanded, read_text, require_apart
-from ..files.formats import WRITABLE, format_of
+from ..files import ON_DISK, check_value_output, default_suffix, expanded, read_text, require_apart
+from ..model.kinds import Kind
 from ..model.spelling import plain_word
 from ..operations import find_operation
 from ..recipes import provenance
 from ..recipes.recipe import Step
 from ..recipes.saving import save_result, table_of
-from .inputs import open_inputs, takes_image
+from .inputs import assigned, image_inputs, member_kind, open_inputs
 from .printing import print_found, print_table
 
 
 def command_for(name: str) -> click.Command:
     operation = find_operation(name)
     files = click.Argument(["_files"], nargs=-1, metavar=" ".join(map(_usage, operation.inputs)))
-    flags = [
-        _flag(operation, p) for p in list(operation.parameters.values())[bool(operation.inputs) :]
-    ]
     output = [
         click.Option(["-o", "--output", "_output"], help="The file to write. A table needs none."),
         click.Option(["--overwrite", "_overwrite"], is_flag=True, help="Replace that file."),
-        *(flag for parameter in operation.inputs for flag in _reading_flags(operation, parameter)),
+        *(flag for p in image_inputs(operation) for flag in _reading_flags(operation, p)),
     ]
+    taken = {"--help", *(flag for option in output for flag in option.opts)}
+    first = operation.inputs[0] if operation.inputs else None
+    flags = [_flag(operation, p, taken) for p in operation.parameters.values() if p is not first]
     spellings = {
         plain_word(f): f.lstrip("-") for o in flags + output for f in o.opts + o.secondary_opts
     }
@@ -49,38 +50,48 @@ def command_for(name: str) -> click.Command:
 
 
 def _usage(parameter: Parameter) -> str:
-    return parameter.name.upper() if parameter.required else f"[{parameter.name.upper()}]"
+    word = parameter.name.upper() + "..." * bool(member_kind(parameter))
+    return word if parameter.required else f"[{word}]"
 
 
-def _flag(operation: Operation, parameter: Parameter) -> click.Option:
+def _flag(operation: Operation, parameter: Parameter, taken: set[str]) -> click.Option:
     """It takes text, for the engine to check, and is None unless given."""
     word, text = parameter.name.replace("_", "-"), operation.help(parameter.name)
+    if f"--{word}" in taken:  # a lab's own operation may have a parameter called output
+        word = f"own-{word}"
     if not (parameter.required or parameter.default is None):
         text += f" [default: {parameter.default}]"
     if parameter.scalar is bool:
         return click.Option([f"--{word}/--no-{word}", parameter.name], default=None, help=text)
     if parameter.input:
-        return click.Option([f"--{word}", parameter.name], metavar="FILE", help=text)
+        many = bool(member_kind(parameter))
+        text += " Repeat it for each file, or name their folder." * many
+        return click.Option([f"--{word}", parameter.name], metavar="FILE", multiple=many, help=text)
     text += f" Takes {form_text(parameter)}{', or a text file of them' * _may_be_file(parameter)}."
     return click.Option([f"--{word}", parameter.name], metavar="VALUE", help=text)
 
 
 def _reading_flags(operation: Operation, parameter: Parameter) -> list[click.Option]:
     """What to know of an image's file, where it does not tell."""
-    if not takes_image(parameter):
-        return []
-    name, is_first = parameter.name, parameter is operation.inputs[0]
+    name, is_first = parameter.name, parameter is image_inputs(operation)[0]
     start, title = "--" + f"{name.replace('_', '-')}-" * (not is_first), name.upper()
     series = click.Option(
         [f"{start}series", f"_{name}_series"],
         type=click.IntRange(0),
         help=f"Which image, from 0, where the file of {title} holds several.",
     )
-    if is_first:
-        text = f"Whether the values of {title} name objects, where its file does not say."
-        labels = ["--is-labels/--no-is-labels", f"_{name}_labels"]
-        return [series, click.Option(labels, default=None, help=text)]
-    return [series, click.Option([f"{start}axes", f"_{name}_axes"], help=f"The axes of {title}.")]
+    axes = click.Option([f"{start}axes", f"_{name}_axes"], help=f"The axes of {title}.")
+    if not is_first:
+        return [series, axes]
+    text = f"Whether the values of {title} name objects, where its file does not say."
+    labels = click.Option(
+        ["--is-labels/--no-is-labels", f"_{name}_labels"], default=None, help=text
+    )
+    return [series, labels] if _has_axes_keyword(operation) else [series, labels, axes]
+
+
+def _has_axes_keyword(operation: Operation) -> bool:
+    return "axes" in operation.parameters and is_keyword(operation.parameters["axes"])
 
 
 def _may_be_file(parameter: Parameter) -> bool:
@@ -116,23 +127,17 @@ def _run(
         p.name: {key: flags.pop(f"_{p.name}_{key}", None) for key in ("series", "axes", "labels")}
         for p in operation.inputs
     }
-    given = {name: value for name, value in flags.items() if value is not None}
-    unnamed = [p.name for p in operation.inputs if p.name not in given]
-    if len(_files) > len(unnamed):
-        raise ReticleError(
-            f"{operation.name} takes {len(unnamed)} file(s) here, got {len(_files)}. "
-            "For many files, use reticle run with a recipe."
-        )
-    given |= dict(zip(unnamed, _files))
-    texts = {p.name: given.pop(p.name) for p in operation.inputs if p.name in given}
+    given = {name: value for name, value in flags.items() if value not in (None, ())}
+    words = assigned(operation, _files, given)
+    given = {name: text for name, text in given.items() if name not in words}
     parameters = {name: _value(operation.parameters[name], text) for name, text in given.items()}
-    checked_arguments(operation, parameters | texts)
-    makes_image = Step(operation, {}, parameters).output in ARRAY_OUTPUTS
+    checked_arguments(operation, parameters | words)
     sheets = [text for name, text in given.items() if _is_file(operation.parameters[name], text)]
-    _check_output(_output, makes_image, [*texts.values(), *sheets], _overwrite)
-    for name in list(texts)[:1]:
-        stated[name]["axes"] = parameters.get("axes")
-    inputs, records = open_inputs(operation, texts, stated)
+    read = [*(word for each in words.values() for word in each), *sheets]
+    _check_output(_output, Step(operation, {}, parameters).kind, read, _overwrite)
+    if _has_axes_keyword(operation):
+        stated[image_inputs(operation)[0].name]["axes"] = parameters.get("axes")
+    inputs, records = open_inputs(operation, words, stated)
     with summaries_at_once():
         result, _ = provenance.recorded(operation, run(operation, parameters | inputs), records)
     if _output:
@@ -144,15 +149,12 @@ def _run(
         print_table(table_of(result))
 
 
-def _check_output(output: str | None, is_image: bool, inputs: list[str], overwrite: bool) -> None:
-    if output is None:
-        if is_image:
-            raise ReticleError("The result is an image. Name its file, as in -o result.tif.")
-        return
-    path = expanded(output)
-    require_apart([path], inputs)
-    check_output(path, overwrite)
-    if is_image:
-        format_of(path, WRITABLE)
-    elif path.suffix.lower() != ".csv":
-        raise ReticleError(f"The result is a table, which {path.name} cannot hold. Use .csv.")
+def _check_output(output: str | None, kind: Kind, inputs: list[str], overwrite: bool) -> None:
+    if output is not None:
+        require_apart([output], inputs)
+        check_value_output(output, kind, overwrite)
+    elif (suffix := default_suffix(kind)) != ".csv":  # only rows can be printed
+        raise ReticleError(
+            f"The result is {ON_DISK[kind].noun}. Name its {'file' if suffix else 'folder'}, "
+            f"as in -o result{suffix}."
+        )

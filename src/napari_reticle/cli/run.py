@@ -26,7 +26,9 @@ from ..recipes.loading import load_recipe
 )
 @click.option("--axes", help="The inputs' axes, such as ZYX, where the files do not say.")
 @click.option("--series", type=click.IntRange(0), help="Of files that hold several images.")
-@click.option("--with", "further", multiple=True, metavar="NAME=PATH", help="A further file.")
+@click.option(
+    "--with", "further", multiple=True, metavar="NAME=PATH", help="A further file, of any kind."
+)
 @click.option(
     "--format",
     "image_format",

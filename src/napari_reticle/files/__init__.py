@@ -2,7 +2,7 @@
 
 from .atomic import atomic_output, check_output
 from .finding import find_images, image_stem, is_image
-from .kinds import ON_DISK, check_value_output, default_suffix, read_value, write_value
+from .kinds import ON_DISK, check_value_output, default_suffix, find_values, read_value, write_value
 from .paths import expanded, require_apart
 from .reading import count_series, read, read_labels, read_pyramid, read_sequence
 from .regions import read_regions, write_regions
@@ -19,6 +19,7 @@ __all__ = [
     "default_suffix",
     "expanded",
     "find_images",
+    "find_values",
     "image_stem",
     "is_image",
     "read",

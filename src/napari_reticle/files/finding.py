@@ -1,8 +1,8 @@
-"""Which files and folders are images."""
+"""Which files and folders are images, or other values."""
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from ..errors import ReticleError
@@ -16,13 +16,26 @@ def find_images(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     A Zarr folder is one image. A folder's images come in natural order (2 before 10), without
     hidden files such as the `._` companions that macOS leaves.
     """
+    return find_files(paths, is_image, "images", READABLE)
+
+
+def find_files(
+    paths: PathLike | Iterable[PathLike],
+    is_one: Callable[[Path], bool],
+    plural: str,
+    suffixes: Collection[str],
+) -> list[Path]:
+    """As `find_images`, for whatever `is_one` accepts."""
     found: dict[Path, Path] = {}
     for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
         path = expanded(given)
         if not path.exists():
             raise ReticleError(f"{path} does not exist. Check the path.")
-        for image in _images_in(path) if path.is_dir() and not is_image(path) else [path]:
-            found.setdefault(image.resolve(), image)
+        held = _inside(path, is_one) if path.is_dir() and not is_one(path) else [path]
+        if not held:
+            raise ReticleError(f"{path} holds no {plural}. Reticle reads {', '.join(suffixes)}.")
+        for each in held:
+            found.setdefault(each.resolve(), each)
     return list(found.values())
 
 
@@ -41,15 +54,12 @@ def is_image(path: PathLike) -> bool:
     return path.suffix.lower() in READABLE
 
 
-def _images_in(folder: Path) -> list[Path]:
+def _inside(folder: Path, is_one: Callable[[Path], bool]) -> list[Path]:
     try:
         visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
     except OSError as error:
         raise ReticleError(f"Cannot list {folder}: {error.strerror}. Check the folder.") from error
-    images = sorted(filter(is_image, visible), key=_natural_order)
-    if not images:
-        raise ReticleError(f"{folder} holds no images. Reticle reads {', '.join(READABLE)}.")
-    return images
+    return sorted(filter(is_one, visible), key=_natural_order)
 
 
 def _natural_order(path: Path) -> tuple[list[str | int], str]:

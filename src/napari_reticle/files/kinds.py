@@ -1,22 +1,24 @@
 """How each kind of value is read and written."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import ReticleError
+from ..errors import ReticleError, suggest
 from ..model.fit import Fit
 from ..model.kinds import Kind
 from ..model.stack import Stack
 from ..model.tables import is_table
 from . import regions
 from .atomic import check_output
-from .coordinates import read_motion, read_points
+from .finding import find_files, is_image
 from .formats import READABLE, WRITABLE, PathLike
 from .image_lists import check_folder, read_images, write_images
 from .reading import read
 from .tables import read_table, write_table
+from .tables.motion import read_motion
+from .tables.points import read_points
 from .writing import write
 
 
@@ -30,6 +32,14 @@ class OnDisk:
     """Takes the image that the value belongs to, if there is one."""
     write: Callable[[PathLike, Any, bool], None]
     check: Callable[[PathLike, bool], None] = check_output
+    also_reads: tuple[str, ...] = ()
+    """Further suffixes."""
+
+    def is_one(self, path: Path) -> bool:
+        """Whether a file or folder looks like one such value."""
+        if path.is_dir():
+            return "" in self.suffixes or (".zarr" in self.suffixes and is_image(path))
+        return path.suffix.lower() in (*self.suffixes, *self.also_reads)
 
 
 def _write_rows(path: PathLike, value: Any, overwrite: bool) -> None:
@@ -41,8 +51,11 @@ _IMAGE = OnDisk(
     tuple(WRITABLE),
     lambda path, _: read(path),
     lambda path, image, overwrite: write(path, image, overwrite=overwrite),
+    also_reads=tuple(suffix for suffix in READABLE if suffix not in WRITABLE),
 )
-_TABLE = OnDisk("a table", (".csv",), lambda path, _: read_table(path), _write_rows)
+_TABLE = OnDisk(
+    "a table", (".csv",), lambda path, _: read_table(path), _write_rows, also_reads=(".tsv",)
+)
 
 ON_DISK: dict[Kind, OnDisk] = {
     "image": _IMAGE,
@@ -69,14 +82,32 @@ _FILE_SUFFIXES = {*READABLE, *(s for row in ON_DISK.values() for s in row.suffix
 
 
 def read_value(path: PathLike, kind: Kind, image: Stack | None = None) -> Any:
-    """`image` is the one that it belongs to, which places points, motion and regions."""
-    return ON_DISK[kind].read(path, image)
+    """Open any kind of value, as the command and recipes do.
+
+    Parameters
+    ----------
+    path
+        The file, or for a list of images their folder.
+    kind
+        "image", "mask", "labels", "images", "table", "points", "tracks", "regions", "motion" or
+        "fit".
+    image
+        The image that it belongs to, whose axes and pixel size place points, motion and regions.
+    """
+    return _row(kind).read(path, image)
 
 
 def write_value(path: PathLike, value: Any, kind: Kind, overwrite: bool = False) -> None:
-    """Whole or not at all."""
-    _require_suffix(Path(path), ON_DISK[kind])
+    """Save any kind of value that `read_value` opens, whole or not at all."""
+    _require_suffix(Path(path), _row(kind))
     ON_DISK[kind].write(path, value, overwrite)
+
+
+def find_values(paths: PathLike | Iterable[PathLike], kind: Kind) -> list[Path]:
+    """The files given, and those of this kind directly inside the folders given, each once."""
+    row = ON_DISK[kind]
+    plural = f"{kind.removesuffix('s')}s"
+    return find_files(paths, row.is_one, plural, row.suffixes + row.also_reads)
 
 
 def default_suffix(kind: Kind) -> str:
@@ -87,6 +118,12 @@ def check_value_output(path: PathLike, kind: Kind, overwrite: bool = False) -> N
     """Refuse, before any work, a path that `write_value` would."""
     ON_DISK[kind].check(path, overwrite)
     _require_suffix(Path(path), ON_DISK[kind])
+
+
+def _row(kind: Kind) -> OnDisk:
+    if kind not in ON_DISK:
+        raise ReticleError(f"There is no kind of value called {kind!r}. {suggest(kind, ON_DISK)}")
+    return ON_DISK[kind]
 
 
 def _require_suffix(path: Path, row: OnDisk) -> None:

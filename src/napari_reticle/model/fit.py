@@ -17,7 +17,7 @@ from .arrays import Array
 from .drafts import drafted
 
 Model = Literal["translation", "rigid", "similarity", "affine", "polynomial2", "polynomial3"]
-DEGREES = {"polynomial2": 2, "polynomial3": 3}  # the other models have degree 1
+DEGREES = {"affine": 1, "polynomial2": 2, "polynomial3": 3}  # the rest are special affine ones
 MOST_BYTES = 2**25
 _FORMAT, _VERSION = "napari-reticle fit", 1
 

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import ReticleError, size_text, suggest
-from ...model.fit import Fit, Model, Polynomial, polynomial_terms
+from ...model.fit import DEGREES, Fit, Model, Polynomial, polynomial_terms
 from ..toolkit import Array
 from .matrices import homogeneous
 
-_DEGREES = {"affine": 1, "polynomial2": 2, "polynomial3": 3}
 _FLAT = 1e-7
 """Points whose thinnest spread is a smaller share of their widest count as lying on a line."""
 
@@ -34,8 +33,8 @@ def fit_transform(source: ArrayLike, target: ArrayLike, model: Model = "affine")
         _check_spread(name, points, model)
     origin, unit = _frame_of(source)
     centred = (source - origin) / unit
-    degree = _DEGREES.get(model, 1)
-    if model in _DEGREES:
+    degree = DEGREES.get(model, 1)
+    if model in DEGREES:
         coefficients = np.linalg.lstsq(polynomial_terms(centred, degree), target)[0]
     else:
         middle = target.mean(axis=0)
@@ -56,7 +55,7 @@ def _pairs(source: ArrayLike, target: ArrayLike, model: Model) -> tuple[Array, A
             f"{len(second)} of {second.shape[1]}. Give each point one partner, in the same order."
         )
     ndim = first.shape[1]
-    least = comb(ndim + _DEGREES[model], ndim) if model in _DEGREES else ndim
+    least = comb(ndim + DEGREES[model], ndim) if model in DEGREES else ndim
     if len(first) < (least := 1 if model == "translation" else least):
         raise ReticleError(
             f"Too few points: the {model} model needs at least {least} "
@@ -91,8 +90,8 @@ def _check_spread(name: str, points: Array, model: Model) -> None:
     origin, unit = _frame_of(points)
     centred = (points - origin) / unit
     spanned = int(np.linalg.matrix_rank(centred, rtol=_FLAT)) if np.ptp(points, axis=0).any() else 0
-    terms = polynomial_terms(centred, _DEGREES.get(model, 0))
-    if spanned < points.shape[1] - (model not in _DEGREES):
+    terms = polynomial_terms(centred, DEGREES.get(model, 0))
+    if spanned < points.shape[1] - (model not in DEGREES):
         fault = ("all lie in one place", "are collinear", "are coplanar")[spanned]
     elif np.linalg.matrix_rank(terms, rtol=_FLAT) < terms.shape[1]:
         fault = "lie on one curve, or on too few lines"

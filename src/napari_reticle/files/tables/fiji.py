@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..algorithms.toolkit import Array
-from ..errors import ReticleError
-from ..model.axes import axis_keys
-from ..model.stack import Stack
-from .sheets import Sheet
+from ...errors import ReticleError
+from ...model.arrays import Array
+from ...model.axes import axis_keys
+from ...model.stack import Stack
+from .sheet import Sheet
 
 _POSITIONS = {"frame": "T", "ch": "C", "slice": "Z"}
 _MEASUREMENTS = {"area", "mean", "stddev", "min", "max", "xm", "perim.", "intden", "counter", "ch"}
@@ -20,7 +20,7 @@ def is_from_fiji(sheet: Sheet) -> bool:
     if "z" in sheet.header or sheet.units("x"):
         return False
     has_capitals = {"X", "Y"} <= set(sheet.titles)
-    first_cells = [row[0].strip() for row in sheet.rows.values()]
+    first_cells = sheet.cells[0].str.strip()
     is_numbered = not sheet.titles[0] and all(c.isdecimal() and c != "0" for c in first_cells)
     if has_capitals + is_numbered + bool(_MEASUREMENTS.intersection(sheet.header)) >= 2:
         return True

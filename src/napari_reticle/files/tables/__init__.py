@@ -1,0 +1,75 @@
+"""Tables as CSV files: ours, which a spreadsheet opens safely, and other people's.
+
+`layout` finds the header, `sheet` holds the cells as text, and `titles` and `cells` say what they
+mean. `points` and `motion` read the tables that belong to an image.
+"""
+
+import csv
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...errors import ReticleError
+from ..atomic import atomic_output
+from ..formats import PathLike
+from ..text import read_text
+from .cells import guarded
+from .sheet import MOST_BYTES, read_sheet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_table(path: PathLike) -> "pd.DataFrame":
+    """Open a table that Reticle, a spreadsheet or another program saved as text.
+
+    Commas, semicolons or tabs may separate its cells, and a title may stand above its header.
+    Names such as the well 1E3, the sample 007 and the drug None stay text.
+
+    Returns
+    -------
+    DataFrame
+        Its `attrs["units"]` has the units of titles such as "area (µm²)", and of `<column>_unit`
+        columns. Such a column stays only if its rows differ.
+    """
+    return read_sheet(path, read_text(path, MOST_BYTES, keeps_spaces=True)).table()
+
+
+def write_table(path: PathLike, table: "pd.DataFrame", overwrite: bool = False) -> None:
+    """Save a table as CSV, whole or not at all.
+
+    Parameters
+    ----------
+    path
+        The file to make.
+    table
+        Each column named in `attrs["units"]` is followed by a `<column>_unit` column. Text that
+        a spreadsheet would run as a formula gets a leading apostrophe.
+    overwrite
+        Whether to replace a file that is already there.
+    """
+    if Path(path).suffix.lower() != ".csv":
+        raise ReticleError(f"A table is saved as CSV, got {Path(path).name}. End the name in .csv.")
+    sheet = with_unit_columns(table)
+    texts = [place for place, dtype in enumerate(sheet.dtypes) if dtype.kind not in "biufcmM"]
+    for place in texts:
+        sheet.isetitem(place, sheet.iloc[:, place].astype(object).map(guarded))
+    with atomic_output(path, overwrite) as draft:
+        sheet.rename(columns=guarded).to_csv(
+            draft,
+            index=False,
+            encoding="utf-8-sig",  # without the mark, Excel reads µ as two other characters
+            errors="replace",
+            lineterminator="\r\n",
+            na_rep="NaN" if sheet.isna().all(axis=1).any() else "",  # an empty row is no row
+            # With no commas in the file, a semicolon in a cell would pass for the delimiter.
+            quoting=csv.QUOTE_ALL if texts and sheet.shape[1] == 1 else csv.QUOTE_MINIMAL,
+        )
+
+
+def with_unit_columns(table: "pd.DataFrame") -> "pd.DataFrame":
+    """With a `<column>_unit` column after each that `attrs["units"]` names."""
+    sheet = table.copy(deep=False)
+    for name, unit in table.attrs.get("units", {}).items():
+        if unit and name in sheet and f"{name}_unit" not in sheet:
+            sheet.insert(list(sheet.columns).index(name) + 1, f"{name}_unit", unit)
+    return sheet

@@ -1,0 +1,104 @@
+"""A motion field from the table that was saved of it."""
+
+from dataclasses import replace
+from math import prod
+
+import numpy as np
+
+from ...errors import ReticleError, size_text
+from ...model.arrays import Array
+from ...model.axes import name_unnamed
+from ...model.calibration import Calibration
+from ...model.motion import MotionField
+from ...model.stack import Stack
+from ...model.units import unit_symbol
+from ..formats import PathLike
+from ..text import read_text
+from .points import INDEX_COLUMNS, lengths_in, with_depth
+from .sheet import MOST_BYTES, Sheet, find_sheet
+
+_DECIMALS = 6
+"""What is left of a whole pixel after the way to physical units and back."""
+_GRID_SLACK = 0.25
+"""In pixels: what a spreadsheet's rounding may do to the edge of a grid of blocks."""
+
+
+def read_motion(path: PathLike, image: Stack | None = None) -> MotionField:
+    """In the pixels of the image that it was measured on. With none, a pixel is one of its unit."""
+    sheet = find_sheet(path, read_text(path, MOST_BYTES), ("y", "x", "dy", "dx"))
+    if sheet is None or not (units := sheet.units("x")):
+        raise ReticleError(
+            f"{path} is no motion field: it needs the columns y, x, dy, dx and x_unit. "
+            "Make one with reticle estimate-motion."
+        )
+    axes = "zyx" if "z" in sheet.header else "yx"
+    calibration = _calibration(sheet, axes, units[0], image)
+    moves = lengths_in(calibration.unit, sheet, [f"d{axis}" for axis in axes])
+    indices = [name for name in INDEX_COLUMNS.values() if name in sheet.header]
+    field = MotionField(
+        calibration.to_pixels(lengths_in(calibration.unit, sheet, axes)).round(_DECIMALS),
+        moves @ np.linalg.inv(calibration.matrix).T,
+        _if_stated(sheet, "cost", np.nan),
+        _if_stated(sheet, "evaluations", 0).astype(int),
+        sheet.truths("valid") if "valid" in sheet.header else np.ones(len(moves), bool),
+        calibration if image is not None else _with_time(calibration, sheet, moves),
+        {name: sheet.numbers(name).clip(-1, 2**31).astype(int) for name in indices},
+    )
+    if image is None:
+        return field
+    image = replace(image, axes=name_unnamed(image.axes, "Z" if "z" in axes else "T"))
+    if not _covers(field, image, axes.upper()):
+        raise ReticleError(
+            f"The {len(field):,} vectors in {path} do not cover the image "
+            f"({size_text(image.data.shape)}): the file lacks rows, or was made from a smaller "
+            "image. Copy it again, or measure the motion anew."
+        )
+    return field
+
+
+def _calibration(sheet: Sheet, axes: str, unit: str, image: Stack | None) -> Calibration:
+    in_pixels = Calibration.in_pixels(len(axes))
+    if image is None:
+        return replace(in_pixels, unit=unit_symbol(unit) or "pixel")
+    # Our own tables of an image with no unit say "pixel", and still count from its origin.
+    if not unit_symbol(unit) and (
+        "x_unit" not in sheet.header or image.units[image.axes.index("X")]
+    ):
+        return in_pixels
+    return with_depth(image, sheet).calibration(axes.upper())
+
+
+def _if_stated(sheet: Sheet, key: str, otherwise: float) -> Array:
+    """For the columns that moving pixels can do without."""
+    try:
+        return sheet.numbers(key)
+    except ReticleError:
+        return np.full(len(sheet.cells), otherwise)
+
+
+def _with_time(calibration: Calibration, sheet: Sheet, moves: Array) -> Calibration:
+    """The frame interval follows from any vector's speed."""
+    speeds, units = _if_stated(sheet, "speed", 0), sheet.units("speed")
+    if not (units and speeds.any()):
+        return calibration
+    interval = float(np.linalg.norm(moves[speeds.argmax()]) / speeds.max())
+    return replace(calibration, interval=interval, time_unit=units[0].rpartition("/")[2])
+
+
+def _covers(field: MotionField, image: Stack, axes: str) -> bool:
+    """Whether each frame has a vector for every block that fits into it."""
+    centres = [np.unique(column) for column in field.positions.T]
+    indices = {name: np.unique(column) for name, column in field.indices.items()}
+    if len(field) < prod(map(len, [*centres, *indices.values()])):
+        return False
+    for letter, name in INDEX_COLUMNS.items():
+        if name in indices and len(indices[name]) < image.length(letter) - (letter == "T"):
+            return False
+    blocks = [2 * along[0] + 1 for along in centres]
+    # A single row of blocks shows no step, so it is taken to overlap as the blocks along X do.
+    share = (centres[-1][1] - centres[-1][0]) / max(blocks[-1], 1) if len(centres[-1]) > 1 else 1
+    for letter, along, block in zip(axes, centres, blocks):
+        step = along[1] - along[0] if len(along) > 1 else max(share * block, 1)
+        if along[-1] + step + (block + 1) / 2 <= image.length(letter) + _GRID_SLACK:
+            return False
+    return True
