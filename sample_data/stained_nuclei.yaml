@@ -1,5 +1,5 @@
 # Nuclei that haematoxylin has stained blue, in an RGB image. The demo runs this.
-version: 1
+version: 2
 steps:
   - {op: median, size: 5, name: denoised}
   - {op: select, along: C, index: 0, name: red}

@@ -1,4 +1,4 @@
 # The motion between consecutive frames. Try it on time_lapse.tif. The demo runs this.
-version: 1
+version: 2
 steps:
   - {op: estimate_motion, block_size: 32, name: motion}

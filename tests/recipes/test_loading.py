@@ -7,7 +7,7 @@ from napari_reticle.recipes.loading import load_recipe, parse_recipe
 from napari_reticle.recipes.writing import recipe_text
 
 CLEAN = """\
-version: 1
+version: 2
 input: {units: µm}
 steps:
   - op: to_gray
@@ -31,10 +31,12 @@ AS_SAVED = {
     .replace("or:", "our:")
     .replace("bors", "bours")
     .encode(),
+    "version 1": CLEAN.replace("version: 2", "version: 1").encode(),
+    "no version": CLEAN.replace("version: 2", "").encode(),
     "exponent": CLEAN.replace("0.001", "1e-3").encode(),
     "quoted": CLEAN.replace("0.001", '"0.001"')
     .replace("8", "'8'")
-    .replace(": 1\n", ': "1"\n')
+    .replace(": 2\n", ': "2"\n')
     .encode(),
     "fenced": f"```yaml\n{CLEAN}```\n".encode(),
     "curly quotes": CLEAN.replace("channels", "“channels”").encode(),
@@ -90,12 +92,12 @@ def test_a_leading_zero_is_not_octal():
 )
 def test_a_faulty_recipe_names_the_step_and_the_remedy(steps, message):
     with pytest.raises(rt.ReticleError, match=message):
-        parse_recipe(f"version: 1\nsteps: {steps}")
+        parse_recipe(f"version: 2\nsteps: {steps}")
 
 
 def test_a_later_version_is_refused():
-    with pytest.raises(rt.ReticleError, match="Upgrade"):
-        parse_recipe(CLEAN.replace("version: 1", "version: 2"))
+    with pytest.raises(rt.ReticleError, match="version is '3'.*up to 2. Upgrade"):
+        parse_recipe(CLEAN.replace("version: 2", "version: 3"))
 
 
 @given(

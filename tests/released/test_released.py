@@ -1,7 +1,9 @@
 """What Reticle 0.1.0 wrote. The files in 0.1.0/ are that release's own: never make them anew.
 
 Each input has a square of side 3 or 4 and a bar of 2 × 5, in pixels of 0.5 µm. The masks are of
-a.tif, and record their sources with made-up folders, as the viewer did.
+a.tif, and record their sources with made-up folders, as the viewer did. The recipe in drawn/ grows
+the square from a stored point, and clears its first row with a stored image. In motion/, the second
+frame of the movie is the first, moved 2 pixels to the right.
 """
 
 import shutil
@@ -30,9 +32,16 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(Path(__file__).parent / "0.1.0", tmp_path / "copy"))
 
 
-def resume(overwrite=False):
-    batch, tasks = plan_batch(load_recipe("recipe.yaml"), ["in"], "out", overwrite=overwrite)
+def resume(overwrite=False, recipe="recipe.yaml", inputs="in", folder="out"):
+    batch, tasks = plan_batch(load_recipe(recipe), [inputs], folder, overwrite=overwrite)
     return [report.state for report in run_batch(batch, tasks, on_threads(1))]
+
+
+def rewrite(recipe="recipe.yaml"):
+    """As this version writes it."""
+    text = recipe_text(load_recipe(recipe), Path(recipe).parent)
+    assert text.startswith("version: 2\n")
+    Path(recipe).write_text(text, encoding="utf-8")
 
 
 def contents(pattern):
@@ -77,7 +86,41 @@ def test_a_recipe_gives_the_same_table():
 def test_a_batch_resumes_and_redoes_nothing():
     before = contents("out/*")
     assert resume() == ["skipped", "skipped"]
+    rewrite()
+    assert resume() == ["skipped", "skipped"]
     assert contents("out/*") == before
+
+
+def test_stored_points_and_pixels_give_what_they_gave():
+    grown = rt.read("drawn/grown.tif")
+    assert np.argwhere(grown.data).tolist() == [[y, x] for y in (2, 3) for x in (1, 2, 3)]
+    Path("again.yaml").write_text(recipe_text(recipe_of(grown.provenance)))
+    for recipe in ("drawn/exported.yaml", "again.yaml"):
+        again = rt.run_recipe(recipe, "in/a.tif")["label"]
+        assert_array_equal(again.data, grown.data)
+        assert again.scale == grown.scale == (2, 2)
+
+
+def test_a_batch_with_stored_points_and_pixels_resumes():
+    batch = {"recipe": "drawn/exported.yaml", "inputs": "in/a.tif", "folder": "drawn/out"}
+    assert resume(**batch) == ["skipped"]
+    rewrite("drawn/exported.yaml")
+    assert resume(**batch) == ["skipped"]
+
+
+def test_a_motion_table_serves_as_a_further_file():
+    steps = "files: {m: motion/field.csv}\nsteps: [{op: compensate_motion, field: $m, name: still}]"
+    Path("r.yaml").write_text(steps)
+    still = rt.run_recipe("r.yaml", "motion/movie.tif")["still"]
+    assert_array_equal(still.data, rt.read("motion/still.tif").data)
+
+
+def test_an_image_made_with_a_motion_table_is_exported():
+    still = rt.read("motion/still.tif")
+    recipe = recipe_of(with_sources_found(still.provenance, ["motion/still.tif"]))
+    Path("r.yaml").write_text(recipe_text(recipe, "."))
+    (again,) = rt.run_recipe("r.yaml", "motion/movie.tif", file_2="motion/field.csv").values()
+    assert_array_equal(again.data, still.data)
 
 
 @pytest.mark.parametrize("missing", ["a_measure.csv", "a_objects.tif", "measure.csv"])
@@ -97,12 +140,16 @@ def test_a_batch_on_real_images_resumes_and_repeats(shared, tmp_path, monkeypatc
     before = contents("out/*")
     assert resume() == ["skipped", "skipped"]
     assert contents("out/*") == before
+    assert len(rt.read_table("motion.csv")) == len(pd.read_csv("motion.csv"))
     table = rt.run_recipe("recipe.yaml", "in/field1.tif")["measure"]
     stored = pd.read_csv("out/field1_measure.csv")
     assert_frame_equal(table, stored[table.columns], check_dtype=False)
     for path in [*Path().glob("smooth.*"), *Path("out").glob("*.tif")]:
         image = rt.read(path)
         assert image.units == ("µm", "µm") and recipe_of(image.provenance).steps
+    rewrite()
+    assert resume() == ["skipped", "skipped"]
+    assert contents("out/*") == before
 
 
 def test_a_correction_of_the_same_size_is_kept():

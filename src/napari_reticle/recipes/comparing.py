@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import files
 from ..engine.scheduling import compute
+from ..files.tables import with_unit_columns
 from ..model.kinds import Kind
 from ..model.stack import Stack
 from .digests import content_digest
@@ -44,7 +45,7 @@ def saved_digest(value: Any, kind: Kind) -> str:
 
 def read_rows(path: Path) -> "pd.DataFrame":
     """A table with its units in columns of their own, as the file has them."""
-    table = files.tables.with_unit_columns(files.read_table(path))
+    table = with_unit_columns(files.read_table(path))
     table.attrs = {}
     return table
 

@@ -27,7 +27,9 @@ def on_cluster(address: str) -> Runner:
         with _connect(address) as client:
             from distributed import as_completed
 
-            _require_same_version(client, batch.made_by)
+            _require_same_version(client, "napari-reticle", batch.made_by)
+            for package in batch.packages:
+                _require_same_version(client, *package.rsplit(" ", 1))
             is_large = {task.key: _is_large(task) for task in tasks}
             small = [task for task in tasks if not is_large[task.key]]
             futures = {client.submit(_process_on_worker, batch, t, pure=False): t for t in small}
@@ -85,10 +87,11 @@ def _connect(address: str) -> Any:
         raise ReticleError(f"No scheduler answers at {address}: {error}. Is it running?") from None
 
 
-def _require_same_version(client: Any, ours: str) -> None:
-    for worker, theirs in client.run(version, "napari-reticle", on_error="return").items():
+def _require_same_version(client: Any, package: str, ours: str) -> None:
+    title = "Reticle" if package == "napari-reticle" else package
+    for worker, theirs in client.run(version, package, on_error="return").items():
         if theirs != ours:
-            found = f"Reticle {theirs}" if isinstance(theirs, str) else "no Reticle"
+            found = f"{title} {theirs}" if isinstance(theirs, str) else f"no {title}"
             raise ReticleError(
                 f"The worker at {worker} has {found}, and this machine has {ours}. "
                 "Install the same version on all."

@@ -35,16 +35,15 @@ class Entry:
     """Of each as it was written. Reticle 0.1.0 kept none."""
     made_by: str = ""
     """Reticle's version. 0.1.0 kept none."""
+    packages: list[str] = field(default_factory=list)
+    """Each other package whose operations made them, with its version."""
 
     def input_path(self, folder: Path) -> Path:
         return Path(os.path.normpath(folder / self.path))
 
     def is_same_work(self, other: "Entry") -> bool:
-        return (self.recipe, self.content, self.outputs) == (
-            other.recipe,
-            other.content,
-            other.outputs,
-        )
+        facts = ("recipe", "content", "outputs", "packages")
+        return all(getattr(self, fact) == getattr(other, fact) for fact in facts)
 
     def is_complete(self, folder: Path) -> bool:
         return bool(self.sizes) and all((folder / name).exists() for name in self.outputs.values())
@@ -91,10 +90,13 @@ def check_claim(folder: Path, key: str, entry: Entry, overwrite: bool) -> None:
     earlier = read_entry(folder, key)
     if overwrite or (earlier and earlier.is_same_work(entry)):
         return
+    origin = "another recipe or input"
+    if earlier and replace(earlier, packages=entry.packages).is_same_work(entry):
+        origin = f"{' and '.join(earlier.packages)}, and this is {' and '.join(entry.packages)}"
     for name in entry.outputs.values():
         if (folder / name).exists():
             raise ReticleError(
-                f"{folder / name} is there already, from another recipe or input. "
+                f"{folder / name} is there already, from {origin}. "
                 "Choose another folder, or ask to overwrite."
             )
 

@@ -47,7 +47,15 @@ def process(batch: Batch, task: Task) -> Report:
 def _process(batch: Batch, task: Task) -> Report:
     folder, place = batch.folder, path_from(batch.folder, task.path)
     content = input_digest(task.path)
-    entry = Entry(place, task.stem, batch.digest, content, task.outputs, made_by=batch.made_by)
+    entry = Entry(
+        place,
+        task.stem,
+        batch.digest,
+        content,
+        task.outputs,
+        made_by=batch.made_by,
+        packages=batch.packages,
+    )
     earlier = read_entry(folder, task.key)
     if earlier and earlier.is_same_work(entry):
         if earlier.path != place:

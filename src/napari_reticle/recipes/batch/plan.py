@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
-from ... import files
 from ...errors import ReticleError
-from ...files import default_suffix, expanded, is_image, require_apart
+from ...files import default_suffix, expanded, find_values, is_image, require_apart
 from ...files.formats import PathLike
 from ...files.paths import folded
 from ...model.kinds import Kind
@@ -115,9 +114,7 @@ def _inputs(paths: list[PathLike], kind: Kind, ours: Iterable[Path]) -> list[Pat
     """A folder's files do not include `ours`: earlier results, and the further files."""
     named = {expanded(path).resolve() for path in paths}
     skipped = {path.resolve() for path in ours} - named
-    inputs = [
-        path.absolute() for path in files.find_values(paths, kind) if path.resolve() not in skipped
-    ]
+    inputs = [path.absolute() for path in find_values(paths, kind) if path.resolve() not in skipped]
     if not inputs:
         raise ReticleError("There are no files to work on. Name some files or folders.")
     return inputs

@@ -69,7 +69,14 @@ def _update(batch: Batch, step: str, done: Mapping[str, Entry]) -> None:
 
 
 def _entry_of(batch: Batch) -> Entry:
-    return Entry(path="", stem="", recipe=batch.digest, content="", outputs=batch.tables)
+    return Entry(
+        path="",
+        stem="",
+        recipe=batch.digest,
+        content="",
+        outputs=batch.tables,
+        packages=batch.packages,
+    )
 
 
 def _current_entries(batch: Batch, tasks: Sequence[Task]) -> dict[str, Entry]:
