@@ -25,8 +25,8 @@ from .model.motion import MotionField as MotionField
 from .model.regions import Region as Region
 from .model.regions import Regions as Regions
 from .model.stack import Stack as Stack
-from .recipes.replay import run_recipe as run_recipe
-from .recipes.sources import calibrate as calibrate
+from .recipes.replay.steps import run_recipe as run_recipe
+from .recipes.values.corrections import calibrate as calibrate
 
 __version__: str
 _Image = TypeVar("_Image", NDArray[Any], da.Array, Stack)

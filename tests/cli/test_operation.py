@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_reticle as rt
 from napari_reticle.engine.run import run
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.recipes.provenance import plain
-from napari_reticle.recipes.saving import table_of
+from napari_reticle.recipes.replay.saving import table_of
+from napari_reticle.recipes.values.stored import plain
 from tests.contract.examples import example, scene
 
 IMAGE = scene("YX").astype(np.uint16)

@@ -12,7 +12,7 @@ from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.files import reading
-from napari_reticle.recipes import saving
+from napari_reticle.recipes.replay import saving
 from tests.contract.examples import scene
 
 RECIPE = """

@@ -12,7 +12,7 @@ from napari_reticle.files import reading
 from napari_reticle.recipes.batch import ledger
 from napari_reticle.recipes.batch.plan import plan_batch
 from napari_reticle.recipes.batch.run import on_threads, run_batch
-from napari_reticle.recipes.loading import load_recipe
+from napari_reticle.recipes.format.loading import load_recipe
 
 RECIPE = "steps: [{op: threshold, value: 5}, {op: label, name: objects}, {op: measure}]"
 RUN = ("run", "recipe.yaml", "in", "-o", "out")

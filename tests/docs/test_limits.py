@@ -6,7 +6,7 @@ from napari_reticle.engine.plan import limits
 from napari_reticle.files.tables import sheet
 from napari_reticle.files.text import MOST_BYTES
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.recipes import loading, markup
+from napari_reticle.recipes.format import loading, markup
 from napari_reticle.viewer.panels.compare import sweeping
 from tools.generate import ROOT
 

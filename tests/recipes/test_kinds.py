@@ -18,14 +18,14 @@ import napari_reticle as rt
 from napari_reticle import files
 from napari_reticle.model.kinds import Kind
 from napari_reticle.recipes import provenance
-from napari_reticle.recipes.exporting import recipe_of
-from napari_reticle.recipes.inputs import open_sources
+from napari_reticle.recipes.export.from_record import recipe_of
+from napari_reticle.recipes.export.locating import with_sources_found
+from napari_reticle.recipes.export.script import script_text
+from napari_reticle.recipes.format.loading import parse_recipe
+from napari_reticle.recipes.format.writing import recipe_text
 from napari_reticle.recipes.kinds import IN_RECIPES, packed
-from napari_reticle.recipes.loading import parse_recipe
-from napari_reticle.recipes.locating import with_sources_found
-from napari_reticle.recipes.replay import replay, take_step
-from napari_reticle.recipes.script import script_text
-from napari_reticle.recipes.writing import recipe_text
+from napari_reticle.recipes.replay.opening import open_sources
+from napari_reticle.recipes.replay.steps import replay, take_step
 
 pytestmark = pytest.mark.usefixtures("kinds")
 

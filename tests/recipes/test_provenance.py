@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 import napari_reticle as rt
 from napari_reticle.recipes import provenance
-from napari_reticle.recipes.differences import corrections_between, description
-from napari_reticle.recipes.exporting import recipe_of
-from napari_reticle.recipes.inputs import open_sources
-from napari_reticle.recipes.loading import parse_recipe
-from napari_reticle.recipes.replay import replay
-from napari_reticle.recipes.script import script_text
+from napari_reticle.recipes.export.from_record import recipe_of
+from napari_reticle.recipes.export.script import script_text
+from napari_reticle.recipes.format.loading import parse_recipe
+from napari_reticle.recipes.replay.opening import open_sources
+from napari_reticle.recipes.replay.steps import replay
+from napari_reticle.recipes.values.corrections import corrections_between, description
 
 RECIPE = """
 input: {spacing: 2}

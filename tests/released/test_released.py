@@ -19,10 +19,10 @@ from pandas.testing import assert_frame_equal
 import napari_reticle as rt
 from napari_reticle.recipes.batch.plan import plan_batch
 from napari_reticle.recipes.batch.run import on_threads, run_batch
-from napari_reticle.recipes.exporting import recipe_of
-from napari_reticle.recipes.loading import load_recipe
-from napari_reticle.recipes.locating import with_sources_found
-from napari_reticle.recipes.writing import recipe_text
+from napari_reticle.recipes.export.from_record import recipe_of
+from napari_reticle.recipes.export.locating import with_sources_found
+from napari_reticle.recipes.format.loading import load_recipe
+from napari_reticle.recipes.format.writing import recipe_text
 
 SUFFIXES = ["tif", "ome.tif", "png", "npy", "zarr"]
 

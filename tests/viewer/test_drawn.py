@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_reticle as rt
 from napari_reticle.engine.run import run
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.recipes.exporting import recipe_of
-from napari_reticle.recipes.writing import recipe_text
+from napari_reticle.recipes.export.from_record import recipe_of
+from napari_reticle.recipes.format.writing import recipe_text
 from napari_reticle.viewer.operation.request import fulfil, make_request
 
 LENGTHS = {"t": 3, "c": 2, "z": 8, "y": 20, "x": 24}

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.recipes.loading import parse_recipe
+from napari_reticle.recipes.format.loading import parse_recipe
 from napari_reticle.viewer.panels.batch.on_layer import run_on_layer
 from tests.engine.toys import counting
 

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from ..errors import error_line
-from ..recipes.advice import as_flags
+from ..recipes.replay.advice import as_flags
 
 _OWN_COMMANDS = {"demo": ".demo", "list": ".listing", "run": ".run"}
 _INTERRUPTED = 130

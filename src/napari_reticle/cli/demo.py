@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from .. import files
-from ..recipes.demo import demo_images, demo_results
+from ..recipes.replay.demo import demo_images, demo_results
 from .demo_picture import demo_picture
 from .printing import print_table
 

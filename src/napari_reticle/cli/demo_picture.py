@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 from ..algorithms.toolkit import Array
 from ..model.motion import MotionField
 from ..model.stack import Stack
-from ..recipes.demo import DemoResults
+from ..recipes.replay.demo import DemoResults
 
 _CAPTION_HEIGHT = 28
 _GAP = 8

@@ -16,7 +16,7 @@ from ..model.numbers import parse_numbers
 from ..model.stack import Stack
 from ..recipes import provenance
 from ..recipes.kinds import IN_RECIPES, accepted, kind_of_file
-from ..recipes.opening import SeriesError, open_files
+from ..recipes.replay.opening import SeriesError, open_files
 
 Stated = Mapping[str, Mapping[str, Any]]
 """The flags' corrections to each input."""

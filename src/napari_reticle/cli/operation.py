@@ -18,8 +18,8 @@ from ..model.kinds import Kind
 from ..model.spelling import plain_word
 from ..operations import find_operation
 from ..recipes import provenance
-from ..recipes.recipe import Step
-from ..recipes.saving import save_result, table_of
+from ..recipes.format.recipe import Step
+from ..recipes.replay.saving import save_result, table_of
 from .inputs import assigned, image_inputs, member_kind, open_inputs
 from .printing import print_found, print_table
 

@@ -5,12 +5,12 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from ..errors import ReticleError
-from ..recipes.advice import as_flags
 from ..recipes.batch.cluster import on_cluster
 from ..recipes.batch.one_file import Report
 from ..recipes.batch.plan import IMAGE_SUFFIXES, plan_batch
 from ..recipes.batch.run import on_threads, run_batch, summary_of
-from ..recipes.loading import load_recipe
+from ..recipes.format.loading import load_recipe
+from ..recipes.replay.advice import as_flags
 
 
 @click.command("run")

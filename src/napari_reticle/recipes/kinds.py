@@ -17,9 +17,9 @@ from ..model.motion import MotionField
 from ..model.regions import Regions
 from ..model.stack import Stack
 from ..model.tables import is_table
-from . import stored
-from .comparing import holds_bytes, holds_pixels, holds_rows
-from .digests import pixels_digest, table_digest, text_digest
+from .values import stored
+from .values.comparing import holds_bytes, holds_pixels, holds_rows
+from .values.digests import pixels_digest, table_digest, text_digest
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,22 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
+from ..engine.declare.calling import (
+    names_of,
+    resolve,
+    summaries_behind,
+    summaries_wanted,
+    summary_methods,
+)
 from ..engine.declare.operation import Operation
+from ..engine.declare.parameters import Parameter
 from ..engine.run import Result
 from ..files import expanded
 from ..files.formats import PathLike
 from ..model.kinds import Kind
-from .digests import content_digest
-from .in_effect import parameters_in_effect
 from .kinds import IN_RECIPES, packed
+from .values.digests import content_digest
+from .values.stored import plain
 
 VERSION = 1
 Provenance = Mapping[str, Any]
@@ -97,6 +105,14 @@ def recorded(
     return replace(result, value=IN_RECIPES[result.kind].with_record(result.value, record)), record
 
 
+def parameters_in_effect(operation: Operation, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those that others overrule, as a typed threshold does the method and its bins."""
+    values = {name: p.default for name, p in operation.parameters.items()} | dict(parameters)
+    idle = _options_of_skipped_summaries(operation, values)
+    idle |= {name for name, p in operation.parameters.items() if not _applies(p, values)}
+    return {name: value for name, value in parameters.items() if name not in idle}
+
+
 def members(node: Node) -> list[str]:
     """The ids of a list's inputs, in order."""
     return [node["inputs"][str(place)] for place in range(node["list"])]
@@ -158,15 +174,6 @@ def is_record(value: Any) -> TypeGuard[Provenance]:
     return True
 
 
-def plain(value: Any) -> Any:
-    """With lists and Python's own numbers in place of tuples and NumPy's."""
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-
-
 def _is_node(node: Any, earlier: set[str]) -> bool:
     sorts = [sort for sort in _FIELDS if sort in node] if isinstance(node, dict) else []
     if len(sorts) != 1 or not isinstance(inputs := node.get("inputs", {}), dict):
@@ -204,3 +211,25 @@ def _identified(node: dict[str, Any]) -> dict[str, Any]:
 
 def _hashed(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _applies(parameter: Parameter, values: Mapping[str, Any]) -> bool:
+    return parameter.required or all(
+        any(np.array_equal(values[other], choice) for choice in choices)
+        for other, choices in parameter.show.when.items()
+    )
+
+
+def _options_of_skipped_summaries(operation: Operation, values: Mapping[str, Any]) -> set[str]:
+    rule = operation.skips
+    if not callable(rule) or any(name not in values for name in names_of(rule)):
+        return set()  # it skips none, or the image decides which
+    skipped = resolve(rule, values)
+    taken = [kind for n, kind in summaries_wanted(operation.function).items() if n not in skipped]
+    methods = [method for kind in taken for method in summary_methods(kind)]
+    methods += [m for own in methods for k in summaries_behind(own) for m in summary_methods(k)]
+    # The engine hands `value_range` on to an image, whichever summaries are taken.
+    handed_on = {"value_range"} if resolve(operation.output, values) == "image" else set()
+    used = handed_on.union(*map(names_of, [operation.function, *methods]))
+    every = [method for kind in operation.summaries for method in summary_methods(kind)]
+    return {name for method in every for name in names_of(method)} - used

@@ -7,11 +7,11 @@ from napari.layers import Layer
 from qtpy.QtCore import Qt
 
 from ..model.stack import Stack
-from ..recipes.demo import demo_images, demo_recipes
+from ..recipes.replay.demo import demo_images, demo_recipes
 from .layers.history.measurements import give_features
 from .layers.history.records import as_opened
 from .layers.images.stacks import LayerData, layer_data
-from .layers.marks.vectors import add_result
+from .layers.kinds import add_result
 from .layers.watching import watch_layers
 from .panels.batch.on_layer import run_on_layer
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.recipes.writing import recipe_text
+from napari_reticle.recipes.format.writing import recipe_text
 from napari_reticle.viewer.layers.file_menu.saving import write_images
 from napari_reticle.viewer.layers.history.records import made_by, record_of
 from napari_reticle.viewer.layers.images.stacks import stack_of

@@ -2,8 +2,8 @@ import numpy as np
 
 from napari_reticle.engine.plan.checking import checked
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.recipes.loading import parse_recipe
-from napari_reticle.recipes.recipe import Step
+from napari_reticle.recipes.format.loading import parse_recipe
+from napari_reticle.recipes.format.recipe import Step
 from napari_reticle.viewer.panels.workbench.step_editor import StepEditor
 
 

@@ -10,7 +10,7 @@ from typing import Self
 
 from ...errors import ReticleError
 from ...files import atomic_output
-from ..digests import content_digest, parts_of
+from ..values.digests import content_digest, parts_of
 
 FOLDER = ".reticle"
 _PATIENCE = 2  # seconds: enough for a cancelled batch to leave, and too few to look like a hang
@@ -26,7 +26,7 @@ class Entry:
     """What the names of its results begin with."""
     recipe: str
     content: str
-    """Digests of the recipe with its further files, and of the input."""
+    """Digests of the recipe with its further files and packages, and of the input."""
     outputs: dict[str, str]
     """The name of each saved step's file."""
     sizes: dict[str, int] = field(default_factory=dict)
@@ -42,8 +42,11 @@ class Entry:
         return Path(os.path.normpath(folder / self.path))
 
     def is_same_work(self, other: "Entry") -> bool:
-        facts = ("recipe", "content", "outputs", "packages")
-        return all(getattr(self, fact) == getattr(other, fact) for fact in facts)
+        return (self.recipe, self.content, self.outputs) == (
+            other.recipe,
+            other.content,
+            other.outputs,
+        )
 
     def is_complete(self, folder: Path) -> bool:
         return bool(self.sizes) and all((folder / name).exists() for name in self.outputs.values())
@@ -91,7 +94,7 @@ def check_claim(folder: Path, key: str, entry: Entry, overwrite: bool) -> None:
     if overwrite or (earlier and earlier.is_same_work(entry)):
         return
     origin = "another recipe or input"
-    if earlier and replace(earlier, packages=entry.packages).is_same_work(entry):
+    if earlier and earlier.packages and entry.packages not in ([], earlier.packages):
         origin = f"{' and '.join(earlier.packages)}, and this is {' and '.join(entry.packages)}"
     for name in entry.outputs.values():
         if (folder / name).exists():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...files import image_stem, is_image
 from ...files.paths import folded
-from ..digests import text_digest
+from ..values.digests import text_digest
 
 _LONGEST_NAME = 255  # bytes, on every common file system
 

@@ -9,14 +9,14 @@ from ...engine.run import Result
 from ...engine.scheduling import summaries_at_once
 from ...errors import ReticleError, error_line
 from ...model.stack import Stack
-from ..advice import as_keys
-from ..digests import input_digest
-from ..inputs import open_sources
+from ..format.recipe import INPUT, Step
 from ..provenance import Provenance
-from ..recipe import INPUT, Step
-from ..replay import replay, take_step
-from ..saving import holds_result, save_result
-from ..sources import correction_parameters
+from ..replay.advice import as_keys
+from ..replay.opening import open_sources
+from ..replay.saving import holds_result, save_result
+from ..replay.steps import replay, take_step
+from ..values.corrections import correction_parameters
+from ..values.digests import input_digest
 from .ledger import Entry, check_claim, path_from, read_entry, write_entry
 from .plan import Batch, Task
 

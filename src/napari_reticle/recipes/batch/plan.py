@@ -10,11 +10,11 @@ from ...files import default_suffix, expanded, find_values, is_image, require_ap
 from ...files.formats import PathLike
 from ...files.paths import folded
 from ...model.kinds import Kind
-from ..digests import input_digest, text_digest
-from ..inputs import further_files
+from ..format.recipe import INPUT, Recipe, Source
+from ..format.writing import text_without_version
 from ..kinds import IN_RECIPES
-from ..recipe import INPUT, Recipe, Source
-from ..writing import text_without_version
+from ..replay.opening import further_files
+from ..values.digests import input_digest, text_digest
 from .ledger import Entry, read_entries
 from .names import fitted_stem, labels_of, possible_stems, stems_of
 from .sharing import require_no_pairs

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ...errors import ReticleError
+from ..format.recipe import INPUT, Recipe, Step, Use
 from ..kinds import IN_RECIPES
-from ..recipe import INPUT, Recipe, Step, Use
 
 
 def paired_files(recipe: Recipe) -> dict[str, int]:

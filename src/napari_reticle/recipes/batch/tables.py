@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ... import files
 from ...errors import ReticleError
-from ..comparing import have_same_rows, read_rows, saved_digest
+from ..values.comparing import have_same_rows, read_rows, saved_digest
 from .ledger import Entry, check_claim, read_entries, read_entry, write_entry
 from .names import labels_of
 from .plan import Batch, Task

@@ -10,7 +10,7 @@ from .... import files
 from ....errors import ReticleWarning
 from ....files.samples import SAMPLES
 from ....model.stack import Stack
-from ....recipes.sources import plane_last
+from ....recipes.values.corrections import plane_last
 from ..history.records import as_opened
 from ..images.stacks import LayerData, layer_data
 

@@ -5,26 +5,36 @@ Edits show in a digest of the layer's data, since undo and writing to the array 
 
 import pickle
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from napari.layers import Image, Labels, Layer
+from napari.layers import Image, Labels, Layer, Points, Shapes
 
 from .... import files
 from ....errors import ReticleError
 from ....model.stack import Stack
 from ....recipes import provenance
-from ....recipes.differences import corrections_between, description
-from ....recipes.digests import pixels_digest
 from ....recipes.provenance import Provenance, file_name
+from ....recipes.values.corrections import corrections_between, description
+from ....recipes.values.digests import pixels_digest
 from ..images.arrays import unwrapped
-from ..images.facts import shape_of
-from ..images.stacks import PROVENANCE, VALUE, LayerData, as_first_described, is_lazy, stack_of
+from ..images.facts import facts_of, shape_of
+from ..images.placing import lens_of
+from ..images.stacks import (
+    MEMBER,
+    PROVENANCE,
+    VALUE,
+    LayerData,
+    as_first_described,
+    is_lazy,
+    stack_of,
+)
 from ..napari_private import strokes
+from ..results import Holder, Kept
 
 _SEAL = "reticle_digest"
 """The key in a layer's metadata of the digest of its data, as it was made or opened."""
@@ -32,8 +42,8 @@ _OPENED = "reticle_opened"
 """The key of its file's `path`, and of the `corrections` that read the layer's image from it."""
 CONVERTED_FROM = "reticle_converted_from"
 """The key of the file behind a layer that napari converted from one of another reader's."""
-FOUND_IN = "found_in"
-"""The key in a drawing's node of its layer's name, where a step had made that layer."""
+FOUND_SHAPES = "found_shapes"
+"""The key in a drawing's node of its layer's name, where a step's shapes serve as pixels."""
 MISREAD = "misread"
 """The key in an edit's node of a layer's name, where another reader's pixels are not the file's."""
 AS_OPENED = "reticle_as_opened"
@@ -112,35 +122,58 @@ def may_hold(layer: Layer, record: Provenance) -> bool:
     node = record["nodes"][-1]
     if "edited" in node:
         node = provenance.up_to(record, node["inputs"]["image"])["nodes"][-1]
+    if MEMBER in layer.metadata:
+        return layer.unique_id.hex == node.get("layer")
     if own := made_by(layer):
         return provenance.last_id(own) == node["id"]
     is_its_file = "source" in node and Path(_path_of(layer)).name == file_name(node)
     return is_its_file or layer.unique_id.hex == node.get("layer")
 
 
-def digest_of(layer: Layer) -> str:
+def digest_of(layer: Holder) -> str:
+    if isinstance(layer, Kept):  # which nobody can edit
+        return ""
     kind = "image" if isinstance(layer, Image | Labels) else type(layer).__name__.lower()
-    return _digest(layer.data[0] if layer.multiscale else layer.data, kind) + _strokes(layer)
-
-
-def value_of(layer: Layer) -> Any:
-    """What a step would take from the layer."""
-    return stack_of(layer) if isinstance(layer, Image | Labels) else layer.metadata.get(VALUE)
+    data = layer.data[0] if layer.multiscale else layer.data
+    return _digest(data, kind) + _strokes(layer) + _annotations(layer)
 
 
 def record_of(layer: Layer, value: Any) -> Provenance:
     """`value` is the layer as it is understood now."""
-    before = uncorrected(layer, value)
+    before = as_source(layer, uncorrected(layer, value))
     if not isinstance(value, Stack):
         return before.record
     return provenance.of_corrected(before.record, corrections_between(before.value, value))
 
 
-def record_of_drawing(layer: Layer | None, value: Any) -> Provenance:
+def as_source(layer: Layer, traced: Traced) -> Traced:
+    """No step takes one image of a list, so further steps start from its layer as from a file."""
+    if MEMBER not in layer.metadata:
+        return traced
+    return Traced(traced.value, _source(layer, traced.value, {}, digest_of(layer)))
+
+
+def record_of_list(layers: Sequence[Layer], images: Sequence[Stack]) -> Provenance:
+    """That of the step which made them, if they are all of its images, in order and unchanged."""
+    made = made_by(layers[0])
+    is_whole = all(
+        layer.metadata.get(MEMBER) == (index, len(layers))
+        and uncorrected(layer, image).record == made
+        and not corrections_between(as_first_described(layer, image), image)
+        for index, (layer, image) in enumerate(zip(layers, images))
+    )
+    return made if made and is_whole else provenance.of_list([*map(record_of, layers, images)])
+
+
+def record_of_marks(layer: Layer, value: Any) -> Provenance:
+    """What a step found is found anew in each image. What the user drew is stored."""
+    return record_of(layer, value) if VALUE in layer.metadata else provenance.of_drawn(value)
+
+
+def record_of_painting(layer: Layer, value: Any) -> Provenance:
+    """For shapes that were turned into pixels, which no step can do."""
     record = provenance.of_drawn(value)
-    if layer is None or not (made_by(layer) or is_sealed(layer)):
-        return record
-    return _noted(record, FOUND_IN, layer)
+    return _noted(record, FOUND_SHAPES, layer) if made_by(layer) else record
 
 
 def uncorrected(layer: Layer, value: Any) -> Traced:
@@ -196,6 +229,18 @@ def _strokes(layer: Layer) -> str:
         return ""
     painted = strokes(layer)
     return f" painted {zlib.crc32(pickle.dumps(painted)):08x}" if painted else ""
+
+
+def _annotations(layer: Layer) -> str:
+    """How the features or the place of a step's points or shapes have been changed, if at all."""
+    if not (isinstance(layer, Points | Shapes) and VALUE in layer.metadata):
+        return ""
+    facts, features, place = facts_of(layer), layer.features, lens_of(layer).shown.to_world()
+    # Outdated points have lost all their features, and still are what their step found.
+    has_same_features = not features.size or features.equals(facts["features"])
+    if has_same_features and np.allclose(place, facts["lens"].shown.to_world()):
+        return ""
+    return f" annotated {zlib.crc32(f'{place}{features.to_csv()}'.encode()):08x}"
 
 
 def _digest(data: Any, kind: str) -> str:

@@ -1,4 +1,4 @@
-"""What the file says of a layer that napari's own reader opened, which reads only the pixels."""
+"""What is known of a layer that napari made of bare pixels: by its own reader, or of a `Stack`."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ....errors import ReticleError
 from ....files.formats import READABLE, decoding, format_of, is_zarr
 from ....model.axes import UNNAMED, axis_keys
 from ....model.stack import Stack
-from ....recipes.differences import description
+from ....recipes.values.corrections import description
 from .facts import FACTS, facts_of, shape_of
 from .lens import Lens, NoPixels, outline
 
@@ -23,7 +23,9 @@ _NAPARIS_READER = "napari"
 def facts_with_file(layer: Layer) -> Mapping[str, Any]:
     """The layer's facts. The file is read once, so it may be moved or replaced afterwards."""
     is_unseen = FACTS not in layer.metadata and isinstance(layer, Image | Labels)
-    if is_unseen and (path := _opened_path(layer)):
+    if is_unseen and isinstance(given := layer.data, Stack):
+        layer.metadata[FACTS] = _facts_of(given, axis_keys(given.axes), layer)
+    elif is_unseen and (path := _opened_path(layer)):
         layer.metadata[FACTS] = _facts_of_file(path, layer)
     return facts_of(layer)
 
@@ -40,16 +42,19 @@ def _facts_of_file(path: Path, layer: Layer) -> dict[str, Any]:
         levels = _levels(_first_image(path))
     except (OSError, ReticleError):  # a format that only napari reads, or a web address
         return {}
-    shape, is_rgb = shape_of(layer), getattr(layer, "rgb", False)
     for level, stored in levels:
         if keys := _keys_along(layer, level, stored):
-            true = _as_in_layer(level, keys, shape, is_rgb)
-            return {
-                "lens": Lens(outline(true), Stack(true.data, true.axes)),
-                "value_range": level.value_range,
-                "described": description(true) | {"is_labels": level.is_labels},
-            }
+            return _facts_of(level, keys, layer)
     return {}
+
+
+def _facts_of(level: Stack, keys: list[str], layer: Layer) -> dict[str, Any]:
+    true = _as_in_layer(level, keys, shape_of(layer), getattr(layer, "rgb", False))
+    return {
+        "lens": Lens(outline(true), Stack(true.data, true.axes)),
+        "value_range": level.value_range,
+        "described": description(true) | {"is_labels": level.is_labels},
+    }
 
 
 def _first_image(path: Path) -> Path:

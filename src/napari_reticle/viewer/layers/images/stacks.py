@@ -10,7 +10,7 @@ from napari.layers import Labels, Layer
 
 from ....errors import ReticleError
 from ....model.stack import Stack, in_memory_or_dask
-from ....recipes.differences import description
+from ....recipes.values.corrections import description
 from .arrays import levels_of, unwrapped
 from .facts import FACTS, facts_of, spanned_axes
 from .foreign import facts_with_file
@@ -20,7 +20,11 @@ from .placing import LayerData, as_shown, lens_of, on_sliders, placement
 PROVENANCE = "reticle"
 """The key in a layer's metadata of the steps that made it."""
 VALUE = "reticle_value"
-"""The key of a result that its layer only depicts, such as a motion field."""
+"""The key of a result that its layer only depicts, such as a table or a motion field."""
+KIND = "reticle_kind"
+"""The key of that result's kind."""
+MEMBER = "reticle_member"
+"""The key of an image's index in the list that its step made, and of that list's length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +64,7 @@ def _stack(layer: Layer, place: Stack) -> Stack:
         data=levels[0],
         value_range=facts.get("value_range"),
         is_labels=not is_mask and _is_labels(layer),
-        provenance=layer.metadata.get(PROVENANCE),
+        provenance=None if MEMBER in layer.metadata else layer.metadata.get(PROVENANCE),
     )
     return Multiscale(**vars(stack), levels=levels) if layer.multiscale else stack
 

@@ -1,26 +1,29 @@
 """Apply a recipe to a layer, so that it can be tried before a batch. The work needs no Qt."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
-from napari.layers import Layer
+from napari.layers import Image, Labels
 
 from ....engine.run import Result
-from ....recipes.inputs import open_sources
+from ....errors import ReticleError
+from ....model.kinds import PIXEL_KINDS
+from ....recipes.format.recipe import INPUT, Recipe, Reference, Step
 from ....recipes.provenance import Provenance
-from ....recipes.recipe import INPUT, Recipe, Step
-from ....recipes.replay import replay
+from ....recipes.replay.opening import Opened, open_sources
+from ....recipes.replay.steps import replay
 from ...layers.history.records import record_of
 from ...layers.images.stacks import stack_of
+from ...layers.kinds import IN_VIEWER, Slot, rank_of, read, record
 from ...layers.outcome import Request
+from ...layers.results import Holder
 from ...operation.menu import widget_class
 from ...operation.request import fulfil
 from ...operation.widget import Shown
 
 
 def run_on_layer(
-    recipe: Recipe, layer: Layer, further: Mapping[str, str] | None = None
+    recipe: Recipe, layer: Holder, further: Mapping[str, str] | None = None
 ) -> list[Shown]:
     """The outcomes of the named steps and the last, with layers that record their steps."""
     names, shown = recipe.saved_steps(), []
@@ -42,7 +45,22 @@ def run_on_layer(
         assert outcome.provenance
         return outcome.result, outcome.provenance
 
-    image = stack_of(layer)
-    given = {**(further or {}), INPUT: replace(image, provenance=record_of(layer, image))}
+    given = {**(further or {}), INPUT: _opened(recipe, layer)}
     replay(recipe, open_sources(recipe, given), take=take)
     return shown
+
+
+def _opened(recipe: Recipe, layer: Holder) -> Opened:
+    """The layer as the recipe's input, of whichever kind that is."""
+    kind = recipe.kind_of(INPUT)
+    if kind in PIXEL_KINDS and isinstance(layer, Image | Labels):
+        return Opened(image := stack_of(layer), record_of(layer, image))
+    slots = (
+        Slot(step.operation, step.operation.parameters[name])
+        for step in recipe.steps
+        for name, link in step.inputs.items()
+        if isinstance(link, Reference) and link.to == INPUT
+    )
+    if (slot := next(slots, None)) is None or kind in PIXEL_KINDS or not rank_of(layer, slot):
+        raise ReticleError(f"Select {IN_VIEWER[kind].noun} to run the recipe on.")
+    return Opened(value := read(layer, slot), record(layer, value, slot))

@@ -7,7 +7,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from magicgui.widgets import CheckBox, ComboBox, LineEdit, SpinBox
-from napari.layers import Image, Labels
 from qtpy.QtCore import QRegularExpression
 from qtpy.QtGui import QRegularExpressionValidator
 from qtpy.QtWidgets import QLabel, QProgressBar, QPushButton
@@ -15,19 +14,18 @@ from qtpy.QtWidgets import QLabel, QProgressBar, QPushButton
 from ....algorithms.toolkit.threads import thread_count
 from ....errors import ReticleError
 from ....files import read_table
-from ....model.stack import Stack
 from ....recipes.batch.plan import IMAGE_SUFFIXES, Batch, plan_batch
 from ....recipes.batch.run import Report, on_threads, run_batch, summary_of
-from ....recipes.loading import load_recipe
-from ....recipes.recipe import INPUT, Recipe
-from ....recipes.saving import table_of
+from ....recipes.format.loading import load_recipe
+from ....recipes.format.recipe import INPUT, Recipe
 from ...controls.layouts import in_a_row
 from ...controls.lists import TextList
 from ...controls.panel import Panel
 from ...controls.table import TableView
 from ...layers.history.records import open_files
-from ...layers.marks.vectors import add_result
+from ...layers.kinds import IN_VIEWER, add_results
 from ...layers.preview import is_preview
+from ...layers.results import active_holder
 from ...operation.widget import Shown
 from ..workbench.history import has_steps, history_of
 from ..workbench.portable import portable_recipe
@@ -130,10 +128,10 @@ class BatchPanel(Panel):
         self._on_started()
 
     def run_on_active_layer(self) -> None:
-        layer = self.viewer.layers.selection.active
+        layer = active_holder(self.viewer)
         try:
             recipe = self._recipe()
-            if not isinstance(layer, Image | Labels) or is_preview(layer):
+            if layer is None or is_preview(layer):
                 raise ReticleError("Select the image to run the recipe on.")
         except ReticleError as error:
             self.status.complain(error)
@@ -195,7 +193,7 @@ class BatchPanel(Panel):
         self.steps_of = self.make_chooser(
             has_steps, follows=True, label="Layer", tooltip="The result whose steps to repeat."
         )
-        if self.steps_of.accepts(active := self.viewer.layers.selection.active):
+        if self.steps_of.accepts(active := active_holder(self.viewer)):
             self.origin.value, self.steps_of.value = "layer", active
         self.try_button = QPushButton("Run on the active layer")
         self.try_button.setToolTip("Add the recipe's results as layers. No file is written.")
@@ -290,8 +288,8 @@ class BatchPanel(Panel):
     def _on_tried(self, shown: list[Shown]) -> None:
         self._show_progress()
         was_held, self.steps_of.is_held = self.steps_of.is_held, True
-        added = [add_result(self.viewer, layer) for _, layers in shown for layer in layers]
+        added = add_results(self.viewer, [layer for _, layers in shown for layer in layers])
         self.steps_of.is_held = was_held
-        results = [each.result for each, _ in shown if not isinstance(each.result.value, Stack)]
-        self.table.show_table(table_of(results[-1]) if results else None)
+        tables = (IN_VIEWER[each.result.kind].table(each.result) for each, _ in reversed(shown))
+        self.table.show_table(next((table for table in tables if table is not None), None))
         self.status.say(f"Added {len(added)} {'layer' if len(added) == 1 else 'layers'}.")

@@ -18,8 +18,8 @@ from qtpy.QtWidgets import (
 )
 
 from ....files.formats import READABLE
-from ....recipes.recipe import INPUT, Recipe
-from ....recipes.writing import recipe_text
+from ....recipes.format.recipe import INPUT, Recipe
+from ....recipes.format.writing import recipe_text
 from ...controls.layouts import in_a_row
 from ...controls.lists import TextList
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from napari.layers import Layer
 
 from ....files import atomic_output
+from ....recipes.export.script import script_text
+from ....recipes.format.recipe import INPUT, Recipe
+from ....recipes.format.writing import recipe_text
 from ....recipes.provenance import Provenance, file_name
-from ....recipes.recipe import INPUT, Recipe
-from ....recipes.script import script_text
-from ....recipes.writing import recipe_text
 from ...controls.save_paths import chosen_file
 from .history import history_of
 from .portable import portable_recipe

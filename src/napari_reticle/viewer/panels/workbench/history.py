@@ -7,15 +7,24 @@ from napari.layers import Labels, Layer
 
 from ....engine.plan.checking import checked
 from ....errors import ReticleError
-from ....recipes.exporting import step_of
-from ....recipes.in_effect import parameters_in_effect
+from ....model.stack import Stack
+from ....recipes.export.from_record import step_of
+from ....recipes.format.recipe import Step
 from ....recipes.kinds import unpacked
-from ....recipes.provenance import Node, Provenance, has_node, last_id, of_edited
-from ....recipes.recipe import Step
+from ....recipes.provenance import (
+    Node,
+    Provenance,
+    has_node,
+    last_id,
+    members,
+    of_edited,
+    parameters_in_effect,
+)
 from ...controls.parameters import value_text
 from ...layers.history.measurements import measured_record
-from ...layers.history.records import FOUND_IN, MISREAD, made_by, uncorrected, value_of
+from ...layers.history.records import FOUND_SHAPES, MISREAD, made_by, uncorrected
 from ...layers.images.stacks import PROVENANCE
+from ...layers.kinds import value_of
 
 
 def has_steps(layer: Layer) -> bool:
@@ -44,7 +53,8 @@ def history_of(layer: Layer) -> Provenance:
 
 def _is_drawing_in(measured: Provenance, labels: Labels) -> bool:
     drawn = measured["nodes"][0].get("drawn")
-    return drawn is not None and np.array_equal(unpacked(drawn).data, labels.data)
+    image = None if drawn is None else unpacked(drawn)
+    return isinstance(image, Stack) and np.array_equal(image.data, labels.data)
 
 
 def step_at(node: Node) -> Step:
@@ -68,6 +78,9 @@ def history_lines(record: Provenance) -> list[str]:
             links = f" ← {', '.join(inputs)}" * (inputs not in ([], [above]))
             line = f"{numbers[node['id']]}. {step.operation.title}{links}{_settings(step)}"
             line += " (found only noise)" * _found_only_noise(node)
+        elif "list" in node:
+            name = ", ".join(names[at] for at in members(node))
+            line = f"The list of {name}"
         elif MISREAD in node:
             name, line = inputs[0], "✎ With other pixels than its file's"
         elif "edited" in node:
@@ -75,7 +88,7 @@ def history_lines(record: Provenance) -> list[str]:
         elif "corrected" in node:
             name, line = inputs[0], f"Set the {', '.join(node['corrected'])} of {inputs[0]}"
         else:
-            name = node.get("source") or str(node.get(FOUND_IN, "a drawing"))
+            name = node.get("source") or str(node.get(FOUND_SHAPES, "a drawing"))
             line = f"From {name}"
         names[node["id"]] = above = name
         lines.append(line)

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 
 from ....errors import ReticleError
-from ....recipes.exporting import edits_text, recipe_of
-from ....recipes.locating import with_sources_found
+from ....recipes.export.from_record import edits_text, recipe_of
+from ....recipes.export.locating import with_sources_found
+from ....recipes.format.recipe import Recipe
 from ....recipes.provenance import Provenance
-from ....recipes.recipe import Recipe
-from ...layers.history.records import FOUND_IN, MISREAD
+from ...layers.history.records import FOUND_SHAPES, MISREAD
 
 
 def portable_recipe(record: Provenance, near: Iterable[str], without_edits: bool = False) -> Recipe:
     """A saved result knows no folders, so its further files are looked for `near` these paths."""
-    if obstacle := _found_points_text(record) or ("" if without_edits else _misread_text(record)):
+    if obstacle := _found_shapes_text(record) or ("" if without_edits else _misread_text(record)):
         raise ReticleError(obstacle)
     return recipe_of(with_sources_found(record, near), without_edits)
 
@@ -20,14 +20,14 @@ def portable_recipe(record: Provenance, near: Iterable[str], without_edits: bool
 def obstacles(record: Provenance) -> list[str]:
     """What keeps these steps from being a recipe."""
     return [
-        *filter(None, [_misread_text(record) or edits_text(record), _found_points_text(record)])
+        *filter(None, [_misread_text(record) or edits_text(record), _found_shapes_text(record)])
     ]
 
 
-def _found_points_text(record: Provenance) -> str:
-    return (names := _noted(record, FOUND_IN)) and (
-        f"The points or shapes of {names} were found in this image, and a recipe cannot find them "
-        "anew in another. Use labels in their place, or click or draw your own on a new layer."
+def _found_shapes_text(record: Provenance) -> str:
+    return (names := _noted(record, FOUND_SHAPES)) and (
+        f"The shapes of {names} were found in this image, and no step turns them into this input "
+        "in another. Use labels or points in their place, or draw your own on a new layer."
     )
 
 

@@ -9,21 +9,23 @@ from napari.layers import Image, Labels, Layer
 
 from ....errors import ReticleError
 from ....recipes import provenance
-from ....recipes.exporting import checked_record
+from ....recipes.export.from_record import checked_record
 from ....recipes.kinds import unpacked
 from ....recipes.provenance import Provenance, has_node, last_id
-from ....recipes.sources import checked_corrections, corrected
+from ....recipes.values.corrections import checked_corrections, corrected
 from ...layers.history.measurements import has_own_features
 from ...layers.history.records import (
     Traced,
+    as_source,
     is_from_outside,
     made_by,
     may_hold,
     uncorrected,
-    value_of,
 )
-from ...layers.images.stacks import LayerData
+from ...layers.images.stacks import MEMBER, LayerData
+from ...layers.kinds import as_input, value_of
 from ...layers.outcome import Outcome, Request
+from ...layers.results import Holder
 from ...operation.menu import widget_class
 from ...operation.request import fulfil
 from ...operation.widget import Shown
@@ -109,6 +111,7 @@ class _Remaker:
         self._shown: dict[str, Shown] = {}
         self._wanted = {_last_step(record) for layer in layers if (record := made_by(layer))}
         self.present = cache(lambda layer: uncorrected(layer, value_of(layer)))
+        self._as_input = cache(lambda layer: as_source(layer, self.present(layer)))
 
     def traced(self, record: Provenance) -> Traced:
         """What becomes of the record's result."""
@@ -130,12 +133,16 @@ class _Remaker:
         _, layers = self.shown(record)
         if not layers:
             raise ReticleError("With these settings its step makes no layer.")
-        return next((each for each in layers if each[2] == type(like).__name__.lower()), layers[0])
+        member = like.metadata.get(MEMBER)
+        if member and member[0] >= len(layers):
+            raise ReticleError("With these settings its step makes fewer images.")
+        alike = (each for each in layers if each[2] == type(like).__name__.lower())
+        return layers[member[0]] if member else next(alike, layers[0])
 
     def _is_at_hand(self, record: Provenance) -> bool:
         identity = last_id(record)
         if identity not in self._traced and not has_node(record, self._change.step):
-            for held in (self.present(each) for each in self._layers if may_hold(each, record)):
+            for held in (self._as_input(each) for each in self._layers if may_hold(each, record)):
                 if held.value is not None and last_id(held.record) == identity:
                     self._traced[identity] = Traced(held.value, record)
         return identity in self._traced
@@ -145,6 +152,9 @@ class _Remaker:
         inputs = {name: self._traced[at] for name, at in node.get("inputs", {}).items()}
         if "op" in node:
             return self._stepped(record, inputs)
+        if "list" in node:
+            parts = [self._traced[at] for at in provenance.members(node)]
+            return Traced([p.value for p in parts], provenance.of_list([p.record for p in parts]))
         if "drawn" in node:
             return Traced(unpacked(node["drawn"]), record)
         if "corrected" in node:
@@ -183,7 +193,7 @@ class _Remaker:
             raise ReticleError(f"{step.operation.title}: {error}") from error
         self._shown[node["id"]] = outcome, layers
         assert outcome.provenance
-        return Traced(outcome.result.value, outcome.provenance)
+        return Traced(as_input(outcome.result), outcome.provenance)
 
     def _lenders(self, record: Provenance, names: Sequence[str]) -> dict[str, Layer]:
         """A layer like the last step's first input, and those that hold its further images."""
@@ -202,6 +212,12 @@ def nearest_image(record: Provenance, layers: Sequence[Layer], otherwise: Layer)
         if (holder := _holder(record, layers)) is not None:
             return holder
     return otherwise
+
+
+def first_input(record: Provenance, holders: Sequence[Holder], otherwise: Holder) -> Holder:
+    """What holds the last step's first input."""
+    given = [provenance.up_to(record, at) for at in record["nodes"][-1]["inputs"].values()]
+    return next((each for first in given[:1] for each in holders if may_hold(each, first)), otherwise)
 
 
 def _holder(record: Provenance, layers: Sequence[Layer]) -> Layer | None:

@@ -3,24 +3,31 @@
 from typing import Any
 
 import numpy as np
-from napari.layers import Image, Labels, Layer
+from napari.layers import Layer
 
 from ....engine.declare.keywords import is_keyword
-from ....recipes.recipe import Step
+from ....recipes.format.recipe import Step
 from ...controls.form import Form
 from ...controls.panel import Panel
 from ...controls.parameters import make_control
+from ...layers.kinds import Slot, columns_of
+from ...layers.results import Holder
 
 
 class StepEditor(Panel):
-    """`image` is the step's input, or one like it, to which the sliders are suited."""
+    """`image` is the step's input, or one like it, to which the sliders are suited.
 
-    def __init__(self, viewer: Any, step: Step, image: Layer) -> None:
+    `table` likewise has the columns that a formula can name.
+    """
+
+    def __init__(self, viewer: Any, step: Step, image: Layer, table: Holder) -> None:
         super().__init__(viewer)
         self._step, operation = step, step.operation
         self.form = Form(operation, lambda each: make_control(each, operation.help(each.name)))
-        self.extend([row for row in self.form.rows() if row.name != "axes"])
-        self.form.adapt(image if isinstance(image, Image | Labels) else None)
+        self.extend([row for row in self.form.rows() if row is not self.form.axes_control])
+        self.form.adapt(image)
+        self.add_native(self.form.columns)
+        self.form.show_columns([title for first in operation.inputs[:1] for title in columns_of(table, Slot(operation, first))])
         # Those that refit the others come first.
         for name in sorted(step.parameters, key=lambda name: name not in ("axes", "dims")):
             if name in self.form.controls:

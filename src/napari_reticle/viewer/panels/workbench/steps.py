@@ -7,9 +7,9 @@ from napari.layers import Layer
 from qtpy.QtCore import QTimer, Signal
 from qtpy.QtWidgets import QCheckBox, QFileDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
-from ....recipes.exporting import checked_record, edits_text
+from ....recipes.export.from_record import checked_record, edits_text
 from ....recipes.provenance import Provenance, up_to
-from ...controls.layouts import in_a_row
+from ...controls.layouts import in_a_column, in_a_row
 from ...controls.lists import TextList
 from ...controls.panel import Panel
 from ...controls.status import StatusLine
@@ -17,10 +17,11 @@ from ...layers.history.edits import is_edit_of
 from ...layers.history.records import open_files
 from ...layers.images.stacks import PROVENANCE
 from ...layers.preview import is_preview, selection_is_ours
+from ...layers.results import Holder, Kept, activate, active_holder, holders_of, results_of
 from .export import RECIPE, SCRIPT, Format, export
 from .history import has_steps, history_lines, history_of, step_at, step_numbers
 from .portable import obstacles
-from .recomputing import Change, Recomputed, nearest_image, recompute
+from .recomputing import Change, Recomputed, first_input, nearest_image, recompute
 from .step_editor import StepEditor
 from .updating import update_layers
 
@@ -37,7 +38,7 @@ class Steps(QWidget):
     def __init__(self, panel: Panel) -> None:
         super().__init__()
         self._viewer, self._status = panel.viewer, panel.status
-        self.layer: Layer | None = None
+        self.layer: Holder | None = None
         self.record: Provenance | None = None
         self.editor: StepEditor | None = None
         self._step, self._is_updating = "", False
@@ -47,6 +48,9 @@ class Steps(QWidget):
         self._pause = QTimer(self, interval=_PAUSE_MS, singleShot=True)
         # napari tells of a brush stroke before it has changed the pixels.
         self._after_edit = QTimer(self, interval=_PAUSE_MS, singleShot=True)
+        self.results = panel.make_chooser(
+            has_steps, tooltip="The result whose steps to show. Tables and fits need have no layer."
+        )
         self._add_widgets()
         self._connect(panel)
         self._on_selected()
@@ -87,10 +91,8 @@ class Steps(QWidget):
         self._progress = QProgressBar(textVisible=False, maximumHeight=8)
         self._buttons = in_a_row(self.recipe_button, self.script_button)
         self._working = in_a_row(self._progress, self.cancel_button)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.heading, self.list, self.without_edits, self._buttons, self._working):
-            layout.addWidget(widget)
+        above = (self.results.native, self.heading, self.list, self.without_edits)
+        in_a_column(*above, self._buttons, self._working, within=self)
         self._show(None, [])
 
     def _connect(self, panel: Panel) -> None:
@@ -108,13 +110,19 @@ class Steps(QWidget):
         self._recomputing.failed.connect(lambda _: self._show_progress())
         self._recomputing.failed.connect(lambda _: self._trace())
         self._tracing.failed.connect(lambda _: self._show(None, []))
-        panel.listen(self._viewer.layers.selection.events.active, self._on_selected)
+        self.results.changed.connect(self._on_picked)
+        for holders in (self._viewer.layers, results_of(self._viewer)):
+            panel.listen(holders.selection.events.active, self._on_selected)
         panel.listen(self._viewer.layers.events, self._on_layer_event)
 
     # Following the active layer
 
+    def _on_picked(self, holder: Holder | None) -> None:
+        if holder is not None and holder is not self.layer:
+            activate(self._viewer, holder)
+
     def _on_selected(self) -> None:
-        active = self._viewer.layers.selection.active
+        active = active_holder(self._viewer)
         if self._is_updating or selection_is_ours() or active is self.layer:
             return
         self.layer = None if active is None or is_preview(active) else active
@@ -146,6 +154,8 @@ class Steps(QWidget):
 
     def _show(self, record: Provenance | None, lines: list[str]) -> None:
         self.record = record
+        self.results.value = self.layer if self.results.accepts(self.layer) else None
+        self.results.native.setVisible(bool(results_of(self._viewer)))
         edits = edits_text(record) if record else ""
         title = f"Steps of {self.layer.name}" if record and self.layer is not None else _NO_STEPS
         notes = obstacles(record) if record else []
@@ -178,7 +188,8 @@ class Steps(QWidget):
         record = up_to(self.record, self._step)
         step = step_at(record["nodes"][-1])
         image = nearest_image(record, self._viewer.layers, self.layer)
-        self.editor = StepEditor(self._viewer, step, image)
+        table = first_input(record, holders_of(self._viewer), self.layer)
+        self.editor = StepEditor(self._viewer, step, image, table)
         self.editor.form.changed.connect(lambda: self._on_changed())
         self.opened.emit(f"Step {numbers[self._step]}: {step.operation.title}", self.editor)
 
@@ -196,18 +207,20 @@ class Steps(QWidget):
         parameters, without_edits = self.editor.parameters(), self.without_edits.isChecked()
         change = Change(self.layer, self._step, parameters, without_edits)
         self._status.say("Recomputing…")
-        self._recomputing.start(partial(recompute, change, list(self._viewer.layers)))
+        self._recomputing.start(partial(recompute, change, [*self._viewer.layers, *results_of(self._viewer)]))
         self._show_progress()
 
     def _on_recomputed(self, done: Recomputed) -> None:
         self._is_updating = True
         try:
-            self.layer = self._viewer.layers.selection.active = update_layers(self._viewer, done)
+            self.layer = update_layers(self._viewer, done)
+            activate(self._viewer, self.layer)
         finally:
             self._is_updating = False
         self._step = done.step
-        count = len({layer for layer, _ in (*done.replaced, *done.measured)})
-        summary = f"Recomputed {count} {'layer' if count == 1 else 'layers'}."
+        renewed = {layer for layer, _ in (*done.replaced, *done.measured)}
+        noun = "result" if any(isinstance(each, Kept) for each in renewed) else "layer"
+        summary = f"Recomputed {len(renewed)} {noun}{'s' * (len(renewed) != 1)}."
         self._status.say("\n".join(["Added a new layer." if done.added else summary, *done.notes]))
         self._show_progress()
         self._trace()

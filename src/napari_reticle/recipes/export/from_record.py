@@ -5,17 +5,17 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from ..engine.declare.keywords import DESCRIBE_INPUT, is_keyword
-from ..engine.plan.checking import checked
-from ..errors import ReticleError
-from ..operations import find_operation
-from .differences import combined
-from .kinds import restored
-from .loading import parse_recipe
-from .provenance import Node, Provenance, is_record, last_id, members, plain, sources_of, up_to
-from .recipe import INPUT, Link, Recipe, Source, Step
-from .sources import checked_corrections
-from .writing import recipe_text
+from ...engine.declare.keywords import DESCRIBE_INPUT, is_keyword
+from ...engine.plan.checking import checked
+from ...errors import ReticleError
+from ...operations import find_operation
+from ..format.loading import parse_recipe
+from ..format.recipe import INPUT, Link, Recipe, Source, Step
+from ..format.writing import recipe_text
+from ..kinds import restored
+from ..provenance import Node, Provenance, is_record, last_id, members, sources_of, up_to
+from ..values.corrections import checked_corrections, combined
+from ..values.stored import plain
 
 
 def recipe_of(record: Provenance | None, without_edits: bool = False) -> Recipe:

@@ -8,9 +8,9 @@ from typing import Any
 
 import yaml
 
-from ..files.formats import PathLike
-from .kinds import packed
-from .provenance import plain
+from ...files.formats import PathLike
+from ..kinds import packed
+from ..values.stored import plain
 from .recipe import INPUT, VERSION, Link, Recipe, Source
 
 _MISREAD = "“”‘’\xa0\ufeff"

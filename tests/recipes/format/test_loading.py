@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import napari_reticle as rt
-from napari_reticle.recipes.loading import load_recipe, parse_recipe
-from napari_reticle.recipes.writing import recipe_text
+from napari_reticle.recipes.format.loading import load_recipe, parse_recipe
+from napari_reticle.recipes.format.writing import recipe_text
 
 CLEAN = """\
 version: 2
@@ -96,7 +96,7 @@ def test_a_faulty_recipe_names_the_step_and_the_remedy(steps, message):
 
 
 def test_a_later_version_is_refused():
-    with pytest.raises(rt.ReticleError, match="version is '3'.*up to 2. Upgrade"):
+    with pytest.raises(rt.ReticleError, match=r"version is '3'.*up to 2. Upgrade"):
         parse_recipe(CLEAN.replace("version: 2", "version: 3"))
 
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.run import Result
-from ..files.samples import SAMPLE_DATA, SAMPLES
-from ..model.stack import Stack
-from .inputs import open_sources
-from .loading import load_recipe
-from .recipe import INPUT, Recipe
-from .replay import replay
+from ...engine.run import Result
+from ...files.samples import SAMPLE_DATA, SAMPLES
+from ...model.stack import Stack
+from ..format.loading import load_recipe
+from ..format.recipe import INPUT, Recipe
+from .opening import open_sources
+from .steps import replay
 
 _GAP = 28
 

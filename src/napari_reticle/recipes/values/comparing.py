@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import files
-from ..engine.scheduling import compute
-from ..files.tables import with_unit_columns
-from ..model.kinds import Kind
-from ..model.stack import Stack
+from ... import files
+from ...engine.scheduling import compute
+from ...files.tables import with_unit_columns
+from ...model.kinds import Kind
+from ...model.stack import Stack
 from .digests import content_digest
 
 if TYPE_CHECKING:

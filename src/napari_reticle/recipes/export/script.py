@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.declare.keywords import is_keyword
-from ..files.formats import PathLike
-from ..model.stack import Stack
-from .kinds import IN_RECIPES, InScripts, kind_of_file, packed, storage_of
-from .provenance import plain
-from .recipe import Link, Recipe, Step, Use
-from .sources import of_reading
-from .writing import seen_from
+from ...engine.declare.keywords import is_keyword
+from ...files.formats import PathLike
+from ...model.stack import Stack
+from ..format.recipe import Link, Recipe, Step, Use
+from ..format.writing import seen_from
+from ..kinds import IN_RECIPES, InScripts, kind_of_file, packed, storage_of
+from ..values.corrections import of_reading
+from ..values.stored import plain
 
 Names = Mapping[str | int, str]
 """The variable of each source and step."""

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..algorithms.toolkit import Array
-from ..algorithms.toolkit.threads import bands, checkpoint
-from ..errors import ReticleError
-from ..files import reading
+from ...algorithms.toolkit import Array
+from ...algorithms.toolkit.threads import bands, checkpoint
+from ...errors import ReticleError
+from ...files import reading
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,18 +8,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..engine.declare.parameters import Parameter
-from ..engine.plan.checking import checked, checked_arguments
-from ..errors import ReticleError, suggest
-from ..files import ON_DISK, expanded, is_image, read_text
-from ..files.formats import PathLike
-from ..model.kinds import Kind
-from ..model.spelling import find_word
-from ..operations import find_operation
-from .kinds import IN_RECIPES, kind_of_value, restored
+from ...engine.declare.parameters import Parameter
+from ...engine.plan.checking import checked, checked_arguments
+from ...errors import ReticleError, suggest
+from ...files import ON_DISK, expanded, is_image, read_text
+from ...files.formats import PathLike
+from ...model.kinds import Kind
+from ...model.spelling import find_word
+from ...operations import find_operation
+from ..kinds import IN_RECIPES, kind_of_value, restored
+from ..values.corrections import correction_parameters
 from .markup import parse_markup
 from .recipe import INPUT, VERSION, Link, Recipe, Source, Step, Use
-from .sources import correction_parameters
 
 MOST_STEPS = 1000
 _NAME = re.compile(r"\w[\w -]{0,63}")

@@ -13,7 +13,7 @@ from napari_reticle.engine.declare.group import Group
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes.batch.plan import plan_batch
 from napari_reticle.recipes.batch.run import on_threads, run_batch
-from napari_reticle.recipes.loading import parse_recipe
+from napari_reticle.recipes.format.loading import parse_recipe
 
 pytestmark = pytest.mark.usefixtures("kinds")
 EVERY_KIND = "steps:\n" + "".join(

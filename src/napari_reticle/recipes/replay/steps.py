@@ -5,21 +5,21 @@ from contextlib import contextmanager
 from math import prod
 from typing import Any
 
-from ..engine.run import Result, run
-from ..errors import ReticleError, UnnamedAxisError
-from ..files import read_value
-from ..files.formats import PathLike
-from ..model.stack import Stack
-from . import provenance
+from ...engine.run import Result, run
+from ...errors import ReticleError, UnnamedAxisError
+from ...files import read_value
+from ...files.formats import PathLike
+from ...model.stack import Stack
+from .. import provenance
+from ..format.loading import load_recipe
+from ..format.recipe import INPUT, Link, Recipe, Step
+from ..kinds import kind_of_file
+from ..provenance import Provenance
+from ..values.corrections import corrected
+from ..values.stored import in_memory
 from .advice import as_keys
-from .inputs import Opened, Unread, open_sources
-from .kinds import kind_of_file
-from .loading import load_recipe
-from .provenance import Provenance
-from .recipe import INPUT, Link, Recipe, Step
+from .opening import Opened, Unread, open_sources
 from .saving import value_of
-from .sources import corrected
-from .stored import in_memory
 
 
 def run_recipe(recipe: PathLike, image: Any, /, **files: Any) -> dict[str, Any]:

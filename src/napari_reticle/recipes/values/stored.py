@@ -13,14 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..algorithms.toolkit import Array
-from ..engine.plan.limits import require_memory
-from ..errors import ReticleError, size_text
-from ..model.fit import Fit
-from ..model.regions import Region, Regions
-from ..model.stack import Drawn, Stack
-from .differences import corrections_between
-from .sources import checked_corrections, corrected
+from ...algorithms.toolkit import Array
+from ...engine.plan.limits import require_memory
+from ...errors import ReticleError, size_text
+from ...model.fit import Fit
+from ...model.regions import Region, Regions
+from ...model.stack import Drawn, Stack
+from .corrections import checked_corrections, corrected, corrections_between
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,6 +50,15 @@ class _Packed:
             return np.array(np.frombuffer(raw, self.dtype).reshape(self.shape), dtype, copy=copy)
         except (TypeError, ValueError, zlib.error):
             raise ReticleError(DAMAGED) from None
+
+
+def plain(value: Any) -> Any:
+    """With lists and Python's own numbers in place of tuples and NumPy's."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
 def pack_image(image: Stack) -> dict[str, Any]:

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import files
-from ..engine.run import Result
-from ..errors import ReticleError
-from ..files.formats import PathLike
-from ..model.tables import Rows, is_table
-from .kinds import IN_RECIPES
+from ... import files
+from ...engine.run import Result
+from ...errors import ReticleError
+from ...files.formats import PathLike
+from ...model.tables import Rows, is_table
+from ..kinds import IN_RECIPES
 
 if TYPE_CHECKING:
     import pandas as pd

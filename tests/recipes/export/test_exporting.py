@@ -11,10 +11,10 @@ from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.files import reading
-from napari_reticle.recipes.exporting import recipe_of
-from napari_reticle.recipes.locating import with_sources_found
-from napari_reticle.recipes.script import script_text
-from napari_reticle.recipes.writing import recipe_text
+from napari_reticle.recipes.export.from_record import recipe_of
+from napari_reticle.recipes.export.locating import with_sources_found
+from napari_reticle.recipes.export.script import script_text
+from napari_reticle.recipes.format.writing import recipe_text
 
 IMAGE = np.arange(30, dtype=np.uint16).reshape(5, 6)
 

@@ -11,13 +11,14 @@ import napari_reticle as rt
 from napari_reticle.engine.run import run
 from napari_reticle.errors import UnnamedAxisError
 from napari_reticle.files.samples import SAMPLE_DATA
-from napari_reticle.recipes import kinds, provenance, stored
-from napari_reticle.recipes.exporting import recipe_of
-from napari_reticle.recipes.inputs import open_sources
-from napari_reticle.recipes.loading import parse_recipe
-from napari_reticle.recipes.replay import replay
-from napari_reticle.recipes.script import script_text
-from napari_reticle.recipes.writing import recipe_text
+from napari_reticle.recipes import kinds, provenance
+from napari_reticle.recipes.export.from_record import recipe_of
+from napari_reticle.recipes.export.script import script_text
+from napari_reticle.recipes.format.loading import parse_recipe
+from napari_reticle.recipes.format.writing import recipe_text
+from napari_reticle.recipes.replay.opening import open_sources
+from napari_reticle.recipes.replay.steps import replay
+from napari_reticle.recipes.values import stored
 from tests.contract.comparing import assert_same
 from tests.contract.examples import each_operation, example, scene
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from ..errors import ReticleError
+from ...errors import ReticleError
 
 MOST_DEPTH = 12
 MOST_VALUES = 200_000

@@ -1,6 +1,6 @@
 import pytest
 
-from napari_reticle.recipes.advice import as_flags, as_keys
+from napari_reticle.recipes.replay.advice import as_flags, as_keys
 
 KEYS = {"axes", "dims", "value_range", "pair_by", "flat"}
 FLAGS = {"--axes", "--dims", "--value-range", "--pair-by", "--overwrite", "--flat", "--no-flat"}

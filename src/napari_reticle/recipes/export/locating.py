@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import ReticleError
-from ..files import is_image
-from ..files.formats import PathLike
-from .digests import content_digest, pixels_digest
-from .provenance import Node, Provenance, file_name, is_record, sources_of
-from .sources import checked_corrections, read_source
+from ...errors import ReticleError
+from ...files import is_image
+from ...files.formats import PathLike
+from ..provenance import Node, Provenance, file_name, is_record, sources_of
+from ..values.corrections import checked_corrections, read_source
+from ..values.digests import content_digest, pixels_digest
 
 
 def with_sources_found(record: Provenance, near: Iterable[PathLike]) -> Provenance:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, get_args
 
-from ..engine.declare.calling import resolve
-from ..engine.declare.operation import Operation, Output, kind_of
-from ..files.formats import PathLike
-from ..model.kinds import Kind
-from .kinds import IN_RECIPES, accepted, kind_of_file
+from ...engine.declare.calling import resolve
+from ...engine.declare.operation import Operation, Output, kind_of
+from ...files.formats import PathLike
+from ...model.kinds import Kind
+from ..kinds import IN_RECIPES, accepted, kind_of_file
 
 VERSION = 2
 INPUT = "input"

@@ -1,0 +1,1 @@
+"""From a result's provenance to a recipe or a script."""

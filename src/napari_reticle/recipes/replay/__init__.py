@@ -1,0 +1,1 @@
+"""Apply a recipe: open its sources, take its steps, and save their results."""
