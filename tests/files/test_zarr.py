@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from napari_reticle import files
 from napari_reticle.errors import ReticleError
-from napari_reticle.files.formats import zarr_groups
+from napari_reticle.files.formats.ome_zarr import groups
 
 STEPS = "coordinateTransformations"
 RECORD = {"version": 1, "steps": [{"op": "invert"}]}
@@ -142,8 +142,8 @@ def test_a_plate_s_wells_are_read_once_until_they_change(tmp_path, monkeypatch):
     for width, well in enumerate(wells, 3):
         plate.create_group(well).attrs["well"] = {"images": [{"path": "0"}]}
         old_image(path / well / "0", width=width)
-    read, attributes = [], zarr_groups.attributes
-    monkeypatch.setattr(zarr_groups, "attributes", lambda at: read.append(at) or attributes(at))
+    read, attributes = [], groups.attributes
+    monkeypatch.setattr(groups, "attributes", lambda at: read.append(at) or attributes(at))
     assert [files.read(path, series=n).length("X") for n in range(3)] == [3, 4, 5]
     assert read.count(path / "B/1") == 1
     plate["A/1"].attrs["well"] = {"images": [{"path": "0"}, {"path": "1"}]}

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import ReticleError, size_text
 from ..model.axes import SPATIAL, checked_axes
+from ..model.data_arrays import is_data_array
 from ..model.stack import Stack, in_memory_or_dask
 from .atomic import atomic_output
 from .formats import WRITABLE, PathLike, format_of
@@ -69,6 +70,7 @@ def write(
 
 
 def _as_stack(data: Any, axes: str | None, is_labels: bool | None) -> Stack:
+    data = Stack.from_xarray(data) if is_data_array(data) else data
     pixels = data.data if isinstance(data, Stack) else data
     pixels = in_memory_or_dask(pixels) if hasattr(pixels, "chunks") else np.asarray(pixels)
     if pixels.dtype.kind not in "biuf" or not pixels.size > 0:

@@ -1,4 +1,4 @@
-"""One module for each file format, imported when a file needs it.
+"""One module or package for each file format, imported when a file needs it.
 
 A module has `open_image(path, series) -> Stored` and `save(path, stack)`. It translates between
 the format's own metadata and a `Stack`, and carries our notes (see `notes`) without reading them.

@@ -5,9 +5,9 @@ from typing import Any
 
 import tifffile
 
-from ...model.stack import Stack
-from ...model.units import METRES, OME_NAMES, SECONDS, unit_symbol
-from .tiff_metadata import IMAGEJ_STEPS, IMAGEJ_UNITS, OME_STEPS, Axis
+from ....model.stack import Stack
+from ....model.units import METRES, OME_NAMES, SECONDS, unit_symbol
+from .metadata import IMAGEJ_STEPS, IMAGEJ_UNITS, OME_STEPS, Axis
 
 
 def options(stack: Stack, flavour: str) -> dict[str, Any]:

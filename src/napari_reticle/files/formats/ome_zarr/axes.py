@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...model.axes import UNNAMED, guess_axes
-from ...model.stack import Stack
-from ...model.units import METRES, NGFF_NAMES, SECONDS, unit_symbol
-from .notes import unique_letters
+from ....model.axes import UNNAMED, guess_axes
+from ....model.stack import Stack
+from ....model.units import METRES, NGFF_NAMES, SECONDS, unit_symbol
+from ..notes import unique_letters
 
 Axis = Mapping[str, Any]
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from ...algorithms.toolkit import Array
-from ...errors import ReticleError
+from ....algorithms.toolkit import Array
+from ....errors import ReticleError
 
 _WHITE_IS_ZERO, _PALETTE, _YCBCR = 0, 3, 6  # photometric interpretations
 _JPEG = (6, 7, 33007, 34892)  # compressions whose decoder gives RGB

@@ -11,8 +11,8 @@ from typing import Any
 
 import tifffile
 
-from ...errors import ReticleError
-from . import damaged
+from ....errors import ReticleError
+from .. import damaged
 
 NOTES_TAG = 65_117  # ours, from the range that is free for private use
 _NEEDED_TAGS = {

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 
 import tifffile
 
-from . import check_series
-from .tiff_ome import OmeSet
+from .. import check_series
+from .ome import OmeSet
 
 _PREVIEWS = ("Thumbnail", "Label", "Macro", "Overview")  # tifffile's names, in slide scans
 

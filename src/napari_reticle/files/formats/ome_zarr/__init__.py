@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import zarr
 
-from ...model.stack import Stack
-from . import Stored, check_series, damaged, is_zarr
-from .notes import KEY, arrange, sealed
-from .pyramid import halved
-from .zarr_arrays import on_disk, save_array
-from .zarr_axes import axis_letters, in_known_units, ome_axes
-from .zarr_groups import attributes, images_in, inside, labels_of
-from .zarr_placement import placed
+from ....model.stack import Stack
+from .. import Stored, check_series, damaged, is_zarr
+from ..notes import KEY, arrange, sealed
+from ..pyramid import halved
+from .arrays import on_disk, save_array
+from .axes import axis_letters, in_known_units, ome_axes
+from .groups import attributes, images_in, inside, labels_of
+from .placement import placed
 
 _SMALLEST_LEVEL = 256
 

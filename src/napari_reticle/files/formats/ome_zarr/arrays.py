@@ -14,12 +14,12 @@ import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 from zarr.storage import LocalStore
 
-from ...algorithms.toolkit import Array
-from ...errors import ReticleError, size_text
-from ...model.stack import Stack
-from . import is_zarr
-from .chunks import OnDisk, Region, store
-from .notes import KEY
+from ....algorithms.toolkit import Array
+from ....errors import ReticleError, size_text
+from ....model.stack import Stack
+from .. import is_zarr
+from ..chunks import OnDisk, Region, store
+from ..notes import KEY
 
 _LARGEST_PIECE = {"Z": 16, "Y": 512, "X": 512}
 _BLOSC_LENGTH = slice(12, 16)  # where its header states the compressed size

@@ -8,8 +8,8 @@ from typing import Any
 
 import zarr
 
-from ...errors import ReticleError
-from . import is_zarr
+from ....errors import ReticleError
+from .. import is_zarr
 
 _KNOWN_VERSION = re.compile(r"0\.[1-6](?!\d)")
 _WELLS_REMEMBERED = 4096  # more than the largest plate has

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ...algorithms.toolkit import Array
-from .chunks import RawPixels, Region
-from .tiff_damage import strictly
-from .tiff_values import Conversion
+from ....algorithms.toolkit import Array
+from ..chunks import RawPixels, Region
+from .damage import strictly
+from .values import Conversion
 
 _BYTES_FOR_A_THREAD = 2**20  # less is decoded sooner than it is handed over
 

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from ...errors import ReticleError
-from ...model.axes import UNNAMED
-from ...model.stack import Stack
-from . import Stored
-from .chunks import OnDisk, RawPixels, store
-from .notes import SEAL_LENGTH, arrange, sealed
-from .tiff_damage import NOTES_TAG, overheard, require_complete, strictly
-from .tiff_metadata import describe
-from .tiff_options import fits_resolution_tag, options
-from .tiff_pixels import Pixels, in_one_run
-from .tiff_series import Chosen, choose, count_images
-from .tiff_values import conversion_of
+from ....errors import ReticleError
+from ....model.axes import UNNAMED
+from ....model.stack import Stack
+from .. import Stored
+from ..chunks import OnDisk, RawPixels, store
+from ..notes import SEAL_LENGTH, arrange, sealed
+from .damage import NOTES_TAG, overheard, require_complete, strictly
+from .metadata import describe
+from .options import fits_resolution_tag, options
+from .pixels import Pixels, in_one_run
+from .series import Chosen, choose, count_images
+from .values import conversion_of
 
 _LARGEST_CLASSIC_TIFF = 2**32 - 2**25
 _IMAGEJ_TYPES = ("uint8", "uint16", "int16", "uint32", "int32", "float32")

@@ -16,8 +16,8 @@ from xml.etree.ElementTree import Element
 
 import tifffile
 
-from ...errors import ReticleError
-from . import damaged, format_by_content
+from ....errors import ReticleError
+from .. import damaged, format_by_content
 
 _ROOT_UUID = re.compile(r"""<(?:\w+:)?OME\b[^>]*?\sUUID=["']([^"']*)""")
 

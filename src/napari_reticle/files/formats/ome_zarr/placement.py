@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import zarr
 
-from ...algorithms.toolkit import Array
-from ...errors import ReticleError
-from ...model.stack import Stack
-from ...model.units import unit_symbol
-from .chunks import OnDisk
-from .zarr_axes import Axis, axis_letters
-from .zarr_groups import inside
+from ....algorithms.toolkit import Array
+from ....errors import ReticleError
+from ....model.stack import Stack
+from ....model.units import unit_symbol
+from ..chunks import OnDisk
+from .axes import Axis, axis_letters
+from .groups import inside
 
 Fields = Mapping[str, Any]
 

@@ -7,11 +7,11 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ...model.axes import UNNAMED
-from ...model.stack import Stack
-from ...model.units import METRES, conversion, unit_symbol
-from .notes import unique_letters
-from .tiff_series import Chosen
+from ....model.axes import UNNAMED
+from ....model.stack import Stack
+from ....model.units import METRES, conversion, unit_symbol
+from ..notes import unique_letters
+from .series import Chosen
 
 OME_STEPS = {"T": "TimeIncrement"} | {letter: f"PhysicalSize{letter}" for letter in "ZYX"}
 IMAGEJ_UNITS = {"X": "unit", "Y": "yunit", "Z": "zunit", "T": "tunit"}
