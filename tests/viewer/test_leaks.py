@@ -72,10 +72,10 @@ def test_a_closed_dock_is_freed_in_the_real_viewer(viewer, open_widget, apply, q
 def test_closing_the_viewer_stops_its_job(qtbot, monkeypatch):
     import napari
 
-    from napari_reticle.engine.execute.frame import FrameWork
+    from napari_reticle.engine.execute import writing
 
     frames, gate = [], threading.Event()
-    monkeypatch.setattr(FrameWork, "write", lambda *_: frames.append(1) or gate.wait(60))
+    monkeypatch.setattr(writing, "write", lambda *_: frames.append(1) or gate.wait(60))
     viewer = napari.Viewer(show=False)
     viewer.add_image(np.zeros((200, 8, 8), np.uint8))
     _, widget = viewer.window.add_plugin_dock_widget("napari-reticle", "Filter: Gaussian")

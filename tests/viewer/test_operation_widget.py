@@ -124,12 +124,12 @@ def test_errors_show_in_the_widget(viewer, open_widget, settle):
 
 @pytest.mark.parametrize("stop", ["cancel", "close", "delete"])
 def test_stopping_ends_the_work_and_adds_nothing(viewer, open_widget, qtbot, monkeypatch, stop):
-    from napari_reticle.engine.execute.frame import FrameWork
+    from napari_reticle.engine.execute import writing
 
     source = viewer.add_image(np.zeros((200, 8, 8), np.uint8))
     widget = open_widget("gaussian")
     frames, gate = [], threading.Event()
-    monkeypatch.setattr(FrameWork, "write", lambda *_: frames.append(1) or gate.wait(60))
+    monkeypatch.setattr(writing, "write", lambda *_: frames.append(1) or gate.wait(60))
     widget.apply_button.native.click()
     qtbot.waitUntil(lambda: bool(frames))
     {

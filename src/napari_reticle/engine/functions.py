@@ -10,8 +10,9 @@ from ..model.kinds import PIXEL_KINDS
 from ..model.stack import Stack
 from .declare.operation import Operation
 from .plan.checking import form_text
-from .planes import on_planes
 from .run import run
+
+_IMAGE_KINDS = (*PIXEL_KINDS, "images")
 
 
 def as_function(operation: Operation) -> Callable[..., Any]:
@@ -19,19 +20,16 @@ def as_function(operation: Operation) -> Callable[..., Any]:
     signature = signature_of(operation)
     positional = [name for name, p in operation.parameters.items() if not p.keyword_only]
 
-    kinds = (*PIXEL_KINDS, "images")
-    images = [p.name for p in operation.inputs if p.input and p.input.kind in kinds]
+    images = [name for name, mark in operation.marks.items() if mark.kind in _IMAGE_KINDS]
 
     def function(*args: Any, **keywords: Any) -> Any:
         arguments = dict(zip(positional, args))
         if len(args) > len(positional) or arguments.keys() & keywords.keys():
             raise ReticleError(f"These arguments do not fit {operation.name}{signature}.")
         arguments |= keywords
-        if (value := on_planes(operation, arguments)) is not None:
-            return value
         value = run(operation, arguments).value
-        image = next((arguments.get(name) for name in images), None)
-        if isinstance(image[0] if isinstance(image, list) else image, Stack) or not images:
+        image = next((arguments[name] for name in images if arguments.get(name) is not None), None)
+        if isinstance(image[0] if isinstance(image, list | tuple) else image, Stack | None):
             return value
         if isinstance(value, list):
             return [stack.data for stack in value]

@@ -1,14 +1,12 @@
 """When and how Dask graphs are computed."""
 
-import os
-import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 from ..algorithms.toolkit.threads import Cancelled, current_watch
+from .dask_internals import before_each_task
 
 _at_once = ContextVar("at_once", default=False)
 
@@ -37,23 +35,9 @@ def compute(*collections: Any, **options: Any) -> tuple[Any, ...]:
     if (watch := current_watch()) is None:
         return dask.compute(*collections, **options)
 
-    def before_task(_key: Any, _graph: Any, state: dict[str, Any]) -> None:
+    def follow(done: int, total: int) -> None:
         if watch.cancelled:
             raise Cancelled
-        watch.done = len(state["finished"])
-        watch.total = sum(
-            len(state[stage]) for stage in ("finished", "running", "ready", "waiting")
-        )
+        watch.done, watch.total = done, total
 
-    return dask.compute(*collections, callbacks=[(None, None, before_task, None, None)], **options)
-
-
-def _forget_dask_threads() -> None:
-    """A forked process inherits Dask's pools but not their threads, and would wait for ever."""
-    if threaded := sys.modules.get("dask.threaded"):
-        vars(threaded).update(default_pool=None, pools_lock=threading.Lock())
-        threaded.pools.clear()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_dask_threads)
+    return dask.compute(*collections, **before_each_task(follow), **options)

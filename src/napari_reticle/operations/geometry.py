@@ -9,8 +9,8 @@ from ..algorithms.geometry import aligning, fitting, moving, optics, resizing
 from ..engine.declare.group import Group, WholeOptions
 from ..engine.declare.operation import WorksIn
 from ..engine.plan.dtypes import sum_type
-from ..engine.stackwise import cutting
 from ..model.fit import Fit
+from . import cutting
 
 
 def _exact_or_float(dtype: str | None, input_dtype: np.dtype) -> WorksIn:

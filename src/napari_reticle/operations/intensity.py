@@ -17,7 +17,7 @@ from ..algorithms.intensity import (
 from ..algorithms.toolkit.ranges import has_spare_bits
 from ..engine.declare.group import Group
 from ..engine.plan.dtypes import sum_type, type_for_range, type_for_span
-from ..engine.stackwise import cutting
+from . import cutting
 
 group = Group("Intensity", menu="data")
 

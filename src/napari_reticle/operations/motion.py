@@ -6,9 +6,9 @@ from ..algorithms.matching import templates
 from ..algorithms.motion import blocks, comparison, estimate
 from ..algorithms.toolkit import Grid
 from ..engine.declare.group import Group
-from ..engine.stackwise import compensation, drift
 from ..model.motion import MotionField, gathered
 from ..model.stack import Stack
+from . import compensation, drift
 
 group = Group("Match and motion", menu="track")
 

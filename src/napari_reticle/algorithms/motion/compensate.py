@@ -4,8 +4,19 @@ import numpy as np
 
 from ...errors import ReticleError, size_text
 from ...model.motion import MotionField
-from ..toolkit import Array
+from ..toolkit import Array, Frame, Tile
 from .warping import CATMULL_ROM, FLOOR, warped
+
+
+def compensated_frame(second: Frame, field: MotionField, tile: Tile) -> Array:
+    """One frame of a movie, moved back by its own vectors. The first frame has none."""
+    if tile.position.get("frame") == 0 and field.frames.min() == 1:
+        return second
+    own = field.at(tile.position)
+    if not len(own):
+        place = ", ".join(f"{column} {index}" for column, index in tile.position.items())
+        raise ReticleError(f"field has no vectors for {place}. Pass the frames that it came from.")
+    return warped_back(second, own, tile.is_labels)
 
 
 def warped_back(second: Array, field: MotionField, is_labels: bool = False) -> Array:

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, cast, get_args
 
 import numpy as np
 
-from ...algorithms.toolkit import Grid, Sizes, Summary
+from ...algorithms.toolkit import Grid, Input, Sizes, Summary
 from ...errors import ReticleError, suggest
 from ...model.kinds import PIXEL_KINDS, Kind
 from ...model.spelling import find_word
@@ -187,6 +187,11 @@ class Operation:
     def inputs(self) -> list[Parameter]:
         """The parameters that take data. A step's first is by default the result before it."""
         return [parameter for parameter in self.parameters.values() if parameter.input]
+
+    @cached_property
+    def marks(self) -> dict[str, Input]:
+        """What each input takes, by name."""
+        return {name: p.input for name, p in self.parameters.items() if p.input}
 
     @cached_property
     def pixel_inputs(self) -> list[Parameter]:

@@ -2,16 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import prod
 from typing import Any
 
 import numpy as np
 
 from ...algorithms.toolkit import Array, Summary, cast
-from ...errors import size_text
 from ..plan.job import Job
 from ..plan.layout import arrange
-from ..plan.limits import require_memory
+from ..plan.limits import require_memory_for_result
 from ..scheduling import compute
 from .block import Block, Reports
 
@@ -31,29 +29,25 @@ def map_frames(
     shape = [part.stop - part.start for part in spatial]
     lengths = dict(zip(order, (*frames.loop_shape, layout.added_length, *shape)))
     out_shape = [lengths[key] for key in keys]
-    require_memory(
-        prod(out_shape) * job.output_dtype.itemsize,
-        f"The result of {job.operation.name} ({size_text(out_shape)})",
-        "Pass a Dask array, which is worked on in chunks.",
-    )
-    grids, passes = _shared_summaries(job, arrays, looped)
+    require_memory_for_result(job, out_shape)
+    taken, passes = _shared_summaries(job, arrays, looped)
     if job.is_whole and keys == list(layout.spatial) and not any(job.reach):
-        (result,), found = frames.results(grids, passes)
+        (result,), found = frames.results(taken, passes)
         return _adopted(job, result.reshape(out_shape), arrays), found
     out = np.empty(out_shape, job.output_dtype)
     if job.is_whole or tuple(shape) == layout.shape:
-        return out, frames.write(arrange(out, keys, order), grids, passes)
+        return out, frames.write(arrange(out, keys, order), taken, passes)
     for summary in passes:
-        grids[summary] = frames.summarise(summary, grids)
+        taken[summary] = frames.summarise(summary, taken)
     start = tuple(part.start for part in spatial)
     part = Block(job, frames.arrays, frames.corner, start, tuple(shape), frames.offset)
-    return out, part.write(arrange(out, keys, order), grids)
+    return out, part.write(arrange(out, keys, order), taken)
 
 
+@np.errstate(all="ignore")
 def _adopted(job: Job, result: Array, arrays: Mapping[str, Array]) -> Array:
     """A lone frame's result needs no copy, unless it is a view of an input."""
-    with np.errstate(all="ignore"):
-        result = cast(result, job.output_dtype)
+    result = cast(result, job.output_dtype)
     is_view = any(np.may_share_memory(result, array) for array in arrays.values())
     return result.copy() if is_view else np.require(result, requirements=["C", "W"])
 
@@ -93,9 +87,9 @@ def _shared_summaries(
 ) -> tuple[dict[type[Summary], Array], list[type[Summary]]]:
     """The summaries that frames share, and those that are left for each frame to take."""
     shared = [summary for summary in job.passes if any(job.pooling(summary))]
-    grids: dict[type[Summary], Array] = {}
+    taken: dict[type[Summary], Array] = {}
     for summary in shared:
         spans = zip(job.pooling(summary), looped)
         wide = [slice(0, None) if pooled else part for pooled, part in spans]
-        grids[summary] = _block(job, arrays, wide).summarise(summary, grids)
-    return grids, [summary for summary in job.passes if summary not in shared]
+        taken[summary] = _block(job, arrays, wide).summarise(summary, taken)
+    return taken, [summary for summary in job.passes if summary not in shared]

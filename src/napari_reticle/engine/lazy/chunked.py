@@ -1,7 +1,7 @@
 """Run a job on Dask arrays, with the same code on each chunk as on an array in memory."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, chain
 from typing import Any
@@ -9,13 +9,13 @@ from uuid import uuid4
 
 import dask.array as da
 import numpy as np
-from dask.array.overlap import ensure_minimum_chunksize
 
 from ...algorithms.toolkit import Array, Summary
+from ..dask_internals import no_thinner_than
 from ..declare.calling import call, summaries_wanted
 from ..execute.block import Block, FrameSummaries, Index, Reports, summaries_at
-from ..execute.frame import evaluate
-from ..execute.region import merge
+from ..execute.piece import Piece
+from ..execute.summarising import merge
 from ..plan.job import Job
 from ..scheduling import compute, takes_summaries_at_once
 from .deep import folded, in_strips, is_deep
@@ -29,28 +29,22 @@ HELD_BYTES = 2**27
 """An input up to this size stays in memory between passes. A larger one is read again."""
 
 
-def for_chunks(job: Job, arrays: Mapping[str, Any]) -> Job:
-    """The job in its chunk-by-chunk form, if it has one and its frames are in several chunks."""
-    has_form = job.is_whole and job.operation.in_chunks
-    return replace(job, in_chunks=True) if has_form and _is_split(job, arrays) else job
-
-
 def map_frames(
-    job: Job, arrays: Mapping[str, Any], keys: list[str], settled: FrameSummaries
+    job: Job, arrays: Mapping[str, Any], keys: list[str], computed: FrameSummaries
 ) -> tuple[da.Array, Reports]:
-    """The lazy result, with the axes `keys`. `settled` gains the summaries that it lacks."""
+    """The lazy result, with the axes `keys`. `computed` gains the summaries that it lacks."""
     layout = job.layout
-    found: Reports = {}
+    reports: Reports = {}
     if part_of := _part_of(job, arrays[layout.first]):
         out = folded(job, arrays[layout.first], part_of)
     else:
-        out, found = _written(job, _aligned(job, arrays), settled)
+        out, reports = _written(job, _aligned(job, arrays), computed)
     if is_deep(arrays[layout.first], len(layout.loop)) and out.nbytes <= HELD_BYTES:
         out = as_summary(out)
     order = [*layout.loop, layout.added, *layout.spatial]
     out = out[tuple(slice(None) if key else 0 for key in order)]
     order = [key for key in order if key]
-    return out.transpose([order.index(key) for key in keys]), found
+    return out.transpose([order.index(key) for key in keys]), reports
 
 
 def _part_of(job: Job, array: Any) -> Callable[[Array], Any] | None:
@@ -60,31 +54,31 @@ def _part_of(job: Job, array: Any) -> Callable[[Array], Any] | None:
 
 
 def _written(
-    job: Job, arrays: Mapping[str, da.Array], settled: FrameSummaries
+    job: Job, arrays: Mapping[str, da.Array], computed: FrameSummaries
 ) -> tuple[da.Array, Reports]:
     count, chunks = len(job.layout.loop), arrays[job.layout.first].chunks
     is_alone = _chunks_stand_alone(job, arrays) and not takes_summaries_at_once()
-    grids, found = ({}, {}) if is_alone else _summaries(job, arrays, settled)
+    taken, reports = ({}, {}) if is_alone else _summaries(job, arrays, computed)
     depth, *shape = job.output_shape
     spatial = [(n,) for n in shape] if job.is_whole else chunks[count + 1 :]
     out_chunks = (*chunks[:count], (depth,), *spatial)
     name = f"{job.operation.name}-"
-    return _each_chunk(_write, job, arrays, grids, job.reach, job.border, out_chunks, name), found
+    return _each_chunk(_write, job, arrays, taken, job.reach, job.border, out_chunks, name), reports
 
 
 def frame_results(job: Job, arrays: Mapping[str, Any]) -> tuple[list[Any], Reports]:
     """What the function returns for each frame, computed at once."""
     arrays = _aligned(job, arrays)
     is_alone = _chunks_stand_alone(job, arrays)
-    grids = {} if is_alone else _summaries(job, arrays, {}, settle=True)[0]
+    taken = {} if is_alone else _summaries(job, arrays, {}, at_once=True)[0]
     has_whole = any(intake.whole for intake in job.layout.intakes.values())
     if job.is_fitted and not (is_alone or has_whole):
-        return _fit_frames(job, dict(zip(grids, compute(*grids.values()))))
+        return _fit_frames(job, dict(zip(taken, compute(*taken.values()))))
     looped = arrays[job.layout.first].chunks[: len(job.layout.loop)]
     chunks = (*looped, *[(1,)] * (1 + len(job.layout.shape)))
-    (cells,) = compute(_each_chunk(_results, job, arrays, grids, job.reach, job.border, chunks, ""))
-    found = {index: values for _, at in cells.flat for index, values in at.items()}
-    return [result for result, _ in cells.flat], found
+    (cells,) = compute(_each_chunk(_results, job, arrays, taken, job.reach, job.border, chunks, ""))
+    reports = {index: values for _, at in cells.flat for index, values in at.items()}
+    return [result for result, _ in cells.flat], reports
 
 
 def _chunks_stand_alone(job: Job, arrays: Mapping[str, Any]) -> bool:
@@ -117,10 +111,7 @@ def _aligned(job: Job, arrays: Mapping[str, Any]) -> dict[str, da.Array]:
         least = list(layout.shape)
         if any(len(sizes) > 1 for sizes in spatial):
             looped = tuple((1,) * n for n in layout.loop_shape)
-    spatial = tuple(
-        ensure_minimum_chunksize(min(size, sum(sizes)), sizes)
-        for size, sizes in zip(least, spatial)
-    )
+    spatial = tuple(map(no_thinner_than, least, spatial))
     aligned = {}
     for name, array in arrays.items():
         own = (-1,) * len(spatial) if layout.intakes[name].whole else spatial
@@ -143,25 +134,25 @@ def _is_recut(given: Any, aligned: da.Array) -> bool:
 
 
 def _summaries(
-    job: Job, arrays: Mapping[str, da.Array], settled: FrameSummaries, settle: bool = False
+    job: Job, arrays: Mapping[str, da.Array], computed: FrameSummaries, at_once: bool = False
 ) -> tuple[LazySummaries, Reports]:
-    """A pass for each round. What the function finds from the summaries is known once settled."""
+    """A pass for each round. What the function reports is known only if they are computed."""
     layout = job.layout
-    settle = takes_summaries_at_once() or (settle and arrays[layout.first].nbytes > HELD_BYTES)
-    grids: LazySummaries = {}
+    at_once = takes_summaries_at_once() or (at_once and arrays[layout.first].nbytes > HELD_BYTES)
+    taken: LazySummaries = {}
     for summaries in _rounds(job):
-        taken = {summary: _summarised(summary, job, arrays, grids) for summary in summaries}
-        if settle:
-            wanted = {summary: grid for summary, grid in taken.items() if summary not in settled}
-            settled |= zip(wanted, compute(*wanted.values()))
-            taken = {
-                summary: da.from_array(settled[summary], grid.chunks, f"settled-{uuid4().hex}")
-                for summary, grid in taken.items()
+        fresh = {summary: _summarised(summary, job, arrays, taken) for summary in summaries}
+        if at_once:
+            wanted = {summary: cells for summary, cells in fresh.items() if summary not in computed}
+            computed |= zip(wanted, compute(*wanted.values()))
+            fresh = {
+                summary: da.from_array(computed[summary], cells.chunks, f"computed-{uuid4().hex}")
+                for summary, cells in fresh.items()
             }
-        grids |= taken
+        taken |= fresh
     has_whole = any(intake.whole for intake in layout.intakes.values())
-    reports = settled and job.is_fitted and job.makes_array and not (has_whole or job.in_chunks)
-    return grids, _fit_frames(job, settled)[1] if reports else {}
+    can_report = computed and job.is_fitted and job.makes_array and not (has_whole or job.in_chunks)
+    return taken, _fit_frames(job, computed)[1] if can_report else {}
 
 
 def _rounds(job: Job) -> list[list[type[Summary]]]:
@@ -179,35 +170,34 @@ def _summarised(
     kept = [(1,) * len(sizes) if p else sizes for p, sizes in zip(pooled, looped)]
     chunks = (*kept, (1,), *((1,) * len(sizes) for sizes in spatial))
     reach = (summary.reach(len(spatial)),) * len(spatial)
-    digest = partial(_summarise, summary)
-    parts = _each_chunk(digest, job, arrays, earlier, reach, "constant", chunks, "")
+    of_chunk = partial(_summarise, summary)
+    parts = _each_chunk(of_chunk, job, arrays, earlier, reach, "constant", chunks, "")
     axes = [axis for axis in range(parts.ndim) if axis >= count or pooled[axis]]
+    meta = np.empty((0,) * parts.ndim, object)
     return da.reduction(
-        parts, _merged, _merged, axes, keepdims=True, dtype=object, name=SUMMARY, meta=parts._meta
+        parts, _merged, _merged, axes, keepdims=True, dtype=object, name=SUMMARY, meta=meta
     )
 
 
-def _fit_frames(job: Job, grids: FrameSummaries) -> tuple[list[Any], Reports]:
-    layout = job.layout
-    grids = _over_frames(job, grids)
-    found: Reports = {index: {} for index in np.ndindex(layout.loop_shape)}
-    results = [
-        evaluate(
-            job,
-            {"tile": job.tile(index, (0,) * len(layout.shape), layout.shape)},
-            summaries_at(grids, index),
-            values,
-        )
-        for index, values in found.items()
-    ]
-    return results, {index: values for index, values in found.items() if values}
+@np.errstate(all="ignore")
+def _fit_frames(job: Job, taken: FrameSummaries) -> tuple[list[Any], Reports]:
+    """What a fitted function returns for each frame, from the summaries alone."""
+    taken, zero = _over_frames(job, taken), (0,) * len(job.layout.shape)
+    results, reports = [], {}
+    for index in np.ndindex(job.layout.loop_shape):
+        frame = job.tile(index, zero, job.layout.shape)
+        piece = Piece(job, index, {}, zero, frame, summaries_at(taken, index))
+        results.append(piece.result())
+        if piece.reported:
+            reports[index] = piece.reported
+    return results, reports
 
 
 def _each_chunk(
     work: Callable[[Block, FrameSummaries], Array],
     job: Job,
     arrays: Mapping[str, da.Array],
-    grids: LazySummaries,
+    taken: LazySummaries,
     reach: Sequence[int],
     border: str,
     chunks: Chunks,
@@ -227,21 +217,21 @@ def _each_chunk(
     edges = tuple(tuple(accumulate(sizes, initial=0)) for sizes in own)
     dtype = job.output_dtype if name else np.dtype(object)
     return da.map_blocks(
-        _ChunkTask(work, job, tuple(grids), edges, depths, wraps),
-        *_read_again(inputs, grids),
-        *grids.values(),
+        _ChunkTask(work, job, tuple(taken), edges, depths, wraps),
+        *_read_again(inputs, taken),
+        *taken.values(),
         name=f"{name or 'reticle-part-'}{uuid4().hex}",
         chunks=chunks,
         meta=np.empty((0,) * len(chunks), dtype),
     )
 
 
-def _read_again(arrays: Sequence[da.Array], grids: LazySummaries) -> list[da.Array]:
+def _read_again(arrays: Sequence[da.Array], taken: LazySummaries) -> list[da.Array]:
     """The large arrays computed anew after the summaries that the work waits for.
 
     Those are its own, and those behind one input, whose passes may have read another.
     """
-    owners = [*grids.values(), *(arrays if len(arrays) > 1 else ())]
+    owners = [*taken.values(), *(arrays if len(arrays) > 1 else ())]
     if not (earlier := summaries_in(owners)):
         return list(arrays)
     # Only one group of frames that share a summary need be held at a time.
@@ -271,40 +261,40 @@ class _ChunkTask:
         block = Block(
             self.job, arrays, starts[:count], starts[space], shape[space], tuple(offset[space])
         )
-        grids = dict(zip(self.summaries, chunks[len(arrays) :]))
-        return self.work(block, _over_frames(self.job, grids))
+        taken = dict(zip(self.summaries, chunks[len(arrays) :]))
+        return self.work(block, _over_frames(self.job, taken))
 
 
-def _over_frames(job: Job, grids: FrameSummaries) -> FrameSummaries:
+def _over_frames(job: Job, taken: FrameSummaries) -> FrameSummaries:
     """Without the axes of length 1 that give them the rank of the inputs."""
-    return {s: grid.reshape(grid.shape[: len(job.layout.loop)]) for s, grid in grids.items()}
+    return {s: cells.reshape(cells.shape[: len(job.layout.loop)]) for s, cells in taken.items()}
 
 
 def _in_rank(block: Block, cells: Array) -> Array:
     return cells.reshape(*cells.shape, 1, *[1] * len(block.shape))
 
 
-def _left_to_take(block: Block, grids: FrameSummaries) -> list[type[Summary]]:
-    return [summary for summary in block.job.passes if summary not in grids]
+def _left_to_take(block: Block, taken: FrameSummaries) -> list[type[Summary]]:
+    return [summary for summary in block.job.passes if summary not in taken]
 
 
-def _write(block: Block, grids: FrameSummaries) -> Array:
+def _write(block: Block, taken: FrameSummaries) -> Array:
     depth, *shape = block.job.output_shape
     frame = (depth, *(shape if block.job.is_whole else block.shape))
     out = np.empty((*block.loop_shape, *frame), block.job.output_dtype)
-    block.write(out, grids, _left_to_take(block, grids))
+    block.write(out, taken, _left_to_take(block, taken))
     return out
 
 
-def _summarise(summary: type[Summary], block: Block, grids: FrameSummaries) -> Array:
-    return _in_rank(block, block.summarise(summary, grids))
+def _summarise(summary: type[Summary], block: Block, taken: FrameSummaries) -> Array:
+    return _in_rank(block, block.summarise(summary, taken))
 
 
-def _results(block: Block, grids: FrameSummaries) -> Array:
-    results, found = block.results(grids, _left_to_take(block, grids))
+def _results(block: Block, taken: FrameSummaries) -> Array:
+    results, reports = block.results(taken, _left_to_take(block, taken))
     cells = np.empty(block.loop_shape, object)
     for index, result in zip(np.ndindex(cells.shape), results):
-        cells[index] = (result, found)
+        cells[index] = (result, reports)
     return _in_rank(block, cells)
 
 

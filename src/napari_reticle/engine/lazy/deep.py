@@ -15,7 +15,7 @@ import numpy as np
 from dask.task_spec import Task, TaskRef
 
 from ...algorithms.toolkit import Array, bands, cast
-from ..execute.borders import contiguous
+from ...algorithms.toolkit.colors import contiguous
 from ..plan.dtypes import working_dtype
 from ..plan.job import Job
 from .rereading import array_of, private_copy

@@ -29,7 +29,7 @@ def summaries_in(arrays: Iterable[da.Array]) -> list[list[Any]]:
 
 def as_summary(array: da.Array) -> da.Array:
     """Mark a small array that is made from a large one, so that it is waited for and kept."""
-    return array.map_blocks(_first, name=f"{_MERGED}-{uuid4().hex}", meta=array._meta)
+    return array.map_blocks(_first, name=f"{_MERGED}-{uuid4().hex}", dtype=array.dtype)
 
 
 def private_copy(tasks: Tasks, keys: Iterable[Any]) -> tuple[Tasks, dict]:
@@ -87,14 +87,14 @@ def computed_after(
         last = f"{name}-{number}"
         aliases = {(last, *key[1:]): Alias((last, *key[1:]), names.get(key, key)) for key in own}
         own_graph = _with_layer(last, aliases, [graph])
-        copies.append(da.Array(own_graph, last, array.chunks, meta=array._meta))
+        copies.append(da.Array(own_graph, last, array.chunks, array.dtype))
     return copies
 
 
 def array_of(name: str, layer: Tasks, chunks: Any, like: da.Array, dtype: Any = None) -> da.Array:
     """The array that a layer makes, whose tasks may use any key in the graph of `like`."""
     graph = _with_layer(name, layer, [like.dask])
-    return da.Array(graph, name, chunks, meta=like._meta.astype(dtype or like.dtype))
+    return da.Array(graph, name, chunks, dtype or like.dtype)
 
 
 def _with_layer(name: str, layer: Tasks, graphs: Sequence[HighLevelGraph]) -> HighLevelGraph:

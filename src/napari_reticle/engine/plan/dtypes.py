@@ -15,6 +15,7 @@ _EXACT = {"int8": "float32", "int16": "float32", "int64": "int64", "uint64": "ui
 _WORKING = {"native": _NATIVE | _FLOATS, "exact": _NATIVE | _FLOATS | _EXACT, "float": _FLOATS}
 
 
+@cache
 def native(dtype: Any) -> np.dtype:
     return np.dtype(dtype).newbyteorder("=")
 

@@ -10,21 +10,22 @@ import numpy as np
 
 from ...errors import ReticleError, UnnamedAxisError, size_text
 from ...model.axes import SPATIAL, UNNAMED, checked_axes, could_be_rgb, guess_axes, name_unnamed
+from ...model.data_arrays import is_data_array
 from ...model.stack import Stack, in_memory_or_dask
 from ...model.units import unit_symbol
+from ..dask_internals import chunk_type
 from ..declare.calling import resolve
-from ..declare.keywords import is_keyword
 from ..declare.operation import Operation
 from ..declare.parameters import Parameter
-from .labelling import holds_labels
 from .points import holds_points
 
 
 def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[dict, int]:
     """The inputs that hold pixels, the leading one first, and the number of spatial axes."""
-    name = operation.pixel_inputs[0].name
-    shape = as_stack(name, values[name]).data.shape
-    given = [p for p in operation.pixel_inputs if _holds_pixels(p, values[p.name], shape)]
+    given = [p for p in operation.pixel_inputs if values[p.name] is not None]
+    if any(operation.marks[p.name].or_points for p in given):
+        shape = as_stack(given[0].name, values[given[0].name]).data.shape
+        given = [p for p in given if not _is_points(p, values[p.name], shape)]
     stacks = {p.name: as_stack(p.name, values[p.name], _takes_labels(p)) for p in given}
     axes = values["axes"]
     # The axes may describe a further input that has more of them, as channels to measure have.
@@ -61,19 +62,14 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
         p.name: stack if p is lead else _matched(p, stacks[p.name], values[p.name], stack, dims)
         for p in given
     }
-    name, first = next(iter(stacks.items()))
     if operation.needs_named_axes and not (asked or axes):
-        _require_named_depth(operation, name, first)
-    if first.is_labels is None and _guesses_labels(operation, values, first):
-        stacks[name] = replace(first, is_labels=holds_labels(first))
+        _require_named_depth(operation, *next(iter(stacks.items())))
     return stacks, dims
 
 
-def _holds_pixels(parameter: Parameter, value: Any, image_shape: tuple[int, ...]) -> bool:
+def _is_points(parameter: Parameter, value: Any, image_shape: tuple[int, ...]) -> bool:
     assert parameter.input
-    if value is None:
-        return False
-    return not (parameter.input.or_points and holds_points(value, image_shape))
+    return parameter.input.or_points and holds_points(value, image_shape)
 
 
 def _takes_labels(parameter: Parameter) -> bool:
@@ -84,12 +80,13 @@ def as_stack(name: str, value: Any, is_grey: bool = False) -> Stack:
     """Whatever the caller gave as an image, once it is known to be one."""
     if isinstance(value, str | os.PathLike):
         raise ReticleError(f"{name} must be an array, got a path. Open it with rt.read first.")
+    value = Stack.from_xarray(value) if is_data_array(value) else value
     data = value.data if isinstance(value, Stack) else value
-    if hasattr(data, "dims") and hasattr(data, "variable"):  # xarray
+    if is_data_array(data):
         data = data.data
     if isinstance(data, np.ma.MaskedArray):
         data = _unmasked(data, name)
-    elif isinstance(getattr(data, "_meta", None), np.ma.MaskedArray):  # inside a Dask array
+    elif chunk_type(data) is np.ma.MaskedArray:
         data = data.map_blocks(_unmasked, name, meta=np.empty((0,) * data.ndim, data.dtype))
     try:
         data = in_memory_or_dask(data) if hasattr(data, "chunks") else np.asarray(data)
@@ -177,15 +174,6 @@ def _require_named_depth(operation: Operation, name: str, stack: Stack) -> None:
             f"axes={volume.replace('Z', 'C' if 'T' in volume else 'T')!r} for separate planes.",
             name,
         )
-
-
-def _guesses_labels(operation: Operation, values: Mapping[str, Any], stack: Stack) -> bool:
-    """Nobody asks for labels as floats. A bare lazy image is read only if its type suggests it."""
-    is_asked = values.get("dtype") and is_keyword(operation.parameters["dtype"])
-    as_floats = is_asked and np.dtype(values["dtype"]).kind == "f"
-    is_bare = not isinstance(values[operation.pixel_inputs[0].name], Stack)
-    stays_unread = is_bare and stack.is_lazy and stack.data.dtype.itemsize < 4
-    return not (as_floats or stays_unread) and resolve(operation.guesses_labels, values)
 
 
 def calibrated(stack: Stack, values: Mapping[str, Any], dims: int) -> Stack:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...algorithms.toolkit import Array, Grid, Summary, Tile, ValueRange, per_axis
 from ...algorithms.toolkit.ranges import StackExtremes, has_spare_bits
-from ...errors import ReticleError
+from ...errors import ReticleError, size_text
 from ...model.axes import column_names
 from ..declare.calling import call, resolve, summaries_wanted
 from ..declare.operation import ARRAY_OUTPUTS, Operation, Output
@@ -34,30 +34,39 @@ class Job:
     in_chunks: bool = False
 
     def rule(self, option: str) -> Any:
-        return resolve(getattr(self.operation, option), self._facts)
+        """The value of a declaration's option in this call."""
+        if option not in self._resolved:
+            facts = {**self.values, "is_labels": self.is_labels}
+            self._resolved[option] = resolve(getattr(self.operation, option), facts)
+        return self._resolved[option]
 
     @cached_property
-    def _facts(self) -> Mapping[str, Any]:
-        return {**self.values, "is_labels": self.is_labels}
+    def _resolved(self) -> dict[str, Any]:
+        return {}
 
-    @property
+    @cached_property
     def function(self) -> Callable[..., Any]:
         in_chunks = self.operation.in_chunks if self.in_chunks else None
         return in_chunks or self.operation.function
 
-    @property
+    @cached_property
     def is_fitted(self) -> bool:
         return self.in_chunks or self.operation.way == "fitted"
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         return not self.in_chunks and self.operation.way == "whole"
+
+    @property
+    def needs_whole_frames(self) -> bool:
+        """Whether a part of the result depends on more than its own pixels and their halo."""
+        return bool(self.passes or self.operation.way == "whole" or self.operation.in_parts)
 
     @cached_property
     def output(self) -> Output:
         return self.rule("output")
 
-    @property
+    @cached_property
     def makes_array(self) -> bool:
         return self.output in ARRAY_OUTPUTS
 
@@ -79,6 +88,10 @@ class Job:
     @cached_property
     def reach(self) -> tuple[int, ...]:
         return per_axis(np.asarray(self.rule("reach"), int).tolist(), len(self.layout.shape))
+
+    @property
+    def window_text(self) -> str:
+        return size_text(2 * r + 1 for r in self.reach)
 
     @cached_property
     def degree(self) -> int | None:
@@ -158,15 +171,11 @@ class Job:
     def wanted(self, function: Callable[..., Any], summaries: Summaries) -> dict[str, Any]:
         """The summaries that a function asks for, by parameter; None for those skipped."""
         at_hand = {**self.known, **summaries}
-        skipped = self._skipped if function is self.function else ()
+        skipped = self.rule("skips") if function is self.function else ()
         return {
             name: None if name in skipped else at_hand.get(summary)
             for name, summary in summaries_wanted(function).items()
         }
-
-    @cached_property
-    def _skipped(self) -> Sequence[str]:
-        return self.rule("skips")
 
     @property
     def known(self) -> Summaries:
@@ -196,7 +205,7 @@ class Job:
             passes.append(summary)
 
         for name, summary in summaries_wanted(self.function).items():
-            if name not in self._skipped:
+            if name not in self.rule("skips"):
                 visit(summary)
         if self.checks_depth:
             visit(StackExtremes)

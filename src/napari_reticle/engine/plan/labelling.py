@@ -1,5 +1,6 @@
 """Tell labels, masks and intensities apart, where nobody has said which an image holds."""
 
+from collections.abc import Callable, Mapping
 from math import prod
 from typing import Any
 
@@ -10,7 +11,11 @@ from ...algorithms.toolkit import Array
 from ...errors import ReticleError
 from ...model.axes import axis_keys
 from ...model.stack import Stack
+from ..declare.calling import resolve
+from ..declare.keywords import is_keyword
+from ..declare.operation import Operation
 from ..scheduling import compute
+from .forms import in_form
 from .layout import arrange
 
 _PLANES = 5  # spread over the stack, since its first and last are often empty
@@ -19,20 +24,52 @@ _WHITES = (1, 255, 65535)
 _GLANCE = 64  # pixels of one row, which give a camera's noise away at once
 
 
+def asks_pixels_for_labels(
+    operation: Operation, values: Mapping[str, Any], name: str, stack: Stack
+) -> bool:
+    """Nobody asks for labels as floats. A bare lazy image is read only if its type suggests it."""
+    if stack.is_labels is not None:
+        return False
+    is_asked = values.get("dtype") and is_keyword(operation.parameters["dtype"])
+    as_floats = is_asked and np.dtype(values["dtype"]).kind == "f"
+    is_bare = not isinstance(values[name], Stack)
+    stays_unread = is_bare and stack.is_lazy and stack.data.dtype.itemsize < 4
+    return not (as_floats or stays_unread) and resolve(operation.guesses_labels, values)
+
+
+def with_labels_known(
+    operation: Operation,
+    stacks: Mapping[str, Stack],
+    guesses: bool,
+    dims: int,
+    label: Callable[[Stack, int], Stack],
+) -> dict[str, Stack]:
+    """Inputs that should be labels as labels. With `guesses`, the first says whether it is."""
+    known: dict[str, Stack] = {}
+    for name, stack in stacks.items():
+        if guesses and not known:
+            stack = in_form(stack, {"is_labels": holds_labels(stack)})
+        if operation.marks[name].kind == "labels" and "S" not in stack.axes:
+            is_mask = is_mask_for_labels(name, stack)
+            stack = in_form(stack, {"is_labels": not is_mask})
+            stack = label(stack, dims if "Z" in stack.axes else 2) if is_mask else stack
+        known[name] = stack
+    return known
+
+
 def holds_labels(stack: Stack) -> bool:
     """Whether it says so, or else its pixels plainly do."""
     if stack.is_labels is not None or "S" in stack.axes:
         return bool(stack.is_labels)
-    return Evidence(_some_planes(stack)).shows_labels
+    planes = _some_planes(stack)
+    return not all(map(_is_noisy, planes)) and Evidence(planes).shows_labels
 
 
-def plane_holds_labels(plane: Array) -> bool:
-    """As `holds_labels`, in microseconds for most images."""
-    if plane.dtype.kind not in "iu":
-        return False
+def _is_noisy(plane: Array) -> bool:
+    """It takes microseconds. int32 is most often labels, and so always gets a closer look."""
     row = plane[len(plane) // 2, :_GLANCE]
-    is_noisy = np.count_nonzero(row[1:] != row[:-1]) > 0.75 * _GLANCE
-    return not is_noisy and Evidence([plane]).shows_labels
+    changes = np.count_nonzero(row[1:] != row[:-1])
+    return bool(changes > 0.75 * _GLANCE) and plane.dtype.str[1:] != "i4"
 
 
 def is_mask_for_labels(name: str, stack: Stack) -> bool:
@@ -57,6 +94,8 @@ def is_mask_for_labels(name: str, stack: Stack) -> bool:
 
 
 def _some_planes(stack: Stack) -> list[Array]:
+    if stack.axes == "YX" and not stack.is_lazy:
+        return [stack.data]
     keys = axis_keys(stack.axes)
     others = [key for key in keys if key not in ("Y", "X")]
     data = arrange(stack.data, keys, [*others, "Y", "X"])

@@ -1,7 +1,8 @@
 """One order for the axes of all inputs: those looped over, one that leads each tile, then space."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -37,14 +38,16 @@ class Layout:
     added_length: int
     keeps_alpha: bool
     """Whether the fourth of the samples passes through untouched."""
+    drops_alpha: bool
 
-    @property
+    @cached_property
     def first(self) -> str:
         return next(iter(self.intakes))
 
     def arranged(self, name: str, stack: Stack) -> Any:
         """A view of an input in this order, repeated over the axes that it lacks."""
         intake = self.intakes[name]
+        stack = _without_alpha(stack) if self.drops_alpha else stack
         view = arrange(
             stack.data, axis_keys(stack.axes), [*self.loop, intake.leading, *self.spatial]
         )
@@ -62,10 +65,20 @@ class Layout:
         return [key for key in new if key != "S"] + keys + [key for key in new if key == "S"]
 
 
-def arrange(data: Any, keys: list[str], order: list[str]) -> Any:
+def arrange(data: Any, keys: Sequence[str], order: Sequence[str]) -> Any:
     """A view with these axes in this order. One that `keys` lacks has length 1."""
-    turned = data.transpose([keys.index(key) for key in order if key in keys])
-    return turned[tuple(slice(None) if key in keys else None for key in order)]
+    turn, index = _arrangement(tuple(keys), tuple(order))
+    return data.transpose(turn)[index]
+
+
+@lru_cache
+def _arrangement(keys: tuple[str, ...], order: tuple[str, ...]) -> tuple[tuple, tuple]:
+    turn = tuple(keys.index(key) for key in order if key in keys)
+    return turn, tuple(slice(None) if key in keys else None for key in order)
+
+
+def _without_alpha(stack: Stack) -> Stack:
+    return stack.cut_along(S=slice(3)) if stack.length("S") == 4 else stack
 
 
 def lay_out(
@@ -74,7 +87,10 @@ def lay_out(
     spatial: str,
     adds: tuple[str, int] | None,
     spares_alpha: bool,
+    drops_alpha: bool,
 ) -> Layout:
+    if drops_alpha:
+        stacks = {name: _without_alpha(stack) for name, stack in stacks.items()}
     first, lead = next(iter(stacks.items()))
     lengths: dict[str, int] = {}
     for name, stack in stacks.items():
@@ -110,6 +126,7 @@ def lay_out(
         added,
         length + (keeps_alpha and added == "S"),
         keeps_alpha,
+        drops_alpha,
     )
 
 

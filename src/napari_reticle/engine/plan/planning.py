@@ -1,7 +1,7 @@
-"""From a call's checked arguments to a `Job` and its arrays."""
+"""From a call that is understood to the plan of its work, frame by frame."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,57 +9,93 @@ import numpy as np
 from ...algorithms.toolkit import Input, luma
 from ...algorithms.toolkit.ranges import type_range
 from ...errors import ReticleError
-from ...model.axes import SPATIAL
 from ...model.stack import Stack
 from ..declare.calling import resolve
 from ..declare.operation import ARRAY_OUTPUTS, Operation
+from .call import Call, Stacks
 from .dtypes import native
 from .job import Job
 from .layout import Intake, lay_out
+from .limits import frame_bytes, require_sensible_effort
+from .placing import Placement, place
 from .points import checked_points
-from .ranges import reference_range, stated_range
+
+
+@dataclass(frozen=True)
+class Plan:
+    job: Job
+    is_lazy: bool
+    only: Mapping[str, slice]
+    """The part of the result that is asked for, by axis key."""
+    frame_bytes: int
+    placement: Placement | None
+    """Of a result that is an image."""
+
+
+def frame_inputs(operation: Operation, stacks: Stacks) -> Stacks:
+    """As the function names them: a movie as pairs of frames, and a template cut out."""
+    if operation.pairs != "never" and "second" not in stacks:
+        stacks = _pairs(operation, stacks)
+    return {name: _cut_out(stack, _mark(operation, name)) for name, stack in stacks.items()}
 
 
 def plan(
-    operation: Operation, values: Mapping[str, Any], stacks: Mapping[str, Stack], dims: int
-) -> tuple[Job, dict[str, Any]]:
-    """The job, and each input in the order of its layout."""
-    marks = {p.name: p.input for p in operation.inputs if p.input}
-    if operation.pairs != "never" and "second" not in stacks:
-        stacks = _pairs(operation, stacks)
-        marks |= dict.fromkeys(("first", "second"), next(iter(marks.values())))
-    stacks = {name: _cut_out(stack, marks[name]) for name, stack in stacks.items()}
-    lead, spatial = next(iter(stacks.values())), SPATIAL[-dims:]
-    values = {name: value for name, value in values.items() if name not in (*stacks, "movie")}
-    values |= _facts(operation, stacks, marks, spatial)
-    if "value_range" in values and values["value_range"] is None:
-        values["value_range"] = _stated_range(operation, stacks)
+    call: Call, inputs: Stacks, value_range: Any, source: Stack, only: Mapping[str, slice]
+) -> Plan:
+    """It must look at no pixel, since the cache keeps it for other images of the same form."""
+    job = _job(call, inputs, value_range)
+    require_sensible_effort(job)
+    intake, lead = job.layout.intakes[job.layout.first], inputs[job.layout.first]
+    if job.operation.in_chunks and intake.kind != "labels":  # seams join masks only
+        job = replace(job, in_chunks=_is_split(lead, call.spatial))
+    is_lazy = any(stack.is_lazy for stack in inputs.values())
+    placement = place(job, source, only) if job.makes_array else None
+    depth = lead.length(intake.leading) if intake.leading else 1
+    return Plan(job, is_lazy, dict(only), frame_bytes(job, depth), placement)
+
+
+def arranged(job: Job, inputs: Stacks) -> dict[str, Any]:
+    return {name: job.layout.arranged(name, stack) for name, stack in inputs.items()}
+
+
+def _job(call: Call, stacks: Stacks, value_range: Any) -> Job:
+    operation, spatial, lead = call.operation, call.spatial, next(iter(stacks.values()))
+    values = {name: value for name, value in call.values.items() if name not in stacks}
+    values |= _facts(operation, stacks, spatial) | {"pixel_shares": call.pixel_shares}
+    if value_range is not None:
+        values["value_range"] = value_range
     output, across = resolve(operation.output, values), resolve(operation.across, values)
     color = resolve(operation.color, values) or (
         "apart" if output in ("image", "float") else "luma"
     )
     if color == "intensity" and values.get("color") == "channels":
         color = "apart"
-    if color == "apart" and (output not in ARRAY_OUTPUTS or lead.length("S") < 4):
-        stacks = {name: _without_alpha(stack) for name, stack in stacks.items()}
-    intakes = {name: _intake(name, marks[name], stacks[name], across, color) for name in stacks}
-    layout = lay_out(stacks, intakes, spatial, resolve(operation.adds, values), color != "all")
+    layout = lay_out(
+        stacks,
+        {n: _intake(n, _mark(operation, n), stack, across, color) for n, stack in stacks.items()},
+        spatial,
+        resolve(operation.adds, values),
+        spares_alpha=color != "all",
+        drops_alpha=color == "apart" and (output not in ARRAY_OUTPUTS or lead.length("S") < 4),
+    )
     points = {
         name: checked_points(name, values.pop(name), lead, spatial)
-        for name, mark in marks.items()
+        for name, mark in operation.marks.items()
         if values.get(name) is not None and (mark.kind == "points" or mark.or_points)
     }
-    job = Job(operation, values, layout, native(lead.data.dtype), bool(lead.is_labels), points)
-    return job, {name: layout.arranged(name, stack) for name, stack in stacks.items()}
+    return Job(operation, values, layout, native(lead.data.dtype), bool(lead.is_labels), points)
 
 
-def _stated_range(operation: Operation, stacks: Mapping[str, Stack]) -> tuple[float, float] | None:
-    if operation.range_from:
-        return reference_range(stacks[operation.range_from])
-    return stated_range(next(iter(stacks.values())))
+def _mark(operation: Operation, name: str) -> Input:
+    return operation.marks.get(name) or operation.marks["movie"]
 
 
-def _pairs(operation: Operation, stacks: Mapping[str, Stack]) -> dict[str, Stack]:
+def _is_split(stack: Stack, spatial: str) -> bool:
+    """Whether its frames are in several chunks."""
+    return stack.is_lazy and any(stack.data.numblocks[stack.axes.index(a)] > 1 for a in spatial)
+
+
+def _pairs(operation: Operation, stacks: Stacks) -> Stacks:
     """The movie without its last frame, and without its first."""
     (_, movie), *others = stacks.items()
     if movie.length("T") < 2:
@@ -71,9 +107,7 @@ def _pairs(operation: Operation, stacks: Mapping[str, Stack]) -> dict[str, Stack
     }
 
 
-def _facts(
-    operation: Operation, stacks: Mapping[str, Stack], marks: Mapping[str, Input], spatial: str
-) -> dict[str, Any]:
+def _facts(operation: Operation, stacks: Stacks, spatial: str) -> dict[str, Any]:
     """What rules and algorithms may name besides the parameters."""
     lead = next(iter(stacks.values()))
     facts: dict[str, Any] = {
@@ -83,7 +117,7 @@ def _facts(
     }
     for name, stack in stacks.items():
         facts[f"{name}_dtype"] = native(stack.data.dtype)
-        if marks[name].whole:
+        if _mark(operation, name).whole:
             facts[f"{name}_shape"] = tuple(map(stack.length, spatial))
     # Only on request, since axes in units that cannot be compared have no calibration.
     if operation.is_calibrated:
@@ -104,10 +138,6 @@ def _cut_out(stack: Stack, mark: Input) -> Stack:
     grey = grey if alpha.dtype.kind == "f" else np.rint(grey)  # as the image's own colours are
     grey[is_hidden.squeeze(samples)] = np.nan
     return stack.with_axes(grey, stack.axes.replace("S", ""))
-
-
-def _without_alpha(stack: Stack) -> Stack:
-    return stack.cut_along(S=slice(3)) if stack.length("S") == 4 else stack
 
 
 def _intake(name: str, mark: Input, stack: Stack, across: str, color: str) -> Intake:

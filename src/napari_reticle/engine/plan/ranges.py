@@ -1,6 +1,7 @@
 """Keep a value range that the caller did not give from spoiling the result."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ...algorithms.toolkit import Array, Extremes
 from ...algorithms.toolkit.ranges import camera_range, has_spare_bits, type_range
 from ...errors import ReticleError
 from ...model.stack import Stack
+from ..declare.operation import Operation
 from ..scheduling import compute
 
 
@@ -18,13 +20,24 @@ class UncheckedRange(NamedTuple):
     high: float
 
 
+def default_range(
+    operation: Operation, values: Mapping[str, Any], stacks: Mapping[str, Stack]
+) -> tuple[float, float] | None:
+    """The `value_range` that the images give, if the operation takes one and got none."""
+    if "value_range" not in values or values["value_range"] is not None:
+        return None
+    if operation.range_from:
+        return reference_range(stacks[operation.range_from])
+    return stated_range(next(iter(stacks.values())))
+
+
 def stated_range(stack: Stack) -> tuple[float, float] | None:
     """The image's own range, widened to hold any pixels that lie beyond it."""
     if stack.value_range is None or stack.value_range == type_range(stack.data.dtype):
         return stack.value_range
     if stack.is_lazy:
         return UncheckedRange(*stack.value_range)
-    return _widened(stack.value_range, Extremes.of(stack.cut_along(S=slice(3)).data))
+    return _widened(stack.value_range, Extremes.of(_colors(stack)))
 
 
 def reference_range(stack: Stack) -> tuple[float, float] | None:
@@ -34,13 +47,18 @@ def reference_range(stack: Stack) -> tuple[float, float] | None:
         return type_range(dtype)
     if stack.value_range is not None and not (stack.is_lazy and dtype.kind in "iu"):
         return stated_range(stack)
-    colors = stack.cut_along(S=slice(3)).data
+    colors = _colors(stack)
     ends = colors.min(), colors.max()
     low, high = compute(*ends) if stack.is_lazy else ends
     found = Extremes(float(low), float(high))
     if stack.value_range is None:
         return camera_range(found) or type_range(dtype)
     return _widened(stack.value_range, found)
+
+
+def _colors(stack: Stack) -> Any:
+    """Its pixels without alpha."""
+    return stack.cut_along(S=slice(3)).data if "S" in stack.axes else stack.data
 
 
 def _widened(stated: tuple[float, float], found: Extremes) -> tuple[float, float]:

@@ -1,12 +1,15 @@
-"""Check the inputs that are no single image."""
+"""Check the inputs that are no single image, and what an operation on whole values returns."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ...errors import ReticleError
 from ...model.fit import Fit
+from ...model.kinds import PIXEL_KINDS, Kind
 from ...model.motion import MotionField
 from ...model.regions import Regions
+from ...model.stack import Stack
 from ...model.tables import is_table
 from ..declare.operation import Operation
 from .inputs import as_stack
@@ -28,9 +31,8 @@ _CHECKS = {
 def checked_values(operation: Operation, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments, with lists of images as `Stack`s, and a motion field for a table as one."""
     values = dict(arguments)
-    for parameter in operation.inputs:
-        name, kind = parameter.name, parameter.input and parameter.input.kind
-        if (value := values[name]) is None or kind not in _CHECKS:
+    for name, mark in operation.marks.items():
+        if (value := values[name]) is None or (kind := mark.kind) not in _CHECKS:
             continue
         if kind == "table" and hasattr(value, "to_table"):
             value = value.to_table()
@@ -39,3 +41,15 @@ def checked_values(operation: Operation, arguments: Mapping[str, Any]) -> dict[s
             raise ReticleError(f"{name} is a {type(value).__name__}, but must be {wanted}.")
         values[name] = [as_stack(name, each) for each in value] if kind == "images" else value
     return values
+
+
+def as_made(kind: Kind, value: Any, source: Stack | None) -> Any:
+    """With its images as `Stack`s. An array of the first image's shape lies where that does."""
+    if kind == "images":
+        return [as_made("image", each, source) for each in value]
+    if kind not in PIXEL_KINDS or isinstance(value, Stack):
+        return value
+    stack = as_stack("The result", value, is_grey=kind == "labels")
+    if source is not None and stack.data.shape == source.data.shape:
+        stack = source.with_axes(stack.data, source.axes, value_range=None, provenance=None)
+    return replace(stack, is_labels=kind == "labels")

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated
 
-from ...algorithms.intensity.projection import Along
-from ...algorithms.toolkit import Input, Pixels, Range
-from ...errors import ReticleError, size_text
-from ...model.axes import SPATIAL
-from ...model.stack import Stack
+from ..algorithms.intensity.projection import Along
+from ..algorithms.toolkit import Input, Pixels, Range
+from ..errors import ReticleError, size_text
+from ..model.axes import SPATIAL
+from ..model.stack import Stack
 
 Corner = Annotated[Sequence[int], Pixels(min=0)]
 

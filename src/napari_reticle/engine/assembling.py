@@ -1,0 +1,70 @@
+"""Run a plan in memory or on Dask's chunks, and join its frames into one value."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..model.stack import Stack
+from .execute import in_memory
+from .execute.block import FrameSummaries, Reports
+from .plan.forms import in_form
+from .plan.placing import span
+from .plan.planning import Plan
+
+
+def image(
+    plan: Plan, arrays: Mapping[str, Any], source: Stack, summaries: FrameSummaries
+) -> tuple[Stack, Reports]:
+    """The image that the job makes, at its place in the world."""
+    job, placement = plan.job, plan.placement
+    assert placement
+    keys, made, wanted = placement.keys, placement.whole, placement.wanted
+    # A graph of the whole image would take longer to build than a small part does to compute.
+    is_lazy = plan.is_lazy and (not plan.only or job.needs_whole_frames)
+    if is_lazy:
+        from .lazy import chunked
+
+        data, reports = chunked.map_frames(job, arrays, keys, summaries)
+    else:
+        made = made | {key: wanted[key] for key in job.layout.loop} if job.is_whole else wanted
+        data, reports = in_memory.map_frames(job, arrays, keys, list(made.values()))
+    if made != wanted:
+        cuts = {
+            k: slice(v.start - made[k].start, v.stop - made[k].start) for k, v in wanted.items()
+        }
+        data = data[tuple(cuts.get(key, slice(None)) for key in keys)]
+        data = data if is_lazy else np.ascontiguousarray(data)
+    return in_form(source, {**placement.form, "data": data}), reports
+
+
+def gathered(plan: Plan, arrays: Mapping[str, Any]) -> tuple[Any, Reports, list[dict[str, int]]]:
+    """The frames' tables, numbers or objects as one, and where each of them lies in the stack."""
+    job, layout = plan.job, plan.job.layout
+    # Frames that share all their summaries have one result between them.
+    alike = job.is_fitted and all(summary.poolable for summary in job.passes)
+    once = [pooled and alike for pooled in job.pooled]
+    looped = [
+        slice(0, 1) if single else span(plan.only.get(key), length)
+        for key, length, single in zip(layout.loop, layout.loop_shape, once)
+    ]
+    indices = list(product(*(range(part.start, part.stop) for part in looped)))
+    if plan.is_lazy:
+        from .lazy import chunked
+
+        every, reports = chunked.frame_results(job, arrays)
+        parts = [
+            every[int(np.ravel_multi_index(i, layout.loop_shape)) if i else 0] for i in indices
+        ]
+    else:
+        parts, reports = in_memory.frame_results(job, arrays, looped)
+    positions = [
+        {column: i for (column, i), single in zip(job.position(index).items(), once) if not single}
+        for index in indices
+    ]
+    if job.output == "number":
+        shape = [part.stop - part.start for part, single in zip(looped, once) if not single]
+        return np.reshape(parts, shape) if shape else parts[0], reports, positions
+    gather = job.operation.gather or type(parts[0]).gather
+    return gather(parts, positions), reports, positions

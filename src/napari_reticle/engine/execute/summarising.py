@@ -1,0 +1,40 @@
+"""Take a summary tile by tile."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...algorithms.toolkit import Summary, Tile, spread
+from ..declare.calling import call, names_of
+from .piece import Piece
+
+_PARTS_AT_ONCE = 32
+"""So many summaries of tiles are held before they are merged."""
+
+
+def summarise(summary: type[Summary], pieces: Sequence[Piece]) -> Summary:
+    """One summary of all these pieces, which share those that it needs in turn."""
+    job = pieces[0].job
+    reach = (summary.reach(len(job.layout.shape)),) * len(job.layout.shape)
+    common = {**job.values, **job.wanted(summary.of, pieces[0].summaries)}
+    names = names_of(summary.of)
+
+    def of_tile(task: tuple[Piece, Tile]) -> Summary:
+        piece, tile = task
+        tile = replace(tile, border="constant", fill=0.0)
+        inputs = piece.inputs(names, tile, reach, "native")
+        return call(summary.of, {**common, **inputs, "tile": tile})
+
+    tasks = [(piece, tile) for piece in pieces for tile in piece.tiles(reach)]
+    merged: list[Summary] = []
+    for first in range(0, len(tasks), _PARTS_AT_ONCE):
+        merged.append(merge(spread(of_tile, tasks[first : first + _PARTS_AT_ONCE])))
+        if len(merged) == _PARTS_AT_ONCE:
+            merged = [merge(merged)]
+    return merge(merged)
+
+
+@np.errstate(all="ignore")
+def merge(parts: Sequence[Summary]) -> Summary:
+    return parts[0] if len(parts) == 1 else type(parts[0]).merge(parts)

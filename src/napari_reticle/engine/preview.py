@@ -1,0 +1,78 @@
+"""The part of a result that is on screen, at a cost that suits a preview."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ..model.axes import SPATIAL, axis_keys
+from ..model.stack import Stack
+from .declare.calling import resolve
+from .declare.operation import Operation
+from .plan.call import Stacks
+from .plan.checking import checked_arguments
+from .plan.inputs import described_inputs
+from .plan.pairing import paired
+from .run import Only, Result, run
+from .scheduling import compute
+
+
+class Preview(NamedTuple):
+    result: Result
+    cut_from: Stack | None
+    """All of the first input, where only the window was taken into account."""
+
+
+def preview(operation: Operation, arguments: Mapping[str, Any], window: Only) -> Preview:
+    """The result within a window, which has a slice for each of the first input's axes but S."""
+    cut_from = None
+    if _would_read_beyond(operation, arguments):
+        (arguments, cut_from), window = _loaded(operation, arguments, window), {}
+    result = run(operation, arguments, window)
+    if isinstance(stack := result.value, Stack) and stack.is_lazy and operation.way != "on_values":
+        result = replace(result, value=_in_memory(stack))
+    return Preview(result, cut_from)
+
+
+def paired_inputs(operation: Operation, arguments: Mapping[str, Any]) -> tuple[Stacks, Stacks]:
+    """The images with their axes named, and the same on the first one's pixels."""
+    values = checked_arguments(operation, arguments)
+    given, _ = described_inputs(operation, values)
+    return given, paired(given, operation.marks, values)
+
+
+def _would_read_beyond(operation: Operation, arguments: Mapping[str, Any]) -> bool:
+    """Whether the exact preview of a lazy image needs far more of it than is on screen."""
+    stacks = [arguments[name] for name in operation.marks if arguments.get(name) is not None]
+    if not (stacks and all(isinstance(value, Stack) for value in stacks) and stacks[0].is_lazy):
+        return False
+    has_no_fixed_range = stacks[0].data.dtype.itemsize > 2
+    needs_pass = bool(operation.summaries) and has_no_fixed_range
+    return operation.way in ("fitted", "whole") or needs_pass
+
+
+def _loaded(
+    operation: Operation, arguments: Mapping[str, Any], window: Only
+) -> tuple[dict[str, Any], Stack]:
+    """The arguments with the tiled inputs cut to the window and in memory, and all of the first."""
+    given, stacks = paired_inputs(operation, arguments)
+    first, cut = next(iter(stacks.values())), dict(arguments)
+    keys = [key for key in axis_keys(first.axes) if key != "S"]
+    across = resolve(operation.across, checked_arguments(operation, arguments))
+    parts = {key: part for key, part in zip(keys, window.values()) if key not in across}
+    if operation.pairs != "never" and "second" not in stacks:
+        start = max(0, min(parts["T"].start, first.length("T") - 2))
+        parts["T"] = slice(start, max(start + 2, parts["T"].stop))
+    frames = {key: part for key, part in parts.items() if key not in SPATIAL}
+    for name, stack in stacks.items():
+        mark, is_resampled = operation.marks[name], stack.data is not given[name].data
+        if is_resampled:
+            cut["pair_by"] = "place"  # a cut-out may have the other's size by chance
+        if mark.any_grid or is_resampled:
+            cut[name] = given[name].cut_along(**frames)  # pairing takes what it needs
+        else:
+            cut[name] = _in_memory(stack.cut_along(**(frames if mark.whole else parts)))
+    return cut, first
+
+
+def _in_memory(stack: Stack) -> Stack:
+    return replace(stack, data=compute(stack.data)[0])

@@ -1,0 +1,47 @@
+"""Motion compensation, which pairs each frame of a movie with its own vectors."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from ..algorithms.motion.compensate import compensated_frame
+from ..algorithms.toolkit import Input, Show
+from ..engine.declare.keywords import Dtype
+from ..engine.declare.operation import Operation
+from ..engine.run import FrameByFrame
+from ..model.axes import name_unnamed
+from ..model.motion import MotionField
+from ..model.stack import Stack
+
+_WARP = Operation(
+    compensated_frame,
+    "whole",
+    name="compensate_motion",
+    volumes=True,
+    color="all",
+    keeps_labels=True,
+)
+
+
+def compensate_motion(
+    second: Annotated[Stack, Input(), Show("Later frame")],
+    field: Annotated[MotionField, Show("Motion")],
+    *,
+    dtype: Dtype | None = None,
+) -> FrameByFrame:
+    """Warp the later frame back onto the earlier one.
+
+    Blocks that do not overlap each move as a whole, as in video coding. Between overlapping ones
+    the vectors are interpolated. What came from outside the frame repeats its edge.
+
+    Parameters
+    ----------
+    second
+        The later frame. In a whole movie, each frame is warped onto the one before it.
+    field
+        The motion, from `block_matching` or `estimate_motion`.
+    """
+    dims = field.positions.shape[1]
+    frames = replace(second, axes=name_unnamed(second.axes, "T" if dims == 2 else "Z"))
+    if "frame" in field.indices and frames.length("T") == field.frames.max() + 2:
+        field = replace(field, indices=field.indices | {"frame": field.frames + 1})
+    return FrameByFrame(_WARP, {"second": second, "field": field, "dims": dims, "dtype": dtype})
