@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_reticle as rt
 from napari_reticle import files
 from napari_reticle.errors import ReticleError, ReticleWarning
-from napari_reticle.files.coordinates import read_motion
+from napari_reticle.files.tables.motion import read_motion
 from napari_reticle.files.samples import SAMPLES
 from napari_reticle.model.stack import Stack
 from napari_reticle.recipes import provenance

@@ -13,8 +13,9 @@ from pandas.testing import assert_frame_equal
 import napari_reticle as rt
 from napari_reticle.files.formats import arrays
 from napari_reticle.operations import OPERATIONS
-from napari_reticle.viewer.layers.history.records import record_of, value_of
+from napari_reticle.viewer.layers.history.records import record_of
 from napari_reticle.viewer.layers.images.stacks import PROVENANCE, VALUE
+from napari_reticle.viewer.layers.kinds import value_of
 
 PLUGIN = "napari-reticle"
 AWKWARD = '=1+1 <b>x "\'\'\'"""\nimport os\n'
@@ -182,16 +183,22 @@ def test_reading_a_layers_file_leaves_the_warning_filters_alone(
     assert not recwarn.list
 
 
-def test_points_that_a_step_found_are_not_exported(viewer, bench, take, export, pixels):
+def test_points_that_a_step_found_are_found_anew(viewer, take, replays, pixels):
     image = viewer.add_image(pixels)
     centres = take("measure", take("label", take("threshold", image)))
-    grown = take("grow_region", image, seeds=centres)
-    refusal = f"{centres.name} were found in this image"
-    assert refusal in bench.steps.heading.text()
-    for name in ("recipe.yaml", "script.py"):
-        assert not export(grown, name).exists()
-        assert refusal in bench.status.text()
-    assert export(take("grow_region", image, seeds=viewer.add_points([[12, 12]]))).exists()
+    grown = take("grow_region", image, seeds=centres, tolerance=400)
+    moved = np.roll(pixels, 4, axis=0)
+    for result in replays(grown, moved):
+        assert_array_equal(np.asarray(result) > 0, moved > 900)
+
+
+def test_found_shapes_as_a_mask_are_not_exported(viewer, bench, take, export, pixels):
+    image = viewer.add_image(pixels)
+    take("find_template", image, template=viewer.add_image(pixels[6:19, 6:19]))
+    boxes = viewer.layers[-1]
+    masked = take("mask", image, mask=boxes)
+    assert not export(masked).exists()
+    assert f"{boxes.name} were found in this image" in bench.status.text()
 
 
 @pytest.mark.parametrize("source", ["array", "file"])

@@ -5,6 +5,8 @@ from napari_reticle.operations import OPERATIONS
 from napari_reticle.viewer.layers.preview import is_preview
 from napari_reticle.viewer.panels.workbench.search import search
 
+EVERY = list(OPERATIONS.values())
+
 FIRST = {
     "blur": "gaussian",
     "Gaussian Blur": "gaussian",
@@ -40,16 +42,16 @@ FIRST = {
 
 @pytest.mark.parametrize(("query", "name"), FIRST.items())
 def test_the_usual_words_find_the_operation_first(query, name):
-    assert [operation.name for operation in search(query)[:1]] == [name]
+    assert [operation.name for operation in search(query, EVERY)[:1]] == [name]
 
 
 def test_every_title_finds_its_own_operation_first():
-    assert [search(each.title)[0] for each in OPERATIONS.values()] == list(OPERATIONS.values())
+    assert [search(each.title, EVERY)[0] for each in EVERY] == EVERY
 
 
 @pytest.mark.parametrize("query", ["xylophone", "(*[\\", "blur xylophone"])
 def test_nonsense_finds_nothing(query):
-    assert search(query) == []
+    assert search(query, EVERY) == []
 
 
 def test_the_workbench_is_first_in_the_menu(viewer):
@@ -64,7 +66,7 @@ def test_typing_shows_one_operation_at_a_time(viewer, bench, qtbot, settle, pixe
     qtbot.keyClick(bench.finder.box, Qt.Key.Key_Down)
     qtbot.keyClick(bench.finder.box, Qt.Key.Key_Return)
     first = settle(bench).shown
-    assert first.declaration is search("blur")[1]
+    assert first.declaration is search("blur", EVERY)[1]
     qtbot.keyClicks(bench.finder.box, "binarise")
     qtbot.keyClick(bench.finder.box, Qt.Key.Key_Return)
     assert settle(bench).shown.declaration.name == "threshold"

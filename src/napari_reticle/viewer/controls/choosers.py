@@ -1,41 +1,21 @@
 """The controls that say which layer an input is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import zip_longest
 from typing import Any
 
-import numpy as np
 from magicgui.widgets import ComboBox, PushButton
 from magicgui.widgets.bases import ValuedContainerWidget
-from napari.layers import Image, Labels, Layer, Points, Shapes, Vectors
+from napari.layers import Layer
 from qtpy.QtCore import QEvent, QObject, Qt, QTimer
 from qtpy.QtWidgets import QApplication, QComboBox, QStyle, QStyleOptionComboBox, QStylePainter
 
-from ...algorithms.toolkit import Input
-from ..layers.images.stacks import VALUE
 from ..layers.napari_private import is_removing_layer
 from ..layers.preview import is_preview, selection_is_ours
+from ..layers.results import Holder, active_holder, holders_of, results_of
 
-Accepts = Callable[[Layer], object]
-
-
-def layer_rank(layer: Layer, mark: Input, is_first: bool) -> int:
-    """How well a layer suits an input: 0 not at all, 1 if the user says so, 2 naturally."""
-    if mark.kind == "motion":
-        return 2 * (isinstance(layer, Vectors) and VALUE in layer.metadata)
-    if isinstance(layer, Points):
-        return 2 * (mark.kind == "points" or mark.or_points)
-    if mark.kind == "points":
-        return 0
-    if isinstance(layer, Shapes):
-        return 2 * (not is_first and (mark.whole or mark.kind != "image"))
-    if isinstance(layer, Labels):
-        return 1 if mark.kind == "image" else 2
-    if not isinstance(layer, Image):
-        return 0
-    if mark.kind == "image":
-        return 2
-    return int(mark.kind == "mask" or np.dtype(layer.dtype).kind != "f")
+Accepts = Callable[[Any], object]
 
 
 class _Elider(QObject):
@@ -64,7 +44,7 @@ def _elider() -> _Elider:
 
 
 class LayerChooser(ValuedContainerWidget):
-    """A list of the layers that suit. It never moves on to another when its own is deleted.
+    """A list of the layers and results that suit. It takes no other when its own is deleted.
 
     With `follows`, it takes each layer that the user selects, until it is pinned. A function says
     which layers to follow, where those are fewer than it accepts.
@@ -95,13 +75,17 @@ class LayerChooser(ValuedContainerWidget):
         super().__init__(widgets=parts, layout="horizontal", labels=False, **options)
         self.margins = (0, 0, 0, 0)
         self._combo.changed.connect(self._on_picked)
-        events = viewer.layers.events
+        events, results = viewer.layers.events, results_of(viewer)
+        selections = (viewer.layers.selection, results.selection) if follows else ()
         self._connections = [
+            (events, self._on_features),
             (events.inserted, self._refill),
             (events.renamed, self._refill),
             (events.removing, self._on_removing),
             (events.removed, self._refill),
-            *[(viewer.layers.selection.events.active, self._on_selected)] * bool(follows),
+            (results.events.inserted, self._refill),
+            (results.events.removed, self._on_result_removed),
+            *((selection.events.active, self._on_selected) for selection in selections),
         ]
         for event, callback in self._connections:
             event.connect(callback)
@@ -109,7 +93,7 @@ class LayerChooser(ValuedContainerWidget):
     @property
     def candidates(self) -> list[Layer]:
         """From the top of the layer list down."""
-        return [each for each in reversed(self._viewer.layers) if self.accepts(each)]
+        return [each for each in holders_of(self._viewer) if self.accepts(each)]
 
     def accepts(self, layer: Layer | None) -> bool:
         return layer is not None and not is_preview(layer) and bool(self._accepts(layer))
@@ -140,6 +124,10 @@ class LayerChooser(ValuedContainerWidget):
             key = self._layer.unique_id.hex if self._layer is not None else ""
             self._combo.value = key if key in self._combo.choices else ""
 
+    def _on_features(self, event: Any) -> None:
+        if event.type == "features":  # which make a layer a table
+            self._refill()
+
     def _on_picked(self, key: str) -> None:
         self.value = next((each for each in self.candidates if each.unique_id.hex == key), None)
 
@@ -149,7 +137,7 @@ class LayerChooser(ValuedContainerWidget):
     def _on_selected(self) -> None:
         is_removing = self._is_removing or is_removing_layer(self._viewer)
         is_users = not (is_removing or self.is_held or selection_is_ours())
-        active = self._viewer.layers.selection.active
+        active = active_holder(self._viewer)
         suits = self.accepts(active) and self._follows(active)
         if is_users and suits and not self.pin.native.isChecked():
             self.value = active
@@ -159,6 +147,50 @@ class LayerChooser(ValuedContainerWidget):
         if not selection_is_ours():
             self._is_removing = True
             QTimer.singleShot(0, lambda: setattr(self, "_is_removing", False))
-        if self._viewer.layers[event.index] is self._layer:
-            self.deleted = self._viewer.layers[event.index].name
-            self.value = None
+        self._let_go(self._viewer.layers[event.index])
+
+    def _on_result_removed(self, event: Any) -> None:
+        self._let_go(event.value)
+        self._refill()
+
+    def _let_go(self, gone: Holder) -> None:
+        if gone is self._layer:
+            self.deleted, self.value = gone.name, None
+
+
+class ListChooser(ValuedContainerWidget):
+    """Several layers in order: a chooser for each, and an empty one below for the next."""
+
+    deleted, is_held = "", False
+
+    def __init__(self, make_row: Callable[[], LayerChooser], **options: Any) -> None:
+        self._make_row, self._is_arranging = make_row, False
+        self.rows: list[LayerChooser] = []
+        super().__init__(labels=False, **options)
+        self.margins = (0, 0, 0, 0)
+        self._arrange([])
+
+    @property
+    def candidates(self) -> list[Layer]:
+        return self.rows[0].candidates
+
+    def get_value(self) -> list[Layer] | None:
+        return [row.value for row in self.rows if row.value is not None] or None
+
+    def set_value(self, layers: Sequence[Layer] | Layer | None) -> None:
+        self._arrange([layers] if isinstance(layers, Layer) else list(layers or ()))
+        self.changed.emit(self.value)
+
+    def _arrange(self, layers: list[Layer]) -> None:
+        while len(self.rows) <= len(layers):
+            self.rows.append(row := self._make_row())
+            self._insert_widget(len(self.rows) - 1, row)
+            row.changed.connect(self._on_row)
+        self._is_arranging = True
+        for index, (row, layer) in enumerate(zip_longest(self.rows, layers)):
+            row.value, row.visible = layer, index <= len(layers)
+        self._is_arranging = False
+
+    def _on_row(self) -> None:
+        if not self._is_arranging:
+            self.value = self.value  # which closes any gap

@@ -6,7 +6,7 @@ from uuid import UUID
 
 import numpy as np
 from magicgui.widgets import PushButton, Widget
-from napari.layers import Layer
+from napari.layers import Image, Labels, Layer
 from psygnal import Signal
 
 from ...algorithms.toolkit import Extremes, Intensity
@@ -20,6 +20,7 @@ from ...model.stack import Stack
 from ...model.units import convert_lengths
 from ..layers.images.stacks import stack_of
 from .parameters import Facts, TypedControl
+from .status import StatusLine
 
 _MOST_SCANNED = 2**25
 """So many pixels can be scanned for their extremes without holding up the Qt thread."""
@@ -37,10 +38,15 @@ class Form:
             if not parameter.input and not (is_keyword(parameter) and name in DESCRIBE_INPUT[1:])
         }
         self.controls = {name: make_control(p) for name, p in self._parameters.items()}
+        # Another package's function may have a parameter of its own with a keyword's name.
+        self.axes_control = self.controls.get("axes") if self._is_keyword("axes") else None
         self.fold = PushButton(text="▸ Advanced", name="advanced", gui_only=True)
         self.fold.tooltip = "Show the settings that are rarely changed."
         self.fold.native.setStyleSheet("text-align: left; background: transparent;")
         self.fold.changed.connect(self._on_folded)
+        self.columns = StatusLine()
+        """The names that a formula can use, for the panel to place."""
+        self.columns.hide()
         self.facts = Facts()
         self._stack: Stack | None = None
         self._axes_of: tuple[UUID, str] | None = None
@@ -58,29 +64,41 @@ class Form:
     def values(self) -> dict[str, Any]:
         """Those of the controls that matter. The axes count only where they are a correction."""
         values = {name: c.value for name, c in self.controls.items() if self._matters(name)}
-        if self._stack is None or self.axes == self._stack.axes:
+        if self.axes_control is not None and (self._stack is None or self.axes == self._stack.axes):
             values.pop("axes", None)
         return values
 
     @property
     def axes(self) -> str:
         """The image's axes, as the user has corrected them."""
-        stack, control = self._stack, self.controls.get("axes")
-        typed = control and control.value
+        stack, typed = self._stack, None if self.axes_control is None else self.axes_control.value
         return str(typed or (stack.axes if stack else "YX")).strip().upper()
 
-    def adapt(self, layer: Layer | None) -> None:
+    def show_columns(self, titles: list[str]) -> None:
+        """Where there is a box to type them in."""
+        has_text = any(p.scalar is str and not is_keyword(p) for p in self._parameters.values())
+        self.columns.say(f"Columns: {', '.join(titles)}".replace(" (", "\N{NO-BREAK SPACE}("))
+        self.columns.setVisible(has_text and bool(titles))
+
+    def adapt(self, layer: object) -> None:
         """Take over a new or changed input, and keep what the user has set.
 
         Typed axes correct those of one layer, and last while it keeps them.
         """
-        self._stack = None if layer is None else stack_of(layer)
-        if layer is not None and self._stack is not None:
+        self._stack = None
+        if isinstance(layer, Image | Labels):
+            self._stack = stack_of(layer)
             self._extremes = _extremes(layer, self._stack)
-            if self._axes_of != (layer.unique_id, self._stack.axes):
+            if self.axes_control is not None and self._axes_of != (
+                layer.unique_id,
+                self._stack.axes,
+            ):
                 self._axes_of = layer.unique_id, self._stack.axes
                 self._set("axes", self._stack.axes)
         self._refit()
+
+    def _is_keyword(self, name: str) -> bool:
+        return name in self._parameters and is_keyword(self._parameters[name])
 
     def _set(self, name: str, value: Any) -> None:
         if name in self.controls:
@@ -96,7 +114,8 @@ class Form:
         for name in starts:
             if isinstance(self._parameters[name].range, Intensity):
                 starts[name] = _rounded(starts[name], facts)
-        if self._stack is not None and not self._operation.range_from:
+        is_ours = self._is_keyword("value_range") or not self._operation.package
+        if self._stack is not None and is_ours and not self._operation.range_from:
             starts.setdefault("value_range", _likely_range(self._stack, facts))
         for name in starts.keys() - self._touched:
             self._set(name, starts[name])
@@ -137,7 +156,8 @@ class Form:
         conditions = self._parameters[name].show.when.items()
         if not all(self.controls[other].value in options for other, options in conditions):
             return False
-        if name not in ("dims", "channel") and not is_keyword(self._parameters[name]):
+        is_about_axes = name in ("dims", "channel") and not self._operation.package
+        if not (self._is_keyword(name) or (is_about_axes and self._operation.pixel_inputs)):
             return True
         may_have_depth = "Z" in axes or UNNAMED in axes
         return {
@@ -150,7 +170,11 @@ class Form:
 
     def _show_what_matters(self) -> None:
         folded = [name for name, p in self._parameters.items() if p.show.advanced]
-        if self._stack is not None and self._stack.axes == self.axes == "YXS":
+        if (
+            self._stack is not None
+            and self._stack.axes == self.axes == "YXS"
+            and self._is_keyword("axes")
+        ):
             folded.append("axes")  # a plain colour picture leaves little to correct
         self.fold.visible = any(map(self._matters, folded))
         for name, control in self.controls.items():

@@ -8,6 +8,7 @@ from qtpy.QtWidgets import QFileDialog, QPushButton, QTableView, QVBoxLayout, QW
 
 from ...errors import ReticleError
 from ...files import write_table
+from ..layers.kinds import column_titles
 from .save_paths import chosen_file
 from .status import number_text
 
@@ -24,9 +25,8 @@ class _Model(QAbstractTableModel):
 
     def __init__(self, table: "pd.DataFrame", parent: QWidget) -> None:
         super().__init__(parent)
-        units = table.attrs.get("units", {})
         self._columns: list[Any] = [table[name].to_numpy() for name in table]
-        self._headers = [f"{name} ({units[name]})" if units.get(name) else name for name in table]
+        self._headers = column_titles(table)
         self._length = len(table)
         self.is_upright = len(table) == 1 and len(self._columns) > _MOST_ABREAST
         if self.is_upright:

@@ -54,7 +54,7 @@ class PreviewLayer:
         if kind == "image":
             attributes["blending"] = "translucent"  # it must cover its source, not add to it
         fixed = {name: value for name, value in attributes.items() if name not in _UPDATABLE}
-        fixed = {"kind": kind, "ndim": np.ndim(data), "dtype": getattr(data, "dtype", None)} | fixed
+        fixed |= {"kind": kind} | {name: getattr(data, name, None) for name in ("ndim", "dtype")}
         if self.layer is not None and kind in ("image", "labels") and _equal(fixed, self._fixed):
             self._update(self.layer, data, attributes)
             return

@@ -12,13 +12,15 @@ from ...engine.declare.operation import Operation
 from ...engine.declare.parameters import Parameter
 from ...errors import ReticleError
 from ...model.axes import UNNAMED
-from ..controls.choosers import layer_rank
+from ..controls.choosers import LayerChooser, ListChooser
 from ..controls.panel import Panel
 from ..controls.parameters import tooltip
 from ..layers.history.edits import DESCRIBING, is_change_of, is_edit_of
+from ..layers.history.records import made_by
 from ..layers.images.naming import layer_axes
-
-_KIND_WORDS = {"image": "an image", "mask": "a mask", "motion": "a motion field"}
+from ..layers.kinds import Rank, Slot, columns_of, rank_of, row_of, takes_table
+from ..layers.outcome import flat
+from ..layers.results import Holder, active_holder, results_of
 
 
 class Inputs:
@@ -32,46 +34,49 @@ class Inputs:
 
     def __init__(self, panel: Panel, operation: Operation) -> None:
         self._viewer, self._operation = panel.viewer, operation
-        self._guessed: set[str] = {parameter.name for parameter in operation.inputs[1:]}
+        # The result lies on the first image, which therefore leads wherever it stands.
+        self._parameters = sorted(
+            operation.inputs, key=lambda p: p not in operation.pixel_inputs[:1]
+        )
+        self._guessed: set[str] = {parameter.name for parameter in self._parameters[1:]}
         self._is_guessing = self._is_held = False
-        self.choosers = {
-            parameter.name: panel.make_chooser(
-                partial(self._rank, parameter),
-                follows=parameter is operation.inputs[0] and self._is_followed,
-                name=parameter.name,
-                label=parameter.label,
-                tooltip=tooltip(operation.help(parameter.name) or "The layer to work on."),
-            )
-            for parameter in operation.inputs
-        }
-        if operation.inputs:
-            first = operation.inputs[0]
-            chooser, active = self.choosers[first.name], self._viewer.layers.selection.active
-            ranked = sorted(
-                chooser.candidates, key=lambda c: (-self._rank(first, c), c is not active)
-            )
-            chooser.value = next(iter(ranked), None)
+        self._takes_table = any(takes_table(parameter) for parameter in self._parameters)
+        self.choosers = {p.name: self._make_chooser(panel, p) for p in self._parameters}
+        if self._parameters:
+            self._choose_first()
             self._guess()
         for name, chooser in self.choosers.items():
             chooser.changed.connect(partial(self._on_chosen, name))
         panel.listen(self._viewer.layers.events.inserted, self._on_inserted)
+        panel.listen(results_of(self._viewer).events.inserted, self._on_inserted)
         panel.listen(self._viewer.layers.events, self._on_edited)
         panel.listen(self._viewer.dims.events.axis_labels, self._on_sliders_named)
         self._axes = self._current_axes()
 
     @property
     def first(self) -> Layer | None:
-        return next((chooser.value for chooser in self.choosers.values()), None)
+        """The layer of the first input, if that is one."""
+        chosen = flat(chooser.value for chooser in list(self.choosers.values())[:1])
+        return next((each for each in chosen if isinstance(each, Layer)), None)
 
-    def layers(self) -> dict[str, Layer]:
+    def layers(self) -> dict[str, Any]:
         """The chosen ones. Raises if one that is needed is missing."""
-        for parameter in self._operation.inputs:
+        for parameter in self._parameters:
             chooser = self.choosers[parameter.name]
-            if chooser.value is None and parameter.required and parameter.input:
+            if chooser.value is None and parameter.required:
                 gone = f"{chooser.deleted} was deleted. " if chooser.deleted else ""
-                kind = _KIND_WORDS.get(parameter.input.kind, f"a {parameter.input.kind} layer")
-                raise ReticleError(f"{gone}Choose {kind} for {parameter.label}.")
+                raise ReticleError(f"{gone}Choose {row_of(parameter).noun} for {parameter.label}.")
         return {name: c.value for name, c in self.choosers.items() if c.value is not None}
+
+    def columns(self) -> list[str]:
+        """Those of the first table that is chosen."""
+        for parameter in self._parameters:
+            chosen = self.choosers[parameter.name].value
+            if chosen is not None and (
+                names := columns_of(chosen, Slot(self._operation, parameter))
+            ):
+                return names
+        return []
 
     @contextmanager
     def held(self) -> Iterator[None]:
@@ -87,32 +92,52 @@ class Inputs:
         for chooser in self.choosers.values():
             chooser.is_held = is_held
 
-    def _rank(self, parameter: Parameter, layer: Layer) -> int:
-        assert parameter.input
-        if isinstance(layer, Labels) and self._operation.keeps_labels:
-            return 2
-        return layer_rank(layer, parameter.input, parameter is self._operation.inputs[0])
+    def _make_chooser(self, panel: Panel, parameter: Parameter) -> LayerChooser | ListChooser:
+        rank = partial(self._rank, parameter)
+        tip = tooltip(self._operation.help(parameter.name) or "The layer to work on.")
+        options = {"name": parameter.name, "label": parameter.label, "tooltip": tip}
+        if row_of(parameter).is_list:
+            return ListChooser(partial(panel.make_chooser, rank, tooltip=tip), **options)
+        follows = parameter is self._parameters[0] and self._is_followed
+        return panel.make_chooser(rank, follows, **options)
 
-    def _is_followed(self, layer: Layer) -> bool:
+    def _rank(self, parameter: Parameter, holder: Holder) -> int:
+        return rank_of(holder, Slot(self._operation, parameter))
+
+    def _is_followed(self, holder: Holder) -> bool:
         """Selecting labels, to dim them say, must not make them the input of a blur."""
-        return not isinstance(layer, Labels) or self._rank(self._operation.inputs[0], layer) == 2
+        is_natural = self._rank(self._parameters[0], holder) == Rank.NATURAL
+        return is_natural or not isinstance(holder, Labels)
+
+    def _choose_first(self) -> None:
+        """The best that suits, and of those the selected. A list takes all selected layers."""
+        first, layers = self._parameters[0], self._viewer.layers
+        chooser, active = self.choosers[first.name], active_holder(self._viewer)
+        ranked = sorted(
+            chooser.candidates,
+            key=lambda c: (
+                -self._rank(first, c),
+                c is not active,
+                c is not layers.selection.active,
+            ),
+        )
+        selected = [layer for layer in layers if layer in layers.selection and layer in ranked]
+        chooser.value = (row_of(first).is_list and selected) or next(iter(ranked), None)
 
     def _guess(self) -> None:
         """Fill the needed inputs that the user has not chosen, each with a different layer."""
         first = self.first
         is_movie = first is not None and bool({"T", UNNAMED} & set(layer_axes(first)))
         self._is_guessing = True
-        for parameter in self._operation.inputs[1:]:
+        for parameter in self._parameters[1:]:
             chooser = self.choosers[parameter.name]
             is_needed = parameter.required or (parameter.name == "second" and not is_movie)
             if parameter.name in self._guessed and not chooser.deleted:
-                taken = [c.value for c in self.choosers.values() if c is not chooser]
-                free = [
-                    c for c in chooser.candidates if c not in taken and self._rank(parameter, c) > 1
-                ]
+                taken = flat(c.value for c in self.choosers.values() if c is not chooser)
+                free = [c for c in chooser.candidates if c not in taken]
+                free = [c for c in free if self._rank(parameter, c) == Rank.NATURAL]
                 if not (is_needed and chooser.value in free):
-                    drawn = [layer for layer in free if isinstance(layer, Points | Shapes)]
-                    chooser.value = next(iter(drawn[::-1] or free), None) if is_needed else None
+                    chooser.value = _likeliest(free) if is_needed else None
         self._is_guessing = False
 
     def _on_chosen(self, name: str, _layer: Layer | None) -> None:
@@ -120,7 +145,7 @@ class Inputs:
             return
         self._guessed.discard(name)
         self._axes = self._current_axes()
-        if name == self._operation.inputs[0].name:
+        if name == self._parameters[0].name:
             if self.first is not None:
                 self._guess()
             self.first_changed.emit()
@@ -134,10 +159,11 @@ class Inputs:
             self.changed.emit()
 
     def _on_edited(self, event: Any) -> None:
-        layers = [chooser.value for chooser in self.choosers.values()]
+        layers = flat(chooser.value for chooser in self.choosers.values())
         if any(is_edit_of(layer, event) for layer in layers):
             self.edited.emit()
-        if any(is_change_of(layer, event) for layer in layers):
+        is_new_table = event.type == "features" and self._takes_table and event.sources[0] in layers
+        if is_new_table or any(is_change_of(layer, event) for layer in layers):
             self._axes = self._current_axes()
             if event.type in ("data", *DESCRIBING) and self.first in event.sources:
                 self.first_changed.emit()
@@ -152,3 +178,10 @@ class Inputs:
 
     def _current_axes(self) -> str:
         return "" if self.first is None else layer_axes(self.first)
+
+
+def _likeliest(candidates: list[Holder]) -> Holder | None:
+    """What the user drew, in the order of drawing; else the latest that a step found."""
+    marks = [each for each in candidates if isinstance(each, Points | Shapes)]
+    drawn = [each for each in reversed(marks) if not made_by(each)]
+    return next(iter(drawn or marks or candidates), None)

@@ -4,7 +4,8 @@ from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 
-from ...operations import OPERATIONS
+from ...engine.declare.operation import Operation
+from ...operations import OPERATIONS, find_operation
 from . import custom
 from .widget import OperationWidget
 
@@ -12,10 +13,14 @@ for _module in iter_modules(custom.__path__):
     import_module(f"{custom.__name__}.{_module.name}")
 
 
-@cache
 def widget_class(name: str) -> type[OperationWidget]:
-    base = custom.SPECIAL_WIDGETS.get(name, OperationWidget)
-    return type(name, (base,), {"declaration": OPERATIONS[name], "__module__": __name__})
+    return _class_of(find_operation(name))
+
+
+@cache
+def _class_of(operation: Operation) -> type[OperationWidget]:
+    base = custom.SPECIAL_WIDGETS.get(operation.name, OperationWidget)
+    return type(operation.name, (base,), {"declaration": operation, "__module__": __name__})
 
 
 def __getattr__(name: str) -> type[OperationWidget]:

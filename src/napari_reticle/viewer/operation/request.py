@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from napari.layers import Image, Labels, Layer, Points, Shapes
+from napari.layers import Labels
 
 from ...engine.declare.calling import resolve
+from ...engine.declare.keywords import is_keyword
 from ...engine.declare.operation import Operation
 from ...engine.plan.checking import checked_arguments
 from ...engine.plan.inputs import described_inputs
@@ -17,28 +18,23 @@ from ...errors import ReticleError
 from ...model.axes import SPATIAL, axis_keys
 from ...model.stack import Stack
 from ...recipes import provenance
-from ..layers.history.records import digest_of, is_hand_painted, record_of, record_of_drawing
+from ..layers.history.records import digest_of
 from ..layers.images.arrays import detach
 from ..layers.images.pyramid import with_levels
-from ..layers.images.stacks import VALUE, coarser_levels, stack_of
-from ..layers.marks.drawn import drawn_input
+from ..layers.images.stacks import coarser_levels
+from ..layers.kinds import Slot, read, record
 from ..layers.outcome import Outcome, Request
 
 
 def make_request(
-    viewer: Any, operation: Operation, layers: Mapping[str, Layer], parameters: Mapping[str, Any]
+    viewer: Any, operation: Operation, layers: Mapping[str, Any], parameters: Mapping[str, Any]
 ) -> Request:
-    """Read the layers, on the Qt thread. Drawings go into the first layer's pixel coordinates."""
-    inputs: dict[str, Any] = {}
-    for name, layer in layers.items():
-        first = next(iter(layers))
-        if isinstance(layer, Image | Labels):
-            inputs[name] = stack_of(layer)
-        elif isinstance(layer, Points | Shapes):
-            image = layers[first], inputs[first]
-            inputs[name] = drawn_input(viewer, layer, *image, operation, name, parameters)
-        else:
-            inputs[name] = layer.metadata[VALUE]
+    """Read the layers, on the Qt thread. Drawings go into the first image's pixel coordinates."""
+    image = next((layers.get(parameter.name) for parameter in operation.pixel_inputs), None)
+    inputs = {
+        name: read(chosen, Slot(operation, operation.parameters[name], viewer, parameters, image))
+        for name, chosen in layers.items()
+    }
     return Request(operation, {**parameters, **inputs}, layers)
 
 
@@ -51,7 +47,7 @@ def for_preview(request: Request, window: Sequence[slice], axes: str) -> Request
 def fulfil(request: Request) -> Outcome:
     if request.window is not None:
         return _preview(request, request.window)
-    paintable = [layer for layer in request.layers.values() if isinstance(layer, Labels)]
+    paintable = [layer for layer in request.holders if isinstance(layer, Labels)]
     digests = {layer: digest_of(layer) for layer in paintable if request.records is None}
     records = _records(request) if request.records is None else request.records
     with summaries_at_once():
@@ -61,7 +57,7 @@ def fulfil(request: Request) -> Outcome:
     for layer, digest in digests.items():
         if digest_of(layer) != digest:
             raise ReticleError(f"{layer.name} was painted on while it was in use. Apply again.")
-    if request.records is None and result.parameters.get("axes"):
+    if request.records is None and _typed_axes(request):
         result = replace(result, parameters=result.parameters | {"axes": None})
     result = with_levels(request.operation, request.arguments, result)
     return Outcome(request, *provenance.recorded(request.operation, result, records))
@@ -85,22 +81,23 @@ def _detach_inputs(request: Request) -> None:
                 detach(level)
 
 
+def _typed_axes(request: Request) -> str | None:
+    """Another package's function may have a parameter of its own with that name."""
+    parameter = request.operation.parameters.get("axes")
+    return request.arguments.get("axes") if parameter and is_keyword(parameter) else None
+
+
 def _records(request: Request) -> dict[str, provenance.Provenance]:
-    """Axes that were typed in the widget count as a correction of the first input."""
-    records: dict[str, provenance.Provenance] = {}
-    for name in (parameter.name for parameter in request.operation.inputs):
+    """Axes that were typed in the widget count as a correction of the first image."""
+    records = {}
+    for parameter in request.operation.inputs:
+        name, slot = parameter.name, Slot(request.operation, parameter)
         if (value := request.arguments.get(name)) is None:
             continue
-        if not records and (axes := request.arguments.get("axes")):
+        if slot.is_first_image and (axes := _typed_axes(request)):
             value = replace(value, axes=axes)
-        records[name] = _record(request.layers.get(name), value, is_first=not records)
+        records[name] = record(request.layers.get(name), value, slot)
     return records
-
-
-def _record(layer: Layer | None, value: Any, is_first: bool) -> provenance.Provenance:
-    if layer is None or isinstance(layer, Points | Shapes) or is_hand_painted(layer, is_first):
-        return record_of_drawing(layer, value)
-    return record_of(layer, value)
 
 
 def _preview(request: Request, window: Mapping[str, slice]) -> Outcome:

@@ -1,4 +1,4 @@
-"""The widget of any operation. `extras` holds the subclasses that add to it."""
+"""The widget of any operation. `custom` holds the subclasses that add to it."""
 
 from functools import partial
 from typing import Any, ClassVar
@@ -7,15 +7,14 @@ import numpy as np
 from magicgui.widgets import CheckBox, PushButton, Widget
 from napari.layers import Image, Labels, Layer
 from qtpy.QtCore import QTimer
-from qtpy.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+from qtpy.QtWidgets import QProgressBar
 
 from ...engine.declare.operation import Operation
 from ...engine.declare.parameters import Parameter
 from ...errors import ReticleError, UnnamedAxisError
-from ...model.stack import Stack
-from ...model.tables import is_table
 from ..controls.axis_question import AxisQuestion
 from ..controls.form import Form
+from ..controls.layouts import in_a_row
 from ..controls.panel import Panel
 from ..controls.parameters import make_control
 from ..controls.status import StatusLine, found_text, noise_text
@@ -25,8 +24,10 @@ from ..layers.images.naming import remember_axes
 from ..layers.images.placing import on_sliders
 from ..layers.images.presenting import image_layer
 from ..layers.images.stacks import LayerData, is_lazy
+from ..layers.kinds import IN_VIEWER, add_results, with_kept
 from ..layers.outcome import Outcome, Request
 from ..layers.preview import PreviewLayer, selection_is_ours
+from ..layers.results import Holder
 from ..layers.view import visible_window
 from .inputs import Inputs
 from .request import for_preview, fulfil, make_request
@@ -62,9 +63,10 @@ class OperationWidget(Panel):
         self._progress = QProgressBar(textVisible=False, maximumHeight=8)
         self._after_drawing = QTimer(self.native, interval=150, singleShot=True)
         self._is_paused = self._applies_once_answered = False
-        self._applied_to: list[Layer] = []
+        self._applied_to: list[Holder] = []
         self.extend([*self.inputs.choosers.values(), *self.form.rows()])
         self.native.layout().insertWidget(0, StatusLine(self.declaration.description.summary))
+        self.add_native(self.form.columns)
         self.form.adapt(self.source_layer)
         self.add_extras()
         self._add_footer()
@@ -109,19 +111,19 @@ class OperationWidget(Panel):
     @classmethod
     def layers_for(cls, outcome: Outcome) -> list[LayerData]:
         """The layers that Apply adds. A preview shows the first."""
-        value = outcome.result.value
-        return [image_layer(outcome, value, cls.keeps_contrast)] if isinstance(value, Stack) else []
+        if cls.keeps_contrast:
+            return [image_layer(outcome, outcome.result.value, keeps_contrast=True)]
+        return IN_VIEWER[outcome.result.kind].layers(outcome)
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         """Called once a preview or an Apply has its layers in the viewer."""
         value, found = outcome.result.value, outcome.result.found
-        if outcome.result.output == "number":
+        if is_number := outcome.result.output == "number":
             found = [{self.declaration.title: number} for number in np.ravel(value).tolist()]
         more = f", and so on for {len(found)} frames" if len(found) > 1 else ""
         lines = [found_text(found[0]) + more if found else "", noise_text(found), outcome.note]
         self.status.say("\n".join(filter(None, lines)))
-        table = value if is_table(value) else None
-        table = value.to_table() if hasattr(value, "to_table") else table
+        table = None if is_number else IN_VIEWER[outcome.result.kind].table(outcome.result)
         self.table.show_table(table, can_save=not outcome.is_preview)
 
     # Preview and Apply
@@ -132,6 +134,7 @@ class OperationWidget(Panel):
         if self.is_closed or self.is_hidden or self.applying.is_busy:
             return
         self.question.withdraw()
+        self.form.show_columns(self.inputs.columns())
         try:
             request = self.request()
         except ReticleError as error:
@@ -151,7 +154,7 @@ class OperationWidget(Panel):
         self.preview_started(request)
 
     def apply(self) -> None:
-        if self.source_layer is not None:
+        if self._takes_pixels and self.source_layer is not None:
             remember_axes(self.source_layer, self.form.axes)
         self.question.withdraw()
         self._stop_preview()
@@ -160,7 +163,7 @@ class OperationWidget(Panel):
         except ReticleError as error:
             self.status.complain(error)
             return
-        self._is_paused, self._applied_to = True, list(request.layers.values())
+        self._is_paused, self._applied_to = True, request.holders
         self.status.say("Working…")
         self.applying.start(partial(self.work, request))
         self._show_progress()
@@ -186,13 +189,20 @@ class OperationWidget(Panel):
         layers = [
             new
             if new[2] in ("image", "labels")
-            else on_sliders(new, request.source, outcome.understood)
+            else on_sliders(new, request.source, outcome.ground)
             for new in cls.layers_for(outcome)
         ]
-        return outcome, layers if outcome.is_preview else [sealed(layer) for layer in layers]
+        if not outcome.is_preview:
+            layers = with_kept(outcome, [sealed(layer) for layer in layers])
+        return outcome, layers
+
+    @property
+    def _takes_pixels(self) -> bool:
+        """If not, neither the view nor the axes matter to it."""
+        return bool(self.declaration.pixel_inputs)
 
     def _window(self, source: Layer | None) -> list[slice]:
-        if source is None:
+        if source is None or not self._takes_pixels:
             return []
         window = visible_window(self.viewer, source, is_lazy(source), thick=True)
         # napari rounds a thick slice's ends to even, which must fall alike in the preview.
@@ -215,7 +225,7 @@ class OperationWidget(Panel):
         outcome, layers = shown
         self._show_progress()
         with self.inputs.held():
-            added = [self.viewer.add_layer(Layer.create(*layer)) for layer in layers]
+            added = add_results(self.viewer, layers)
         self.show_outcome(outcome, added)
 
     def _on_refused(self, error: Exception, was_applying: bool) -> None:
@@ -260,11 +270,12 @@ class OperationWidget(Panel):
             self._on_view()
 
     def _on_view(self) -> None:
-        if self.preview_box.value and not self._is_paused and not selection_is_ours():
+        is_previewing = self.preview_box.value and not self._is_paused
+        if is_previewing and self._takes_pixels and not selection_is_ours():
             self.refresh(insist=False)
 
     def _on_camera(self) -> None:
-        if self.source_layer is not None and is_lazy(self.source_layer):
+        if self._takes_pixels and self.source_layer is not None and is_lazy(self.source_layer):
             self._after_drawing.start()
 
     def _on_removed(self, event: Any) -> None:
@@ -274,11 +285,9 @@ class OperationWidget(Panel):
             self.cancel(f"Stopped, since {event.value.name} was deleted.")
 
     def _add_footer(self) -> None:
-        buttons = QWidget()
-        row = QHBoxLayout(buttons)
-        row.setContentsMargins(0, 0, 0, 0)
-        for control in (self.preview_box, self.apply_button, self.cancel_button):
-            row.addWidget(control.native, int(control is not self.preview_box))
+        buttons = in_a_row(self.preview_box.native)
+        for button in (self.apply_button, self.cancel_button):
+            buttons.layout().addWidget(button.native, 1)
         for widget in (buttons, self._progress, self.status, self.question, self.table):
             self.add_native(widget)
         self._show_progress()
@@ -297,10 +306,6 @@ class OperationWidget(Panel):
         self.question.answered.connect(self._on_answered)
         self.table.failed.connect(self.status.complain)
         self._after_drawing.timeout.connect(self._on_view)
-        dims, camera = self.viewer.dims.events, self.viewer.scene.camera.events
-        for event in (dims.point, dims.order, dims.ndisplay, dims.margin_left, dims.margin_right):
-            self.listen(event, self._on_view)
-        for event in (camera.center, camera.zoom):
-            self.listen(event, self._on_camera)
+        self.follow_view(self._on_view, self._on_camera)
         self.listen(self.viewer.layers.events, self._on_projection_mode)
         self.listen(self.viewer.layers.events.removed, self._on_removed)

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from napari.layers import Image, Labels, Layer, Points
 
+from ....errors import ReticleError
 from ....model.stack import Stack
 from ....recipes.provenance import Provenance
 from ..images.lens import lie_alike
@@ -33,9 +34,11 @@ class Measured:
     """The outline of each layer that was measured, as it was then."""
     images: Mapping[str, UUID] = field(default_factory=dict)
     """The image behind each column of intensities."""
+    table: "pd.DataFrame | None" = None
+    """The record's own result, where the features hold it in another form."""
 
 
-def places_of(layers: Iterable[Layer | None]) -> dict[UUID, Stack]:
+def places_of(layers: Iterable[object]) -> dict[UUID, Stack]:
     return {
         each.unique_id: lens_of(each).true for each in layers if isinstance(each, Image | Labels)
     }
@@ -53,6 +56,24 @@ def measured_record(layer: Labels) -> Provenance | None:
     """The steps that made the latest table among the layer's features, while that is intact."""
     measured = layer.metadata.get(MEASURED)
     return measured.record if measured and layer.features.equals(measured.features) else None
+
+
+def table_of_labels(layer: Labels) -> "pd.DataFrame":
+    """The table that was last measured; or its features, where they are the user's own."""
+    if measured_record(layer):
+        return layer.metadata[MEASURED].table
+    if not layer.features.size:
+        raise ReticleError(f"{layer.name} has no measurements. Measure it first.")
+    table, measured = layer.features.copy(), layer.metadata.get(MEASURED)
+    if measured and measured.table is not None and "label" in table:
+        table = table[table["label"].isin(measured.table["label"])].reset_index(drop=True)
+        table.attrs = dict(measured.table.attrs)
+    return table
+
+
+def has_row_per_label(table: "pd.DataFrame") -> bool:
+    """Whether napari can tell a row by its label alone, which it cannot in a stack of frames."""
+    return table.columns[0] == "label"
 
 
 def has_own_features(layer: Labels) -> bool:
@@ -84,7 +105,7 @@ def give_features(
         features = features.assign(**{c: earlier.features[c] for c in others})
         places, images = {**earlier.places, **places}, others | images
     layer.features = features
-    layer.metadata[MEASURED] = Measured(layer.features.copy(), record, places, images)
+    layer.metadata[MEASURED] = Measured(layer.features.copy(), record, places, images, table)
 
 
 def drop_features(layer: Labels | Points, of_image: UUID | None = None) -> None:
@@ -97,7 +118,7 @@ def drop_features(layer: Labels | Points, of_image: UUID | None = None) -> None:
         places = {key: place for key, place in measured.places.items() if key != of_image}
         images = {c: owner for c, owner in measured.images.items() if owner != of_image}
         layer.metadata[MEASURED] = Measured(
-            measured.features.drop(columns=gone), None, places, images
+            measured.features.drop(columns=gone), None, places, images, measured.table
         )
     elif not set(features) <= set(gone):
         gone = [column for column in gone if column not in _NUMBERING]

@@ -11,7 +11,7 @@ from napari.layers import Labels, Layer
 from ....algorithms.toolkit import Array
 from ....engine.plan.limits import require_memory
 from ....engine.scheduling import compute
-from ....model.stack import in_memory_or_dask
+from ....model.stack import Stack, in_memory_or_dask
 
 _MOST_KEPT_BYTES = 2**28
 """Only a script can edit an image, so a larger one is not worth copying. Labels always are."""
@@ -20,7 +20,8 @@ _editable: WeakValueDictionary[str, "_Reader"] = WeakValueDictionary()
 
 
 def unwrapped(data: Any) -> Any:
-    """The NumPy or Dask array inside an xarray. One that reads from a file stays as it is."""
+    """The NumPy or Dask array inside a `Stack` or an xarray. One that reads a file stays so."""
+    data = data.data if isinstance(data, Stack) else data
     inner = getattr(getattr(data, "variable", data), "_data", None)
     is_plain = isinstance(inner, np.ndarray) or hasattr(inner, "dask")
     return inner if hasattr(data, "dims") and is_plain else data

@@ -21,9 +21,10 @@ def facts_of(layer: Layer) -> Mapping[str, Any]:
     return layer.metadata.get(FACTS, {})
 
 
-def shape_of(layer: Image | Labels) -> tuple[int, ...]:
-    """At full resolution, with the samples of RGB."""
-    return tuple(map(int, layer.data.shape))
+def shape_of(layer: Layer) -> tuple[int, ...]:
+    """At full resolution, with the samples of RGB. Points and the like count as one pixel."""
+    has_pixels = isinstance(layer, Image | Labels)
+    return tuple(map(int, layer.data.shape)) if has_pixels else (1,) * layer.ndim
 
 
 def spanned_axes(layer: Layer) -> Sequence[int]:

@@ -21,7 +21,7 @@ LayerData = tuple[Any, dict[str, Any], str]
 
 
 def lens_of(layer: Layer) -> Lens:
-    """Where the viewer shows an image or labels now, and where they truly lie."""
+    """Where the viewer shows a layer now, and where it truly lies."""
     shown = _shown_outline(layer)
     facts = facts_with_file(layer)
     lens = facts.get("lens") if FACTS in layer.metadata else _lens_beneath(layer, shown)
@@ -34,7 +34,7 @@ def as_shown(stack: Stack, source: Layer | None, understood: Stack | None = None
 
     `understood` is the source as the operation took it.
     """
-    if not isinstance(source, Image | Labels):
+    if source is None:
         return stack
     lens = lens_of(source).completed(understood) if understood else lens_of(source)
     if lens.is_plain:
@@ -76,7 +76,7 @@ def on_sliders(new: LayerData, source: Layer | None, understood: Stack | None = 
     It comes back as one thick slice, which shows wherever its slider stands.
     """
     data, attributes, kind = new
-    if not isinstance(source, Image | Labels) or "axis_labels" not in attributes:
+    if source is None or "axis_labels" not in attributes:
         return new
     lost = _lost_axes(labelled_axes(attributes["axis_labels"]), source, understood)
     if not lost or "rotate" in attributes:
@@ -174,7 +174,7 @@ def _with_slice(data: Any, kind: str, place: int, is_multiscale: bool) -> Any:
         return [_with_slice(part, kind.replace("shapes", "points"), place, False) for part in data]
     if kind in ("image", "labels"):
         return data[(slice(None),) * place + (np.newaxis,)]
-    return np.insert(data, place, 0, axis=-1)
+    return np.insert(data, place + (kind == "tracks"), 0, axis=-1)  # whose rows begin with an id
 
 
 def _turn(layer: Layer) -> Array:

@@ -1,17 +1,16 @@
 """A motion field as a Vectors layer, with its legend."""
 
-from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-from napari.layers import Layer, Vectors
+from napari.layers import Vectors
 
-from ....algorithms.toolkit import Array
-from ....model.axes import SPATIAL, axis_keys, column_names
+from ....model.axes import SPATIAL
 from ....model.motion import MotionField
-from ....model.stack import Stack
-from ..images.stacks import PROVENANCE, VALUE, LayerData, placement
+from ..images.stacks import VALUE, LayerData
 from ..napari_private import add_color_bar
+from ..outcome import Outcome
+from .ground import in_order, marks_on, plane_columns
 
 Shade = Literal["speed", "direction"]
 
@@ -19,36 +18,21 @@ _COLORMAPS = {"speed": "viridis", "direction": "hsv"}
 _LEGEND = "reticle_legend"
 
 
-def stack_coordinates(image: Stack, spatial: Array, position: Mapping[str, Any]) -> Array:
-    """Points of the image's frames in its layer's pixels. `position` is a table's columns."""
-    letters = SPATIAL[-spatial.shape[1] :]
-    keys = [key for key in axis_keys(image.axes) if key != "S"]
-    looped = [key for key in keys if key not in letters]
-    names = column_names("".join(key[0] for key in looped))
-    along = dict(zip(letters, spatial.T)) | {key: position[n] for key, n in zip(looped, names)}
-    return np.column_stack([along[key] for key in keys]).astype(float)
-
-
-def vectors_layer(
-    field: MotionField,
-    image: Stack,
-    name: str,
-    source: Layer | None = None,
-    provenance: Mapping[str, Any] | None = None,
-    understood: Stack | None = None,
-) -> LayerData:
+def vectors_layers(outcome: Outcome) -> list[LayerData]:
     """The valid vectors, on the image that they were measured in, coloured by speed."""
+    if (ground := outcome.ground) is None:
+        return []
+    field: MotionField = outcome.result.value
     valid, table = field.valid, field.to_table()
-    still = dict.fromkeys(field.indices, np.zeros(len(field)))
-    starts = stack_coordinates(image, field.positions, field.indices)
-    moves = stack_coordinates(image, field.displacements, still)
+    spatial = SPATIAL[-field.positions.shape[1] :]
+    columns = plane_columns(ground.axes, spatial)
+    planes = {key: field.indices[name] for name, key in columns.items() if name in field.indices}
+    still = dict.fromkeys(planes, np.zeros(len(field)))
+    starts = in_order(planes | dict(zip(spatial, field.positions.T)), ground)
+    moves = in_order(still | dict(zip(spatial, field.displacements.T)), ground)
     gaps = np.diff(np.unique(field.positions[:, -1]))
     spacing = float(gaps[0]) if len(gaps) else 16.0
-    attributes = placement(image, source, understood) | {
-        "name": name,
-        "ndim": starts.shape[1],
-        "features": table[valid].reset_index(drop=True),
-        "metadata": {VALUE: field} | ({PROVENANCE: provenance} if provenance else {}),
+    attributes = marks_on(outcome, [*planes, *spatial], table[valid].reset_index(drop=True)) | {
         "vector_style": "arrow",
         "edge_width": spacing / 8,
         "length": _magnification(field, spacing),
@@ -60,7 +44,7 @@ def vectors_layer(
             "edge_colormap": _COLORMAPS["speed"],
             "edge_contrast_limits": _speed_limits(table["speed"][valid]),
         }
-    return np.stack([starts, moves], axis=1)[valid], attributes, "vectors"
+    return [(np.stack([starts, moves], axis=1)[valid], attributes, "vectors")]
 
 
 def show_legend(layer: Vectors, shade: Shade = "speed", like: Vectors | None = None) -> None:
@@ -81,15 +65,6 @@ def show_legend(layer: Vectors, shade: Shade = "speed", like: Vectors | None = N
         layer.name_overlay.update({"position": "top_center", "visible": True})
         add_color_bar(layer)
     layer.metadata[_LEGEND] = title
-
-
-def add_result(viewer: Any, new: LayerData, index: int | None = None) -> Layer:
-    """Put a layer of any type in the viewer, with its legend if it is a motion field."""
-    layer = Layer.create(*new)
-    viewer.layers.insert(len(viewer.layers) if index is None else index, layer)
-    if isinstance(layer, Vectors) and VALUE in layer.metadata:
-        show_legend(layer)
-    return layer
 
 
 def _speed_limits(speeds: Any) -> tuple[float, float]:

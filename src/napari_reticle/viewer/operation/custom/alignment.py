@@ -8,8 +8,11 @@ from napari.layers import Layer
 from ....algorithms.geometry.fitting import fit_transform
 from ....algorithms.toolkit import Array, Rows
 from ....errors import ReticleError
+from ....model.points import points_in_pixels
+from ....model.tables import is_table
 from ...controls.picking import DrawButton
 from ...layers.images.stacks import LayerData, placement, plane_of
+from ...layers.marks.ground import in_order
 from ...layers.outcome import Outcome, Request
 from ..widget import OperationWidget
 from . import widget_for
@@ -43,7 +46,7 @@ class AlignWidget(OperationWidget):
         request, arguments = super().request(), {}
         for name in ("source", "target"):
             in_plane, planes = _split(request, name)
-            if not planes.any():
+            if not (planes.any() or is_table(request.arguments[name])):
                 arguments[name] = in_plane
         return replace(request, arguments={**request.arguments, **arguments})
 
@@ -58,7 +61,7 @@ class AlignWidget(OperationWidget):
         layers = super().layers_for(outcome)
         if outcome.is_preview:
             return layers
-        pairs, target = _residuals(outcome.request), outcome.request.arguments["target"]
+        pairs, target = _residuals(outcome.request), _coordinates(outcome.request, "target")
         stack = outcome.result.value
         stack = plane_of(stack) if target.shape[1] == 2 else stack
         size = max(1, stack.length("X") / 80)
@@ -120,9 +123,15 @@ def _residuals(request: Request) -> Rows:
     return Rows(columns, {"residual": calibration.unit})
 
 
+def _coordinates(request: Request, name: str) -> Array:
+    """In the image's pixels, whether they were clicked or are a step's table."""
+    points, image = request.arguments[name], request.arguments["image"]
+    return in_order(points_in_pixels(name, points, image), image) if is_table(points) else points
+
+
 def _split(request: Request, name: str) -> tuple[Array, Array]:
     """Each point's (y, x), and a number from 0 up that tells which plane it lies in."""
-    points = request.arguments[name]
+    points = _coordinates(request, name)
     axes = (request.arguments.get("axes") or request.arguments["image"].axes).upper()
     axes = axes.replace("S", "") if points.shape[1] > 2 else "YX"
     columns = [axes.index(letter) - len(axes) for letter in "YX"]

@@ -10,19 +10,11 @@ from ....algorithms.motion.patterns import Method
 from ....model.motion import MotionField
 from ....operations import OPERATIONS
 from ...layers.images.stacks import VALUE, LayerData
-from ...layers.marks.vectors import Shade, show_legend, vectors_layer
+from ...layers.marks.vectors import Shade, show_legend, vectors_layers
 from ...layers.outcome import Outcome
 from ..request import fulfil
 from ..widget import OperationWidget
 from . import widget_for
-
-
-def _arrows(outcome: Outcome, name: str) -> LayerData:
-    result, source = outcome.result, outcome.request.source
-    assert result.source is not None
-    return vectors_layer(
-        result.value, result.source, name, source, outcome.provenance, outcome.understood
-    )
 
 
 @widget_for("block_matching", "estimate_motion")
@@ -37,10 +29,6 @@ class MotionWidget(OperationWidget):
         )
         self.shade.changed.connect(self._recolor)
         self.append(self.shade)
-
-    @classmethod
-    def layers_for(cls, outcome: Outcome) -> list[LayerData]:
-        return [_arrows(outcome, outcome.name)]
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         super().show_outcome(outcome, layers)
@@ -81,9 +69,9 @@ class SearchesWidget(MotionWidget):
             arguments = {**shared, "method": method}
             search = replace(outcome.request, operation=matching, arguments=arguments)
             name = f"{outcome.request.layers['first'].name} {method.replace('_', ' ')} search"
-            data, attributes, kind = _arrows(fulfil(search), name)
+            ((data, attributes, kind),) = vectors_layers(fulfil(search))
             alike = {"visible": False, "length": layers[0][1]["length"]} if layers else {}
-            layers.append((data, attributes | alike, kind))
+            layers.append((data, attributes | alike | {"name": name}, kind))
         return layers
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:

@@ -7,16 +7,25 @@ from uuid import UUID
 import numpy as np
 from napari.layers import Image, Labels, Layer, Points
 
-from ....engine.run import run
+from ....algorithms.toolkit import Array
+from ....engine.run import Result, run
+from ....model.points import points_in_pixels
 from ....model.stack import Stack
 from ....operations import OPERATIONS, geometry, motion
 from ....recipes import provenance
-from ...layers.history.measurements import MEASURED, give_features, is_outdated_by, places_of
+from ...layers.history.measurements import (
+    MEASURED,
+    give_features,
+    has_row_per_label,
+    is_outdated_by,
+    places_of,
+)
 from ...layers.images.facts import spanned_axes
 from ...layers.images.stacks import PROVENANCE, LayerData
+from ...layers.marks.ground import in_order
+from ...layers.marks.points import points_layers, widths
 from ...layers.outcome import Outcome, Request
 from ...layers.view import look_at
-from ..objects import centroid_layer, centroid_pixels, has_row_per_label, widths
 from ..widget import OperationWidget
 from . import widget_for
 
@@ -60,14 +69,14 @@ class ObjectsWidget(OperationWidget):
         if self._is_finding or self._measured is None or self._labels is None:
             return
         result, labels = self._measured.result, self._labels
-        place = centroid_pixels(result)[row]
+        place = _centroids(result)[row]
         for axis in sorted(spanned_axes(labels)):
             place = np.insert(place, axis, 0)
         self._is_finding = True
         try:
             if isinstance(labels, Labels):
                 labels.selected_label = int(result.value["label"].iloc[row])
-            look_at(self.viewer, labels, place, _CONTEXT * max(widths(result)[row], 4))
+            look_at(self.viewer, labels, place, _CONTEXT * max(widths(result.value)[row], 4))
             if self._points is not None and row < len(self._points.data):
                 self._points.selected_data = {row}
         finally:
@@ -113,7 +122,7 @@ class MeasureWidget(ObjectsWidget):
 
     @classmethod
     def layers_for(cls, outcome: Outcome) -> list[LayerData]:
-        return [] if outcome.is_preview else [centroid_layer(outcome)]
+        return [] if outcome.is_preview else points_layers(outcome)
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         self.show_objects(outcome, outcome.request.source, layers)
@@ -152,7 +161,7 @@ class NucleiWidget(ObjectsWidget):
         measured = outcome.measured if isinstance(outcome, _Counted) else None
         if measured is None or has_row_per_label(measured.result.value):
             return layers
-        return [*layers, centroid_layer(measured)]
+        return [*layers, *points_layers(measured)]
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         found = outcome.result.found
@@ -166,6 +175,12 @@ class NucleiWidget(ObjectsWidget):
         if diameters := [frame["diameter"] for frame in found if "diameter" in frame]:
             text += f", about {np.median(diameters):.0f} px across"
         self.status.say(f"{text}\n{outcome.note}".strip())
+
+
+def _centroids(result: Result) -> Array:
+    """Each row's place along all axes of the labels that were measured."""
+    assert result.source
+    return in_order(points_in_pixels("The table", result.value, result.source), result.source)
 
 
 def _made(labels: Layer, image: Layer) -> bool:
@@ -184,6 +199,6 @@ def _made(labels: Layer, image: Layer) -> bool:
 def _count_text(measured: Outcome, one: str, many: str) -> str:
     """An object that was measured in several channels counts once."""
     numbers = measured.result.value["label"].to_numpy()
-    objects = np.column_stack([numbers, centroid_pixels(measured.result)])
+    objects = np.column_stack([numbers, _centroids(measured.result)])
     count = len(np.unique(objects, axis=0))
     return f"{count} {one if count == 1 else many}" + " in the preview" * measured.is_preview

@@ -1,14 +1,13 @@
 """Draw a template, and see where it fits."""
 
-from typing import Any
-
 import numpy as np
 from napari.layers import Layer
 
 from ....algorithms.toolkit import Array
+from ....model.points import points_in_pixels
 from ...controls.picking import DrawButton
-from ...layers.images.stacks import PROVENANCE, LayerData, placement
-from ...layers.marks.vectors import stack_coordinates
+from ...layers.images.stacks import PROVENANCE, LayerData
+from ...layers.marks.ground import in_order, marks_on
 from ...layers.outcome import Outcome
 from ..widget import OperationWidget
 from . import widget_for
@@ -39,45 +38,32 @@ class MatchesWidget(TemplateWidget):
     @classmethod
     def layers_for(cls, outcome: Outcome) -> list[LayerData]:
         """Points with their scores, and a box around each."""
-        image, spatial = outcome.result.source, outcome.result.spatial
+        image, table = outcome.result.source, outcome.result.value
         assert image is not None
-        table = outcome.result.value
-        centres = image.calibration(spatial).to_pixels(table[[*spatial.lower()]].to_numpy())
-        points = stack_coordinates(image, centres.round(6), table)
+        places = points_in_pixels("The matches", table, image)
+        points, common = in_order(places, image).round(6), marks_on(outcome, places, table)
         template = outcome.request.arguments["template"]
         axes, height, width = image.axes.replace("S", ""), *map(template.length, "YX")
-
-        def attributes(name: str, **own: Any) -> dict[str, Any]:
-            record = {PROVENANCE: outcome.provenance} if outcome.provenance else {}
-            common = {"name": name, "ndim": points.shape[1], "metadata": record}
-            return placement(image, outcome.request.source) | common | own
-
         corner = _outlines(np.zeros((1, points.shape[1])), axes, height, width)[0, 0]
-        scores: dict[str, Any] = {
-            "string": "{score:.2f}",
-            "color": _COLOR,
-            "size": 10,
-            "anchor": "upper_left",
+        scores = {"string": "{score:.2f}", "color": _COLOR, "size": 10, "anchor": "upper_left"}
+        dots = common | {
+            "size": max(1.0, min(height, width) / 8),
+            "face_color": _COLOR,
+            "border_width": 0,
         }
-        scores["translation"] = corner
-        dots = attributes(
-            outcome.name,
-            features=table,
-            size=max(1.0, min(height, width) / 8),
-            face_color=_COLOR,
-            border_width=0,
-            text=scores if 0 < len(table) <= _MOST_BOXES else None,
-        )
         if not 0 < len(table) <= _MOST_BOXES:
             return [(points, dots, "points")]
-        boxes = attributes(
-            f"{outcome.name} boxes",
-            features=table,
-            edge_color=_COLOR,
-            face_color="transparent",
-            edge_width=max(0.5, min(height, width) / 30),
-        )
-        return [(points, dots, "points"), (_outlines(points, axes, height, width), boxes, "shapes")]
+        boxes = common | {
+            "name": f"{outcome.name} boxes",
+            "metadata": {PROVENANCE: outcome.provenance} if outcome.provenance else {},
+            "edge_color": _COLOR,
+            "face_color": "transparent",
+            "edge_width": max(0.5, min(height, width) / 30),
+        }
+        return [
+            (points, dots | {"text": scores | {"translation": corner}}, "points"),
+            (_outlines(points, axes, height, width), boxes, "shapes"),
+        ]
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         super().show_outcome(outcome, layers)

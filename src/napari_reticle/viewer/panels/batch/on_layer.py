@@ -8,7 +8,7 @@ from napari.layers import Image, Labels
 from ....engine.run import Result
 from ....errors import ReticleError
 from ....model.kinds import PIXEL_KINDS
-from ....recipes.format.recipe import INPUT, Recipe, Reference, Step
+from ....recipes.format.recipe import INPUT, Recipe, Step
 from ....recipes.provenance import Provenance
 from ....recipes.replay.opening import Opened, open_sources
 from ....recipes.replay.steps import replay
@@ -52,15 +52,15 @@ def run_on_layer(
 
 def _opened(recipe: Recipe, layer: Holder) -> Opened:
     """The layer as the recipe's input, of whichever kind that is."""
-    kind = recipe.kind_of(INPUT)
-    if kind in PIXEL_KINDS and isinstance(layer, Image | Labels):
+    kinds = recipe.kinds_of(INPUT)
+    if isinstance(layer, Image | Labels) and set(kinds) & set(PIXEL_KINDS):
         return Opened(image := stack_of(layer), record_of(layer, image))
     slots = (
-        Slot(step.operation, step.operation.parameters[name])
+        Slot(step.operation, step.operation.parameters[use.name])
         for step in recipe.steps
-        for name, link in step.inputs.items()
-        if isinstance(link, Reference) and link.to == INPUT
+        for use in step.links()
+        if use.value.to == INPUT
     )
-    if (slot := next(slots, None)) is None or kind in PIXEL_KINDS or not rank_of(layer, slot):
-        raise ReticleError(f"Select {IN_VIEWER[kind].noun} to run the recipe on.")
+    if (slot := next(slots, None)) is None or not rank_of(layer, slot):
+        raise ReticleError(f"Select {IN_VIEWER[kinds[0]].noun} to run the recipe on.")
     return Opened(value := read(layer, slot), record(layer, value, slot))

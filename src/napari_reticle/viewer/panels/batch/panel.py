@@ -62,7 +62,8 @@ def _needed(recipe: Recipe, given: Mapping[str, str]) -> dict[str, str]:
     """The paths that were given for the recipe's further images."""
     for name, source in recipe.sources.items():
         if name != INPUT and not (source.path or name in given):
-            raise ReticleError(f"The recipe also needs an image. Choose a file for ${name}.")
+            noun = IN_VIEWER[recipe.kind_of(name)].noun
+            raise ReticleError(f"The recipe also needs {noun}. Choose a file for ${name}.")
     return {name: path for name, path in given.items() if name in recipe.sources}
 
 

@@ -17,13 +17,14 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
+from ....files import ON_DISK
 from ....files.formats import READABLE
+from ....model.kinds import PIXEL_KINDS
 from ....recipes.format.recipe import INPUT, Recipe
 from ....recipes.format.writing import recipe_text
 from ...controls.layouts import in_a_row
 from ...controls.lists import TextList
 
-_IMAGE_PATTERNS = f"Images ({' '.join(f'*{suffix}' for suffix in READABLE)})"
 SHARED = "Same for all files"
 _SHARED_TIP = (
     "<p>Tick this if the image suits every field, as a fixed mask does. Leave it if the image "
@@ -60,8 +61,18 @@ class PathControl(ValuedContainerWidget):
         self.set_value(path or self.get_value())
 
 
+def _patterns(recipe: Recipe, name: str) -> str:
+    """For the files that can be this source of the recipe. None for a folder of images."""
+    suffixes = [
+        suffix
+        for kind in recipe.kinds_of(name)
+        for suffix in (READABLE if kind in PIXEL_KINDS else ON_DISK[kind].suffixes)
+    ]
+    return " ".join(f"*{suffix}" for suffix in dict.fromkeys(suffixes) if suffix)
+
+
 class FurtherFiles(QWidget):
-    """A box for each further image that a recipe needs, such as a flat field."""
+    """A box for each further file that a recipe needs, such as a flat field or a plate map."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -90,9 +101,9 @@ class FurtherFiles(QWidget):
         while self._form.rowCount():
             self._form.removeRow(0)
         for name, source in recipe.sources.items() if recipe else ():
-            if name != INPUT:
-                tip = f"The recipe's further image {name}."
-                self.controls[name] = control = PathControl(_IMAGE_PATTERNS, tooltip=tip)
+            if recipe and name != INPUT:
+                tip, patterns = f"The recipe's further file {name}.", _patterns(recipe, name)
+                self.controls[name] = control = PathControl(patterns, tooltip=tip)
                 control.value = given.get(name, "")
                 control.box.native.setPlaceholderText(Path(source.path).name or "choose a file")
                 self._form.addRow(f"${name}", control.native)

@@ -5,6 +5,7 @@ from qtpy.QtGui import QKeyEvent, QMouseEvent
 from qtpy.QtWidgets import QApplication, QLineEdit, QListWidgetItem, QVBoxLayout, QWidget
 
 from ....engine.declare.operation import Operation
+from ....operations import all_operations
 from ...controls.lists import TextList
 from ...controls.parameters import tooltip
 from ...controls.status import StatusLine
@@ -38,6 +39,7 @@ class Finder(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._operations = all_operations()
         self.found: list[Operation] = []
         self.box = _Box(placeholderText="Search: blur, binarize, PIV…", maxLength=100)
         self.box.setClearButtonEnabled(True)
@@ -69,7 +71,7 @@ class Finder(QWidget):
             QApplication.sendEvent(self.list, event)
 
     def _search(self) -> None:
-        self.found = search(self.box.text())
+        self.found = search(self.box.text(), self._operations)
         self.list.show_items([_item(operation) for operation in self.found])
         self.list.setCurrentRow(0)
         self.nothing.setVisible(not self.found)

@@ -1,13 +1,13 @@
 """Find operations by whatever the user calls them."""
 
 import re
+from collections.abc import Sequence
 from difflib import SequenceMatcher
 from functools import cache
 
 from ....engine.declare.keywords import is_keyword
 from ....engine.declare.operation import Operation
 from ....model.spelling import plain_word
-from ....operations import OPERATIONS
 
 _SHORTEST_STEM = 4
 """Shorter words are all alike, so they must be spelled right."""
@@ -16,12 +16,12 @@ _LEAST_SHARE = 0.3
 """Of the best score: a weak match is only noise below a good one."""
 
 
-def search(query: str) -> list[Operation]:
+def search(query: str, operations: Sequence[Operation]) -> list[Operation]:
     """The operations that match every word, best first. All of them, if there is no word."""
     words = _words(query)
     if not query.strip():
-        return list(OPERATIONS.values())
-    scores = {operation: _score(words, operation) for operation in OPERATIONS.values()}
+        return list(operations)
+    scores = {operation: _score(words, operation) for operation in operations}
     least = _LEAST_SHARE * max(scores.values())
     return sorted((o for o, score in scores.items() if score > least), key=lambda o: -scores[o])
 

@@ -7,19 +7,20 @@ from napari.layers import Image, Labels, Layer
 
 from ...layers.history.measurements import drop_features, give_features
 from ...layers.images.stacks import VALUE, LayerData, is_described_alike
-from ...layers.marks.vectors import add_result
-from ...operation.objects import has_row_per_label
+from ...layers.kinds import add_result
+from ...layers.history.measurements import has_row_per_label
+from ...layers.results import Holder, Kept, holders_of, results_of
+from ...layers.images.stacks import KIND
 from .recomputing import Recomputed
 
 _PLACE = ("scale", "translate", "units", "axis_labels", "rotate", "shear", "affine")
 _OF_VALUES = {"image": ("contrast_limits",), "labels": ("colormap", "features")}
 
 
-def update_layers(viewer: Any, done: Recomputed) -> Layer:
+def update_layers(viewer: Any, done: Recomputed) -> Holder:
     """Returns the layer that now holds the result of the change's own."""
-    successors = {
-        old: _renewed(viewer, old, new) for old, new in done.replaced if old in viewer.layers
-    }
+    present = holders_of(viewer)
+    successors = {old: _renewed(viewer, old, new) for old, new in done.replaced if old in present}
     if done.added:
         successors[done.change.layer] = add_result(viewer, done.added)
     for old, outcome in done.measured:
@@ -31,12 +32,18 @@ def update_layers(viewer: Any, done: Recomputed) -> Layer:
     return successors.get(done.change.layer, done.change.layer)
 
 
-def _renewed(viewer: Any, old: Layer, new: LayerData) -> Layer:
+def _renewed(viewer: Any, old: Holder, new: LayerData) -> Holder:
     """The same layer with other data if that can be, so that its look and its users stay."""
     data, attributes, kind = new
+    if isinstance(old, Kept) and kind == "kept":
+        old.metadata = attributes["metadata"]
+        return old
+    if isinstance(old, Kept) or kind == "kept":  # its rows have gained their places, or lost them
+        (results_of(viewer) if isinstance(old, Kept) else viewer.layers).remove(old)
+        return add_result(viewer, (data, attributes | {"name": old.name}, kind))
     if not _can_hold(old, new):
         kept = {name: getattr(old, name) for name in ("name", "visible", "opacity")}
-        if VALUE in attributes["metadata"]:
+        if attributes["metadata"].get(KIND) == "motion":
             del kept["name"]  # which ends in its legend's title
         index = viewer.layers.index(old)
         viewer.layers.remove(old)
