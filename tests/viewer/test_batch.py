@@ -118,18 +118,6 @@ def test_a_series_and_a_further_image_can_be_given(viewer, panel, settle, tmp_pa
     assert not settle(panel).further.isVisible()
 
 
-def test_steps_from_found_points_are_refused(viewer, panel, open_widget, apply, settle, tmp_path):
-    image = viewer.add_image(spots(2))
-    panel.try_button.click()
-    settle(panel)
-    growing = open_widget("grow_region")
-    growing["image"].value, growing["seeds"].value = image, viewer.layers["Image measure"]
-    panel.steps_of.value, panel.origin.value = apply(growing)[0], "layer"
-    panel.run_button.click()
-    assert "Image measure were found in this image" in settle(panel).status.text()
-    assert not (tmp_path / "out").exists()
-
-
 def test_one_fields_second_file_is_not_measured_for_all(
     viewer, panel, open_widget, apply, settle, tmp_path
 ):

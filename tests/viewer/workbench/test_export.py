@@ -196,7 +196,7 @@ def test_found_shapes_as_a_mask_are_not_exported(viewer, bench, take, export, pi
     image = viewer.add_image(pixels)
     take("find_template", image, template=viewer.add_image(pixels[6:19, 6:19]))
     boxes = viewer.layers[-1]
-    masked = take("mask", image, mask=boxes)
+    masked = take("threshold", image, mask=boxes)
     assert not export(masked).exists()
     assert f"{boxes.name} were found in this image" in bench.status.text()
 

@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qtpy.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
-from qtpy.QtWidgets import QFileDialog, QPushButton, QTableView, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QFileDialog, QPushButton, QTableView, QWidget
 
 from ...errors import ReticleError
 from ...files import write_table
 from ..layers.kinds import column_titles
+from .layouts import in_a_column
 from .save_paths import chosen_file
 from .status import number_text
 
@@ -82,10 +83,7 @@ class TableView(QWidget):
         self.view.setMinimumHeight(90)
         self.save_button = QPushButton("Save CSV…", toolTip="Save the table, with its units.")
         self.save_button.clicked.connect(self._ask_and_save)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.view)
-        layout.addWidget(self.save_button)
+        in_a_column(self.view, self.save_button, within=self)
         self.hide()
 
     def show_table(self, table: "pd.DataFrame | None", can_save: bool = True) -> None:

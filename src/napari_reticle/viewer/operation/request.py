@@ -6,16 +6,13 @@ from typing import Any
 
 from napari.layers import Labels
 
-from ...engine.declare.calling import resolve
 from ...engine.declare.keywords import is_keyword
 from ...engine.declare.operation import Operation
-from ...engine.plan.checking import checked_arguments
-from ...engine.plan.inputs import described_inputs
-from ...engine.plan.pairing import paired
+from ...engine.preview import preview
 from ...engine.run import run
-from ...engine.scheduling import compute, summaries_at_once
+from ...engine.scheduling import summaries_at_once
 from ...errors import ReticleError
-from ...model.axes import SPATIAL, axis_keys
+from ...model.axes import axis_keys
 from ...model.stack import Stack
 from ...recipes import provenance
 from ..layers.history.records import digest_of
@@ -24,6 +21,8 @@ from ..layers.images.pyramid import with_levels
 from ..layers.images.stacks import coarser_levels
 from ..layers.kinds import Slot, read, record
 from ..layers.outcome import Outcome, Request
+
+_CUT_OUT = "The preview takes only what is on screen into account. Apply takes all of it."
 
 
 def make_request(
@@ -46,13 +45,15 @@ def for_preview(request: Request, window: Sequence[slice], axes: str) -> Request
 
 def fulfil(request: Request) -> Outcome:
     if request.window is not None:
-        return _preview(request, request.window)
+        result, whole = preview(request.operation, request.arguments, request.window)
+        return Outcome(request, result, note="" if whole is None else _CUT_OUT, whole=whole)
     paintable = [layer for layer in request.holders if isinstance(layer, Labels)]
     digests = {layer: digest_of(layer) for layer in paintable if request.records is None}
     records = _records(request) if request.records is None else request.records
     with summaries_at_once():
         result = run(request.operation, request.arguments)
-    if isinstance(result.value, Stack) and result.value.is_lazy:
+    images = result.value if isinstance(result.value, list) else [result.value]
+    if any(isinstance(image, Stack) and image.is_lazy for image in images):
         _detach_inputs(request)
     for layer, digest in digests.items():
         if digest_of(layer) != digest:
@@ -63,22 +64,13 @@ def fulfil(request: Request) -> Outcome:
     return Outcome(request, *provenance.recorded(request.operation, result, records))
 
 
-def paired_inputs(
-    operation: Operation, arguments: Mapping[str, Any]
-) -> tuple[dict[str, Stack], dict[str, Stack]]:
-    """The inputs as the engine understands them, and the same on the first one's pixels."""
-    values = checked_arguments(operation, arguments)
-    marks = {parameter.name: parameter.input for parameter in operation.inputs if parameter.input}
-    given, _ = described_inputs(operation, values)
-    return given, paired(given, marks, values)
-
-
 def _detach_inputs(request: Request) -> None:
     """A lazy result reads its inputs whenever it is looked at, but must not follow their edits."""
     for value in request.arguments.values():
-        if isinstance(value, Stack):
-            for level in (value.data, *coarser_levels(value)):
-                detach(level)
+        for image in value if isinstance(value, list) else [value]:
+            if isinstance(image, Stack):
+                for level in (image.data, *coarser_levels(image)):
+                    detach(level)
 
 
 def _typed_axes(request: Request) -> str | None:
@@ -98,54 +90,3 @@ def _records(request: Request) -> dict[str, provenance.Provenance]:
             value = replace(value, axes=axes)
         records[name] = record(request.layers.get(name), value, slot)
     return records
-
-
-def _preview(request: Request, window: Mapping[str, slice]) -> Outcome:
-    operation, arguments, note = request.operation, request.arguments, ""
-    whole = None
-    if _would_read_beyond(request):
-        (arguments, whole), window = _loaded(request, window), {}
-        note = "The preview takes only what is on screen into account. Apply takes all of it."
-    result = run(operation, arguments, window)
-    if isinstance(stack := result.value, Stack) and stack.is_lazy and operation.way != "on_values":
-        result = replace(result, value=replace(stack, data=compute(stack.data)[0]))
-    return Outcome(request, result, note=note, whole=whole)
-
-
-def _would_read_beyond(request: Request) -> bool:
-    """Whether the exact preview of a lazy image needs far more of it than is on screen."""
-    operation = request.operation
-    given = [request.arguments.get(parameter.name) for parameter in operation.inputs]
-    stacks = [value for value in given if value is not None]
-    if not (stacks and all(isinstance(value, Stack) for value in stacks) and stacks[0].is_lazy):
-        return False
-    has_no_fixed_range = stacks[0].data.dtype.itemsize > 2
-    needs_pass = bool(operation.summaries) and has_no_fixed_range
-    return operation.way in ("fitted", "whole") or needs_pass
-
-
-def _loaded(request: Request, window: Mapping[str, slice]) -> tuple[dict[str, Any], Stack]:
-    """The arguments with the tiled inputs cut to the window and in memory, and all of the first."""
-    operation, arguments = request.operation, dict(request.arguments)
-    given, stacks = paired_inputs(operation, arguments)
-    first = next(iter(stacks.values()))
-    keys = [key for key in axis_keys(first.axes) if key != "S"]
-    defaults = {name: p.default for name, p in operation.parameters.items()}
-    across = resolve(operation.across, defaults | arguments)
-    parts = {key: part for key, part in zip(keys, window.values()) if key not in across}
-    if operation.pairs != "never" and arguments.get("second") is None:
-        start = max(0, min(parts["T"].start, first.length("T") - 2))
-        parts["T"] = slice(start, max(start + 2, parts["T"].stop))
-    frames = {key: part for key, part in parts.items() if key not in SPATIAL}
-    for name, stack in stacks.items():
-        mark = operation.parameters[name].input
-        assert mark
-        is_resampled = stack.data is not given[name].data
-        if is_resampled:
-            arguments["pair_by"] = "place"  # a cut-out may have the other's size by chance
-        if mark.any_grid or is_resampled:
-            arguments[name] = given[name].cut_along(**frames)  # the engine takes what it needs
-        else:
-            part = stack.cut_along(**(frames if mark.whole else parts))
-            arguments[name] = replace(part, data=compute(part.data)[0])
-    return arguments, first

@@ -51,11 +51,10 @@ class _Run:
 
 
 def _combined_table(batch: Batch, reports: list[Report]) -> "pd.DataFrame | None":
-    """The last one, without the apostrophes that keep a file's name from being a formula."""
+    """The last one."""
     if not batch.tables or all(report.error for report in reports):
         return None
-    table = read_table(batch.folder / list(batch.tables.values())[-1])
-    return table.replace({"file": {f"'{each.task.label}": each.task.label for each in reports}})
+    return read_table(batch.folder / list(batch.tables.values())[-1])
 
 
 def _needed(recipe: Recipe, given: Mapping[str, str]) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from magicgui.widgets import LineEdit, PushButton
 from magicgui.widgets.bases import ValuedContainerWidget
@@ -19,7 +19,7 @@ from qtpy.QtWidgets import (
 
 from ....files import ON_DISK
 from ....files.formats import READABLE
-from ....model.kinds import PIXEL_KINDS
+from ....model.kinds import PIXEL_KINDS, Kind
 from ....recipes.format.recipe import INPUT, Recipe
 from ....recipes.format.writing import recipe_text
 from ...controls.layouts import in_a_row
@@ -61,11 +61,11 @@ class PathControl(ValuedContainerWidget):
         self.set_value(path or self.get_value())
 
 
-def _patterns(recipe: Recipe, name: str) -> str:
-    """For the files that can be this source of the recipe. None for a folder of images."""
+def _patterns(kinds: Iterable[Kind]) -> str:
+    """For the files that can hold one of these. None for a folder of images."""
     suffixes = [
         suffix
-        for kind in recipe.kinds_of(name)
+        for kind in kinds
         for suffix in (READABLE if kind in PIXEL_KINDS else ON_DISK[kind].suffixes)
     ]
     return " ".join(f"*{suffix}" for suffix in dict.fromkeys(suffixes) if suffix)
@@ -102,7 +102,10 @@ class FurtherFiles(QWidget):
             self._form.removeRow(0)
         for name, source in recipe.sources.items() if recipe else ():
             if recipe and name != INPUT:
-                tip, patterns = f"The recipe's further file {name}.", _patterns(recipe, name)
+                tip, patterns = (
+                    f"The recipe's further file {name}.",
+                    _patterns(recipe.kinds_of(name)),
+                )
                 self.controls[name] = control = PathControl(patterns, tooltip=tip)
                 control.value = given.get(name, "")
                 control.box.native.setPlaceholderText(Path(source.path).name or "choose a file")
@@ -145,7 +148,7 @@ class PathList(QWidget):
         self.add(url.toLocalFile() for url in event.mimeData().urls())
 
     def _ask_for_files(self) -> None:
-        self.add(QFileDialog.getOpenFileNames(self, "Add files", "", _IMAGE_PATTERNS)[0])
+        self.add(QFileDialog.getOpenFileNames(self, "Add files", "", _patterns(get_args(Kind)))[0])
 
     def _ask_for_folder(self) -> None:
         self.add([QFileDialog.getExistingDirectory(self, "Add a folder")])

@@ -11,10 +11,10 @@ from ....algorithms.histogram.counts import Counts
 from ....algorithms.histogram.describe import Middle, statistics
 from ....algorithms.histogram.histogram import Histogram, is_whole
 from ....algorithms.histogram.moments import Moments
+from ....engine.preview import paired_inputs
 from ....engine.run import apply
 from ....model.stack import Stack
 from ...operation.probes import Reading, probe
-from ...operation.request import paired_inputs
 
 _COLORS = ("red", "green", "blue")
 
