@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import isfinite
-from typing import Any
+from math import isfinite, prod
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -11,7 +11,11 @@ from ..errors import ReticleError, size_text
 from .arrays import Array
 from .axes import axis_keys, checked_axes, guess_axes
 from .calibration import Calibration
+from .data_arrays import data_array, is_data_array, stack_fields
 from .units import convert_lengths
+
+if TYPE_CHECKING:
+    from xarray import DataArray
 
 _LARGEST_STEP = 1e15
 _MOST_ANISOTROPY = 1e9
@@ -19,7 +23,7 @@ _MOST_ANISOTROPY = 1e9
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """An image with its axes and calibration.
+    """An image with its axes and calibration. NumPy, matplotlib and napari take it as an array.
 
     Attributes
     ----------
@@ -52,6 +56,8 @@ class Stack:
     provenance: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.data, Stack):  # as a layer's data may be
+            object.__setattr__(self, "data", self.data.data)
         if not hasattr(self.data, "shape"):
             raise ReticleError(
                 f"data must be an array, got {type(self.data).__name__}. Convert it."
@@ -80,6 +86,49 @@ class Stack:
                 f"transform must be {len(shape) + 1} × {len(shape) + 1} for the axes {self.axes}, "
                 f"got {size_text(np.shape(self.transform))}. Use a homogeneous matrix."
             )
+
+    @classmethod
+    def from_xarray(cls, array: "DataArray") -> Self:
+        """With the axes that its dimensions name, and the calibration of its coordinates."""
+        if not is_data_array(array):
+            raise ReticleError(f"from_xarray takes a DataArray, got {type(array).__name__}.")
+        return cls(**stack_fields(array))
+
+    def to_xarray(self) -> "DataArray":
+        """With the axes' letters as dimensions, and coordinates along those that are calibrated."""
+        return data_array(replace(self, data=in_memory_or_dask(self.data)))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.data.shape)
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.data.dtype
+
+    @property
+    def ndim(self) -> int:
+        return len(self.axes)
+
+    @property
+    def size(self) -> int:
+        return prod(self.shape)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(self.data, dtype, copy=copy)
+
+    def __getitem__(self, index: Any) -> Any:
+        """Bare pixels. `cut` keeps the calibration."""
+        return self.data[index]
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        """So that napari's brush works. The steps that made the image then no longer explain it."""
+        self.data[index] = value
+        object.__setattr__(self, "provenance", None)
+
+    def view(self, dtype: Any) -> Self:
+        """The same bytes as another type of that size, which is how napari shows a mask."""
+        return replace(self, data=self.data.view(dtype))
 
     @property
     def is_lazy(self) -> bool:
