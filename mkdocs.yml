@@ -22,6 +22,7 @@ nav:
       - python.md
       - command.md
       - recipes.md
+      - plugins.md
       - files.md
       - zarr.md
       - text-files.md

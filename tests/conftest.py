@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["tests.driving", "tests.kinds"]
+pytest_plugins = ["tests.driving", "tests.installing", "tests.kinds"]
 
 # The first example may have to compile a loop, so there is no deadline.
 settings.register_profile(

@@ -16,15 +16,18 @@ from .errors import ReticleWarning as ReticleWarning
 from .files import read as read
 from .files import read_regions as read_regions
 from .files import read_table as read_table
+from .files import read_value as read_value
 from .files import write as write
 from .files import write_regions as write_regions
 from .files import write_table as write_table
+from .files import write_value as write_value
 from .model.calibration import Calibration as Calibration
 from .model.fit import Fit as Fit
 from .model.motion import MotionField as MotionField
 from .model.regions import Region as Region
 from .model.regions import Regions as Regions
 from .model.stack import Stack as Stack
+from .operations import operation as operation
 from .recipes.replay.steps import run_recipe as run_recipe
 from .recipes.values.corrections import calibrate as calibrate
 

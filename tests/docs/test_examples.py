@@ -5,8 +5,9 @@ import re
 import shlex
 import shutil
 import sys
+import tomllib
 from pathlib import Path
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Annotated
 
 import click
@@ -25,6 +26,7 @@ BLOCK = re.compile(r"(<!-- not run: .+ -->\n)?^( *)```(\w*)\n((?s:.*?))^\2```$",
 """An example that needs a cluster or a huge file says so in such a comment, and is only parsed."""
 SYNOPSIS = re.compile(r"\b(RECIPE|FILES_OR_FOLDERS|DIR)\b")
 ARCHITECTURE = ROOT / "docs" / "architecture.md"
+PLUGINS = ROOT / "docs" / "plugins.md"
 PAGES = [
     page
     for page in (ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")))
@@ -83,13 +85,36 @@ def run_page(page, names):
         elif language == "yaml":
             run_recipe(code)
         else:
-            assert language in ("sh", "bash", "console", "text", ""), "It would not be checked."
+            assert language in ("sh", "bash", "console", "text", "toml", ""), (
+                "It would not be checked."
+            )
             run_commands(code, runs)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if p != ARCHITECTURE], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if p not in (ARCHITECTURE, PLUGINS)], ids=lambda p: p.stem
+)
 def test_the_examples_run(page, folder):
     run_page(page, {})
+
+
+class StandInForCellpose:
+    """It takes the arguments of Cellpose 4's model, which is too large to install for a test."""
+
+    def __init__(self, gpu=False): ...
+
+    def eval(self, x, *, diameter=None, flow_threshold=0.4):
+        return ndimage.label(x > x.mean())[0].astype(np.uint16), [], None
+
+
+def test_the_package_that_the_manual_shows_works(folder, install, monkeypatch):
+    (_, source, _), (_, settings, _), *_ = examples(PLUGINS)
+    project = tomllib.loads(settings)["project"]
+    ((name, target),) = project["entry-points"]["napari_reticle.operations"].items()
+    install(name, source, version=project["version"], target=target)
+    models = SimpleNamespace(CellposeModel=StandInForCellpose)
+    monkeypatch.setitem(sys.modules, "cellpose", SimpleNamespace(models=models))
+    run_page(PLUGINS, {})
 
 
 def test_the_operations_that_the_architecture_adds_work(folder, monkeypatch):

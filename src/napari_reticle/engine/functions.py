@@ -7,8 +7,8 @@ from typing import Any
 
 from ..errors import ReticleError
 from ..model.kinds import PIXEL_KINDS
-from ..model.stack import Stack
 from .declare.operation import Operation
+from .foreign import in_form_of, with_our_values
 from .plan.checking import form_text
 from .run import run
 
@@ -27,13 +27,9 @@ def as_function(operation: Operation) -> Callable[..., Any]:
         if len(args) > len(positional) or arguments.keys() & keywords.keys():
             raise ReticleError(f"These arguments do not fit {operation.name}{signature}.")
         arguments |= keywords
-        value = run(operation, arguments).value
+        value = run(operation, with_our_values(operation, arguments)).value
         image = next((arguments[name] for name in images if arguments.get(name) is not None), None)
-        if isinstance(image[0] if isinstance(image, list | tuple) else image, Stack | None):
-            return value
-        if isinstance(value, list):
-            return [stack.data for stack in value]
-        return value.data if isinstance(value, Stack) else value
+        return in_form_of(image, value)
 
     function.__name__ = function.__qualname__ = operation.name
     function.__module__ = __name__.partition(".")[0]

@@ -35,9 +35,11 @@ def preview(operation: Operation, arguments: Mapping[str, Any], window: Only) ->
 
 def paired_inputs(operation: Operation, arguments: Mapping[str, Any]) -> tuple[Stacks, Stacks]:
     """The images with their axes named, and the same on the first one's pixels."""
-    values = checked_arguments(operation, arguments)
-    given, _ = described_inputs(operation, values)
-    return given, paired(given, operation.marks, values)
+    twin, arguments = operation.for_engine(arguments)
+    values, names = checked_arguments(twin, arguments), dict(zip(twin.marks, operation.marks))
+    given, _ = described_inputs(twin, values)
+    stacks = paired(given, twin.marks, values)
+    return {names[k]: v for k, v in given.items()}, {names[k]: v for k, v in stacks.items()}
 
 
 def _would_read_beyond(operation: Operation, arguments: Mapping[str, Any]) -> bool:

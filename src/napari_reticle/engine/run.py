@@ -1,7 +1,7 @@
 """Run an operation: understand the call, and then work once on whole values or frame by frame."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..algorithms.segment import objects, seams
@@ -14,6 +14,7 @@ from .declare.operation import Operation, Output, kind_of
 from .execute.block import FrameSummaries
 from .plan import cache
 from .plan.call import Call, Stacks
+from .plan.checking import checked_arguments
 from .plan.labelling import with_labels_known
 from .plan.limits import require_memory_for_frame
 from .plan.values import as_made
@@ -68,6 +69,11 @@ def run(
     Within `summaries_at_once`, a lazy image takes `summaries` for its own. They are those of
     another result with as many frames, such as the same image at another resolution.
     """
+    twin, renamed = operation.for_engine(arguments)
+    if twin is not operation:
+        values = checked_arguments(operation, arguments)
+        parameters = {name: values[name] for name in values if name not in operation.marks}
+        return replace(run(twin, renamed, only, summaries), parameters=parameters)
     call, stacks = cache.understood(operation, arguments)
     stacks = with_labels_known(operation, stacks, call.guesses_labels, call.dims, _label)
     only = call.by_final_keys(only, stacks) if only and stacks else {}

@@ -1,5 +1,6 @@
-"""Every operation, declared in the module of its menu group."""
+"""Every operation: ours, declared in the module of their menu group, and other people's."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ..engine.declare.operation import Operation
@@ -26,15 +27,32 @@ _MODULES = (
     *(geometry, color, segment, motion, compare, tables),
 )
 GROUPS = [module.group for module in _MODULES]
-OPERATIONS = {operation.name: operation for group in GROUPS for operation in group.operations}
+OPERATIONS = {each.name: each for group in GROUPS for each in group.operations}
+"""Ours. Other people's are named `package.function`, and load when they are asked for."""
 EXPORTS = {member.__name__: member for group in GROUPS for member in group.exports}
 
 
 def find_operation(name: str) -> Operation:
     """By its name, in any letter case and in British spelling too."""
-    if (found := find_word(name, OPERATIONS)) is None:
+    if (found := find_word(name, OPERATIONS)) is not None:
+        return OPERATIONS[found]
+    if "." not in name:
         raise ReticleError(f"There is no operation {name!r}. {suggest(name, OPERATIONS)}")
-    return OPERATIONS[found]
+    from .outside.installed import find_outside
+
+    return find_outside(name)
+
+
+def all_operations() -> list[Operation]:
+    """Ours, and then other people's. This imports every package that offers some."""
+    from .outside.installed import outside_operations
+
+    return [*OPERATIONS.values(), *outside_operations()]
+
+
+def operation(name: str) -> Callable[..., Any]:
+    """An operation as a function, by the name that it has in a recipe, such as "mylab.double"."""
+    return as_function(find_operation(str(name)))
 
 
 def public_member(name: str) -> Any:

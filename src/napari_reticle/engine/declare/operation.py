@@ -13,7 +13,7 @@ from ...algorithms.toolkit import Grid, Input, Sizes, Summary
 from ...errors import ReticleError, suggest
 from ...model.kinds import PIXEL_KINDS, Kind
 from ...model.spelling import find_word
-from .calling import names_of, resolve, summaries_behind, summaries_wanted, summary_methods
+from .calling import is_rule, names_of, resolve, summaries_behind, summaries_wanted, summary_methods
 from .keywords import common_keywords, keyword_parameters
 from .parameters import REQUIRED, Description, Parameter, describe, parameters_of
 
@@ -196,7 +196,11 @@ class Operation:
     @cached_property
     def pixel_inputs(self) -> list[Parameter]:
         """Those that take an image, a mask or labels. The result lies on the first."""
-        return [p for p in self.inputs if p.input and p.input.kind in PIXEL_KINDS]
+        return [p for p in self.inputs if self.marks[p.name].kind in PIXEL_KINDS]
+
+    def for_engine(self, arguments: Mapping[str, Any]) -> tuple["Operation", Mapping[str, Any]]:
+        """What to run in its place, and with what. Only other people's operations have a twin."""
+        return self, arguments
 
     def parameter(self, name: str) -> Parameter:
         """By its name, in any letter case and in British spelling too."""
@@ -242,7 +246,7 @@ class Operation:
     def _rules(self) -> dict[str, Callable[..., Any]]:
         """The options that were given as functions."""
         options = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in _NOT_RULES}
-        return {option: value for option, value in options.items() if _is_rule(value)}
+        return {option: value for option, value in options.items() if is_rule(value)}
 
     def _require_known_names(self, parameters: Mapping[str, Parameter]) -> None:
         """A misspelt name would else be ignored, or fail far from the declaration."""
@@ -289,11 +293,7 @@ def kind_of(output: Output) -> Kind:
     return (special | {"number": "table", "object": "table"}).get(output) or cast(Kind, output)
 
 
-def _is_rule(value: Any) -> bool:
-    return callable(value) and not isinstance(value, type)
-
-
 def _needs(rule: Any) -> list[str]:
     """The names that a rule cannot do without."""
-    entries = inspect.signature(rule).parameters.values() if _is_rule(rule) else ()
+    entries = inspect.signature(rule).parameters.values() if is_rule(rule) else ()
     return [entry.name for entry in entries if entry.default is REQUIRED]

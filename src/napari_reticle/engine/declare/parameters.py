@@ -106,7 +106,7 @@ def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
         raise TypeError(f"{function.__name__} needs an annotation on {', '.join(bare)}.")
     return {
         name: Parameter(
-            name, entry.default, entry.kind is entry.KEYWORD_ONLY, function, **_forms(hints[name])
+            name, entry.default, entry.kind is entry.KEYWORD_ONLY, function, **forms_of(hints[name])
         )
         for name, entry in given.items()
     }
@@ -114,27 +114,27 @@ def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
 
 def input_kind(hint: Any) -> Kind | None:
     """The kind of value that a class, or a list of images, stands for."""
-    if get_origin(hint) in (list, Sequence) and _forms(get_args(hint)[0]).get("input"):
+    if get_origin(hint) in (list, Sequence) and forms_of(get_args(hint)[0]).get("input"):
         return "images"
     return _CLASSES.get(hint) if isinstance(hint, type) else None
 
 
-def _forms(hint: Any) -> dict[str, Any]:
+def forms_of(hint: Any) -> dict[str, Any]:
     """The fields of a `Parameter` that an annotation sets."""
     origin, arguments = get_origin(hint), get_args(hint)
     if kind := input_kind(hint):
         return {"input": Input(kind)}
     if hasattr(hint, "__value__"):  # made by a `type` statement, as NDArray is since NumPy 2.5
-        return _forms(hint.__value__)
+        return forms_of(hint.__value__)
     if origin is Annotated:
         for mark in arguments[1:]:
             if isinstance(mark, type) and issubclass(mark, (Input, Range, Show)):
                 raise TypeError(f"An annotation needs {mark.__name__}(), with the parentheses.")
         kinds = {"input": Input, "range": Range, "show": Show}
         marks = {k: mark for mark in arguments[1:] for k in kinds if isinstance(mark, kinds[k])}
-        return _forms(arguments[0]) | marks
+        return forms_of(arguments[0]) | marks
     if origin in (Union, UnionType):
-        options = [_forms(option) for option in arguments]
+        options = [forms_of(option) for option in arguments]
         choices = tuple(choice for option in options for choice in option.get("choices", ()))
         return {k: v for option in options for k, v in option.items()} | {"choices": choices}
     if origin is Literal:

@@ -34,7 +34,7 @@ def checked_arguments(operation: Operation, arguments: Mapping[str, Any]) -> dic
     for name, parameter in operation.parameters.items():
         if values.get(name) is None and not parameter.optional:
             raise ReticleError(f"{operation.name} needs {name}. {operation.help(name)}".strip())
-    if limits := values.get("value_range"):
+    if not operation.package and (limits := values.get("value_range")):
         checked_range(limits)
     return values
 

@@ -146,4 +146,5 @@ def _digest(recipe: Recipe, files: Mapping[str, Path]) -> str:
         name: Source(source.corrections, input_digest(files[name]) if name != INPUT else "")
         for name, source in recipe.sources.items()
     }
-    return text_digest(_DIGEST_PREFIX + text_without_version(replace(recipe, sources=sources)))
+    text = _DIGEST_PREFIX + text_without_version(replace(recipe, sources=sources))
+    return text_digest(text + ", ".join(recipe.packages))
