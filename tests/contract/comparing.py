@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 from numpy.testing import assert_allclose, assert_array_equal
 
 TOLERANCE = 2e-5
@@ -19,6 +20,11 @@ def assert_same(actual, expected, where="", exact=False):
         for field in dataclasses.fields(expected):
             pair = getattr(actual, field.name), getattr(expected, field.name)
             assert_same(*pair, f"{where} {field.name}", exact)
+    elif isinstance(expected, pd.DataFrame):
+        assert actual.attrs == expected.attrs, where
+        assert_same(dict(actual.items()), dict(expected.items()), where, exact)
+    elif isinstance(expected, pd.Series) and not isinstance(expected.dtype, np.dtype):
+        pd.testing.assert_series_equal(actual, expected, obj=where)
     elif isinstance(expected, Mapping):
         assert list(actual) == list(expected), where
         for key in expected.keys() - _TIMINGS:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import ndimage
 
@@ -16,10 +17,21 @@ from tests.contract.refusals import require_allowed
 SHAPE = {"T": 3, "Z": 18, "C": 4, "Y": 36, "X": 40, "S": 3, "Q": 2}
 HIGH = 120
 """The pixels are whole numbers up to this, which every type can hold."""
+TYPED = {"column": "ratio", "formula": "area * area / label", "where": "area * area > 300"}
+"""For the parameters that take free text, which no default could stand in for."""
 
 
 def each_operation(where=lambda operation: True):
-    chosen = [op for op in OPERATIONS.values() if op.inputs and where(op)]
+    """Of those that take pixels."""
+    return _each(lambda operation: operation.pixel_inputs and where(operation))
+
+
+def each_table_operation():
+    return _each(lambda operation: any(p.input.kind == "table" for p in operation.inputs))
+
+
+def _each(where):
+    chosen = list(filter(where, OPERATIONS.values()))
     return pytest.mark.parametrize("operation", chosen, ids=lambda operation: operation.name)
 
 
@@ -60,7 +72,19 @@ def example(operation, dtype="uint16", axes=None, **lengths):
     )
     if operation.needs_depth and np.dtype(dtype).name in ("uint16", "int16"):
         arguments["value_range"] = (0, 127)  # else a camera's few bits, which must be stated
-    return arguments | prefilled
+    typed = {name: TYPED[name] for name, p in operation.parameters.items() if is_typed(p)}
+    return arguments | prefilled | typed
+
+
+def is_typed(parameter):
+    return parameter.required and parameter.scalar is str
+
+
+def measurements(dtype):
+    table = pd.DataFrame({"label": [1, 2, 5], "area": [10, HIGH, 40], "well": ["A1", "=1", "µ"]})
+    table = table.astype({"area": dtype})
+    table.attrs["units"] = {"area": "µm²"}
+    return table
 
 
 def _drifting(movie):
@@ -71,6 +95,8 @@ def _drifting(movie):
 
 
 def _input(mark, order, dtype, axes, lengths):
+    if mark.kind == "table":
+        return measurements(dtype)
     pixels = scene(axes, shift=order, **lengths)
     if mark.kind == "points" or mark.or_points:
         shares = (

@@ -1,13 +1,13 @@
 """Frames and channels never mix."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import napari_reticle as rt
-from napari_reticle.algorithms.toolkit import Rows
 from napari_reticle.engine.run import run
 from tests.contract.comparing import assert_same
-from tests.contract.examples import each_operation, example, own_axes, with_images
+from tests.contract.examples import HIGH, each_operation, example, own_axes, with_images
 
 # add_noise gives each frame its own noise, and drift is measured on all channels together.
 KNOW_THEIR_PLACE = {"add_noise", "correct_drift", "estimate_drift"}
@@ -19,10 +19,7 @@ def take(stack, letter, index):
 
 
 def rows_of(table, column, index):
-    chosen = np.asarray(table.columns[column]) == index
-    return {
-        name: np.asarray(cells)[chosen] for name, cells in table.columns.items() if name != column
-    }
+    return table[table[column] == index].drop(columns=column).reset_index(drop=True)
 
 
 @pytest.mark.parametrize(("letter", "column"), [("T", "frame"), ("C", "channel")])
@@ -40,7 +37,7 @@ def test_a_stack_equals_its_frames_one_by_one(operation, letter, column):
         elif isinstance(whole, np.ndarray):
             assert_same(whole[index], alone, exact=True)
         else:
-            assert_same(rows_of(_table(whole), column, index), _table(alone).columns, exact=True)
+            assert_same(rows_of(_table(whole), column, index), _table(alone), exact=True)
 
 
 @each_operation(lambda operation: operation.volumes and "Z" not in own_axes(operation))
@@ -56,15 +53,15 @@ def test_a_single_slice_is_a_plane(operation):
     elif isinstance(plane, float):
         assert thin.tolist() == [plane]
     else:
-        assert_same(rows_of(_table(thin), "slice", 0), _table(plane).columns, exact=True)
+        assert_same(rows_of(_table(thin), "slice", 0), _table(plane), exact=True)
 
 
 def _table(value):
-    if isinstance(value, Rows):
+    if isinstance(value, pd.DataFrame):
         return value
     table = value.to_table()
     filled = table[table["count"] > 0] if "count" in table else table
-    return Rows({name: cells.to_numpy() for name, cells in filled.items()})
+    return filled.reset_index(drop=True)
 
 
 @each_operation(lambda op: op.inputs[0].input.kind == "image" and own_axes(op) in ("YX", "YXS"))
@@ -76,6 +73,9 @@ def test_rgba_works_and_its_alpha_changes_no_colour(operation):
         arguments[operation.inputs[0].name] = example(operation, "uint8", "YXS", S=4)["image"]
     else:
         arguments = example(operation, "uint8", "YXS", S=4)
+    for parameter in operation.inputs:
+        if parameter.input.whole and not parameter.input.any_grid:
+            arguments[parameter.name].data[..., 3] += 255 - HIGH  # or it would be cut out
     without = with_images(arguments, lambda stack: stack.cut_along(S=slice(3)))
     with_alpha, opaque = run(operation, arguments).value, run(operation, without).value
     if isinstance(opaque, rt.Stack):
