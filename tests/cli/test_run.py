@@ -12,7 +12,6 @@ from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
 from napari_reticle.files import reading
-from napari_reticle.recipes.replay import saving
 from tests.contract.examples import scene
 
 RECIPE = """
@@ -214,7 +213,7 @@ def test_a_refused_or_unreadable_file_keeps_its_earlier_rows(reticle, flags):
 def test_no_table_outlasts_the_results_that_it_combined(reticle, monkeypatch):
     run_on(reticle, "in/a.tif")
     rt.write("in/a.tif", image(7), overwrite=True)
-    monkeypatch.setattr(saving, "table_of", lambda _: 1 / 0)
+    monkeypatch.setattr("pandas.DataFrame.to_csv", lambda *_, **__: 1 / 0)
     assert run_on(reticle, "in/a.tif", "--overwrite").code == 1
     assert_array_equal(rt.read("out/a_objects.tif").data, objects(7))
     assert not Path("out/measure.csv").exists()

@@ -87,13 +87,20 @@ def test_a_corrected_table_is_kept_and_its_rows_are_combined(reticle):
     assert areas() == {"a.tif": 5, "b.tif": 9}
 
 
-@pytest.mark.parametrize("text", ["label;area\n1;4,5\n", "My cells\nlabel,area\n1,4\n", ""])
-def test_a_table_that_cannot_be_combined_loses_no_rows(reticle, text):
+@pytest.mark.parametrize("text", ["label;area\n1;4,5\n", "My cells\nlabel,area\n1,4.5\n"])
+def test_a_table_corrected_in_a_spreadsheet_is_combined(reticle, text):
     reticle(*RUN)
     Path("out/a_measure.csv").write_text(text)
+    assert reticle(*RUN).code == 0
+    assert (Path("out/a_measure.csv").read_text(), areas()) == (text, {"a.tif": 4.5})
+
+
+def test_a_table_that_cannot_be_combined_loses_no_rows(reticle):
+    reticle(*RUN)
+    Path("out/a_measure.csv").write_text("")
     ended = reticle(*RUN)
     assert ended.code == 1 and "a_measure.csv" in ended.err.splitlines()[-1]
-    assert (Path("out/a_measure.csv").read_text(), areas()) == (text, {"a.tif": 4})
+    assert (Path("out/a_measure.csv").read_text(), areas()) == ("", {"a.tif": 4})
 
 
 def test_a_corrected_combined_table_is_kept(reticle):

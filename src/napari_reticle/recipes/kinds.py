@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -95,8 +95,9 @@ def stored_fit(fit):
 
 
 def _pixels(kind: Kind, variable: str) -> InRecipes:
+    others = [other for other in get_args(Kind) if other in PIXEL_KINDS and other != kind]
     return InRecipes(
-        takes=(kind, *(other for other in PIXEL_KINDS if other != kind)),
+        takes=(kind, *others),
         holds=lambda value: isinstance(value, Stack | np.ndarray),
         storage=Storage(_has("pixels"), stored.pack_image, stored.unpack_image, _DRAWN_IMAGE),
         digest=lambda image: pixels_digest(image.data),

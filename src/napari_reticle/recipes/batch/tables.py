@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _KEY = "tables"
+_NULLABLE = {"i": "Int64", "b": "boolean"}
 
 
 def check_tables(batch: Batch) -> None:
@@ -100,7 +101,7 @@ def _combined(batch: Batch, step: str, done: Mapping[str, Entry]) -> "pd.DataFra
     import pandas as pd
 
     parts = {
-        label: _own_table(path, entry)
+        label: _own_table(path)
         for label, entry in done.items()
         if (path := batch.folder / entry.outputs[step]).exists()
     }
@@ -114,22 +115,11 @@ def _combined(batch: Batch, step: str, done: Mapping[str, Entry]) -> "pd.DataFra
     return in_common_units(table.reset_index(drop=True))
 
 
-def _own_table(path: Path, entry: Entry) -> "pd.DataFrame":
-    import pandas as pd
-
+def _own_table(path: Path) -> "pd.DataFrame":
+    """Whole numbers and truths must stay so beside the empty cells of a file without the column."""
     table = read_rows(path)
-    # A spreadsheet may save it with semicolons, or with a title above the header.
-    is_misread = not isinstance(table.index, pd.RangeIndex) or "file" in table
-    if (is_misread or table.select_dtypes("number").columns.empty) and entry.is_changed(path):
-        raise ReticleError(
-            f"{path.name} was changed, and cannot be combined with the others. Save it with "
-            "commas, under its first header, or delete it. Then run the batch again."
-        )
-    # Whole numbers and truths must stay so beside the empty cells of a file that lacks the column.
-    nullable = {"i": "Int64", "b": "boolean"}
-    return table.astype(
-        {n: nullable[t.kind] for n, t in table.dtypes.items() if t.kind in nullable}
-    )
+    kinds = {name: dtype.kind for name, dtype in table.dtypes.items()}
+    return table.astype({name: _NULLABLE[k] for name, k in kinds.items() if k in _NULLABLE})
 
 
 def _is_changed(path: Path, ours: Entry, step: str, done: Mapping[str, Entry]) -> bool:
