@@ -3,7 +3,9 @@
 import re
 
 from napari_reticle.engine.plan import limits
+from napari_reticle.files.regions import shapes
 from napari_reticle.files.tables import sheet
+from napari_reticle.model import fit
 from napari_reticle.files.text import MOST_BYTES
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes.format import loading, markup
@@ -28,7 +30,12 @@ def test_the_stated_bounds_are_the_codes():
         "Colours of `reduce_colors`": most("reduce_colors", "colors"),
         "Steps of a sweep": sweeping.MOST_STEPS,
         "A recipe, or a file of a kernel, target histogram or points, in MiB": MOST_BYTES / 2**20,
-        "A motion field's CSV file, in MiB": sheet.MOST_BYTES / 2**20,
+        "A table's or a motion field's CSV file, in MiB": sheet.MOST_BYTES / 2**20,
+        "Columns of a table that is read": sheet.MOST_COLUMNS,
+        "Cells of a table that is read": sheet.MOST_CELLS,
+        "A file of regions, unzipped, in MiB": shapes.MOST_BYTES / 2**20,
+        "Regions in a file": shapes.MOST_REGIONS,
+        "A fit's file, in MiB": fit.MOST_BYTES / 2**20,
         "Steps of a recipe": loading.MOST_STEPS,
         "Values in a recipe": markup.MOST_VALUES,
         "Levels of nesting in a recipe": markup.MOST_DEPTH,

@@ -42,7 +42,8 @@ def read_regions(path: PathLike, image: Stack | None = None) -> Regions:
     """
     drawn = _load(path, image)
     regions = Regions(each for each in drawn if isinstance(each, Region))
-    if marks := [each.name or "one with no name" for each in drawn if isinstance(each, Marks)]:
+    names = (each.name or "unnamed" for each in drawn if isinstance(each, Marks))
+    if marks := list(dict.fromkeys(names)):
         said = f"{Path(path).name} holds points ({', '.join(marks[:3])}), which are no regions"
         if not regions:
             raise ReticleError(f"{said}. Give the file where points are asked for.")

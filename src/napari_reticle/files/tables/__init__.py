@@ -8,6 +8,8 @@ import csv
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ...errors import ReticleError
 from ..atomic import atomic_output
 from ..formats import PathLike
@@ -52,7 +54,8 @@ def write_table(path: PathLike, table: "pd.DataFrame", overwrite: bool = False) 
     sheet = with_unit_columns(table)
     texts = [place for place, dtype in enumerate(sheet.dtypes) if dtype.kind not in "biufcmM"]
     for place in texts:
-        sheet.isetitem(place, sheet.iloc[:, place].astype(object).map(guarded))
+        cells = sheet.iloc[:, place].to_numpy(object)
+        sheet.isetitem(place, np.frompyfunc(guarded, 1, 1)(cells))  # map would make floats of ints
     with atomic_output(path, overwrite) as draft:
         sheet.rename(columns=guarded).to_csv(
             draft,

@@ -46,9 +46,9 @@ def layout_by_names(text: str, is_header: Callable[[Row], bool]) -> Layout | Non
 
 
 def layout_by_shape(text: str) -> Layout | None:
-    """The delimiter gives most rows on end one length, and the header is as wide as they are."""
+    """The delimiter is the one that gives the most even rows, and the header is as wide as most."""
     samples = {delimiter: _sample(text, delimiter) for delimiter in _DELIMITERS}
-    delimiter = max(samples, key=lambda each: _longest_run(samples[each]))
+    delimiter = max(samples, key=lambda each: _evenness(samples[each]))
     rows = samples[delimiter]
     if not (filled := _filled(rows)):
         return None
@@ -77,9 +77,11 @@ def _filled(rows: list[Row]) -> dict[int, Row]:
     return {i: row for i, row in trimmed.items() if len(row) > 1 or not _REMARK.match(row[0])}
 
 
-def _longest_run(rows: list[Row]) -> int:
-    runs = groupby(len(rows[index]) for index in _filled(rows))
-    return max((len(list(run)) for length, run in runs if length > 1), default=0)
+def _evenness(rows: list[Row]) -> tuple[bool, int]:
+    """Whether all rows have the same several cells, and the most rows in succession that do."""
+    lengths = [len(rows[index]) for index in _filled(rows)]
+    longest = max((len(list(run)) for length, run in groupby(lengths) if length > 1), default=0)
+    return longest == len(lengths), longest
 
 
 def _header(filled: dict[int, Row]) -> int:

@@ -16,7 +16,7 @@ from ...model.numbers import TRUTHS, parse_cell, shows_decimal_commas
 from ..formats import PathLike
 from .cells import as_text, is_numeric, typed
 from .layout import Layout, layout_by_names, layout_by_shape
-from .titles import key_of, names_and_units
+from .titles import key_of, names_and_units, units_in_row
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +27,7 @@ MOST_CELLS = 2**26
 _SUMMARIES = {"total", "sum", "average", "mean", "sd", "min", "max"}
 """What spreadsheets and Fiji call the rows that they add below a table."""
 _FIJI_SUMMARY = ["Mean", "SD", "Min", "Max"]
+_MOST_SUBTITLES = 3  # TrackMate puts long names, short names and units below its header
 _DECIMAL_POINT = re.compile(r"-?\d+\.\d+")
 
 
@@ -164,9 +165,9 @@ def _sheet(path: PathLike, text: str, layout: Layout) -> Sheet:
     cells = _without_fillers(cells.iloc[1:], header)
     if len(long := cells.index[(cells.iloc[:, width:] != "").any(axis=1)]):
         raise _too_many_cells(path, long[0])
-    cells = cells.iloc[:, :width]
+    titles, cells = _with_row_of_units(header.tolist()[:width], cells.iloc[:, :width])
     _require_no_summary(path, cells)
-    return Sheet(path, header.tolist()[:width], cells, layout.delimiter)
+    return Sheet(path, titles, cells, layout.delimiter)
 
 
 def _all_cells(path: PathLike, text: str, layout: Layout, is_padded: bool) -> "pd.DataFrame":
@@ -203,6 +204,22 @@ def _without_fillers(cells: "pd.DataFrame", header: "pd.Series") -> "pd.DataFram
     is_empty = (doubtful.map(str.strip) == "").all(axis=1)
     is_header = (doubtful == header).all(axis=1) & ((header != "").sum() > 1)
     return cells.drop(doubtful.index[is_empty | is_header])
+
+
+def _with_row_of_units(
+    titles: list[str], cells: "pd.DataFrame"
+) -> tuple[list[str], "pd.DataFrame"]:
+    """Units that stand between the header and the first numbers become part of the titles."""
+    rows = cells.head(_MOST_SUBTITLES + 1).to_numpy().tolist()
+    first = next((i for i, row in enumerate(rows) if any(map(is_numeric, row))), 0)
+    if not first or (units := units_in_row(rows[first - 1])) is None:
+        return titles, cells
+    above_numbers = [above for above, cell in zip(*rows[first - 1 : first + 1]) if is_numeric(cell)]
+    if not any(above_numbers) or (first > 1 and not any(units)):
+        return titles, cells
+    bare = [unit is None for _, unit in names_and_units(titles)]
+    titled = [f"{t} ({u})" if u and is_bare else t for t, u, is_bare in zip(titles, units, bare)]
+    return titled, cells.iloc[first:]
 
 
 def _too_many_cells(path: PathLike, line: int) -> ReticleError:

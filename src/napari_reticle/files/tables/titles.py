@@ -43,6 +43,18 @@ def names_and_units(titles: list[str]) -> list[tuple[str, str | None]]:
     return columns
 
 
+def units_in_row(cells: list[str]) -> list[str] | None:
+    """Each column's unit or "", if the row holds nothing else, such as "(µm)", "s" or "-"."""
+    units = []
+    for cell in map(str.strip, cells):
+        is_bracketed = cell[:1] + cell[-1:] in ("()", "[]")
+        unit = _known(cell[1:-1] if is_bracketed else cell)
+        if not (unit or is_bracketed or cell in ("", "-")):
+            return None
+        units.append(unit or "")
+    return units
+
+
 def _known(unit: str) -> str | None:
     """As Reticle spells it: "µm²/s" for "um^2/sec"."""
     parts = []
