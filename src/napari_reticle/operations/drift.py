@@ -10,17 +10,29 @@ import numpy as np
 from ..algorithms.motion.drift import MatchWith, drifts_of, steadied, tracked_in_color
 from ..algorithms.toolkit import Array, Input, Range, Rows, Show
 from ..engine.declare.keywords import Dtype
-from ..engine.declare.operation import Operation, WorksIn
+from ..engine.declare.operation import Operation
 from ..engine.plan.layout import arrange
 from ..engine.run import FrameByFrame
 from ..engine.scheduling import takes_summaries_at_once
 from ..errors import ReticleError, ReticleWarning
 from ..model.axes import SPATIAL, axis_keys, column_names
 from ..model.stack import Stack
+from .type_rules import exact_or_float
 
 Movie = Annotated[Stack, Input()]
 Channel = Annotated[int | None, Range(min=0, slider=(0, 7))]
 Dims = Annotated[Literal[2, 3] | None, Show("Dimensions")]
+
+_STEADY = Operation(
+    steadied,
+    "whole",
+    name="correct_drift",
+    volumes=True,
+    works_in=exact_or_float,
+    color="all",
+    keeps_labels=True,
+    degree=1,
+)
 
 
 def estimate_drift(
@@ -92,23 +104,6 @@ def correct_drift(
         _warn_of_unmatched(np.nonzero(scores == 0)[0])
     drift = _as_image(drifts, loop, movie, spatial)
     return FrameByFrame(_STEADY, {"movie": movie, "drift": drift, "dims": dims, "dtype": dtype})
-
-
-def _exact_or_float(dtype: str | None, input_dtype: np.dtype, is_labels: bool = False) -> WorksIn:
-    """The loops round to the type that they are given, so a result of another type needs floats."""
-    return "exact" if is_labels or dtype in (None, input_dtype.name) else "float"
-
-
-_STEADY = Operation(
-    steadied,
-    "whole",
-    name="correct_drift",
-    volumes=True,
-    works_in=_exact_or_float,
-    color="all",
-    keeps_labels=True,
-    degree=1,
-)
 
 
 def _followed(movie: Stack, spatial: str, channel: int | None) -> tuple[Any, list[str]]:

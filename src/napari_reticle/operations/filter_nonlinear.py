@@ -1,5 +1,7 @@
 """Rank filters, morphology and denoising."""
 
+from functools import partial
+
 from ..algorithms.filters import (
     background,
     footprint,
@@ -11,24 +13,23 @@ from ..algorithms.filters import (
     ranks,
 )
 from ..algorithms.toolkit import half_window
-from ..engine.declare.group import Group, LocalOptions
+from ..engine.declare.group import Group
 
 group = Group("Filter", menu="filter")
 
-_PICKS_VALUES: LocalOptions = {
-    "volumes": True,
-    "works_in": "exact",
-    "keeps_labels": True,
-    "guesses_labels": True,
-    "steps": footprint.window_steps,
-}
+_picks_values = partial(
+    group.local,
+    volumes=True,
+    works_in="exact",
+    keeps_labels=True,
+    guesses_labels=True,
+    steps=footprint.window_steps,
+)
 
-
-group.local(ranks.median, half_window, **_PICKS_VALUES, synonyms=("despeckle", "denoise"))
-group.local(
+_picks_values(ranks.median, half_window, synonyms=("despeckle", "denoise"))
+_picks_values(
     ranks.rank,
     half_window,
-    **_PICKS_VALUES,
     synonyms=("minimum", "maximum", "percentile", "quantile", "order statistic"),
 )
 group.local(
@@ -64,10 +65,9 @@ group.local(
     background.background_reach,
     synonyms=("rolling ball", "flatten", "shading", "uneven illumination", "top hat"),
 )
-group.local(
+_picks_values(
     morphology.morphology,
     morphology.morphology_reach,
-    **_PICKS_VALUES,
     synonyms=(
         *("erode", "erosion", "dilate", "dilation", "open", "close", "closing"),
         *("top hat", "bottom hat", "outline"),

@@ -1,21 +1,16 @@
 """Resampling, and aligning."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
 from ..algorithms.geometry import aligning, fitting, moving, optics, resizing
-from ..engine.declare.group import Group, WholeOptions
-from ..engine.declare.operation import WorksIn
-from ..engine.plan.dtypes import sum_type
+from ..engine.declare.group import Group
 from ..model.fit import Fit
 from . import cutting
-
-
-def _exact_or_float(dtype: str | None, input_dtype: np.dtype) -> WorksIn:
-    """The loops round to the type that they are given, so a result of another type needs floats."""
-    return "exact" if dtype in (None, input_dtype.name) else "float"
+from .type_rules import exact_or_float, sum_type
 
 
 def _middle(shape: Sequence[int]) -> tuple[float, ...]:
@@ -35,30 +30,29 @@ def _averages(interpolation: str = "", method: str = "", mapping: str = "") -> b
     return (interpolation == "linear" or method == "mean") and mapping != "forward"
 
 
-_MOVES: WholeOptions = {
-    "works_in": _exact_or_float,
-    "color": "all",
-    "keeps_labels": True,
-    "guesses_labels": _averages,
-    "degree": _degree,
-}
-
 group = Group("Geometry", menu="transform")
-group.whole(
+_moves = partial(
+    group.whole,
+    works_in=exact_or_float,
+    color="all",
+    keeps_labels=True,
+    guesses_labels=_averages,
+    degree=_degree,
+)
+
+_moves(
     resizing.rescale,
     grid=resizing.rescaled_grid,
     volumes=True,
     synonyms=("resize", "scale", "zoom", "resample", "downsample", "upsample", "shrink"),
     prefill={"factor": 0.5},
-    **_MOVES,
 )
-group.whole(
+_moves(
     resizing.bin_pixels,
     grid=resizing.binned_grid,
     output_dtype=sum_type,
     volumes=True,
     synonyms=("binning", "downsample", "block reduce"),
-    **_MOVES,
 )
 group.on_values(
     cutting.crop,
@@ -70,32 +64,24 @@ group.on_values(
         "stop": lambda shape: tuple(n - n // 4 for n in shape),
     },
 )
-group.whole(
-    moving.rotate, grid=moving.rotated_grid, synonyms=("turn",), prefill={"angle": 15.0}, **_MOVES
-)
-group.whole(moving.reflect, synonyms=("flip", "mirror"), **_MOVES)
-group.whole(
+_moves(moving.rotate, grid=moving.rotated_grid, synonyms=("turn",), prefill={"angle": 15.0})
+_moves(moving.reflect, synonyms=("flip", "mirror"))
+_moves(
     moving.translate,
     volumes=True,
     synonyms=("shift", "move", "offset"),
     prefill={"shift": lambda shape: (0.0, *(float(n // 10) for n in shape[-2:]))[-len(shape) :]},
-    **_MOVES,
 )
-group.whole(
-    moving.shear, synonyms=("skew", "slant"), prefill={"x": 0.2, "center": _middle}, **_MOVES
-)
-group.whole(
+_moves(moving.shear, synonyms=("skew", "slant"), prefill={"x": 0.2, "center": _middle})
+_moves(
     moving.affine,
     title="Affine transform",
     volumes=True,
     dims_from=lambda matrix: {3: 2, 4: 3}.get(matrix.shape[-1]),
     synonyms=("matrix", "warp"),
     prefill={"matrix": lambda ndim: np.eye(ndim + 1)},
-    **_MOVES,
 )
-group.whole(
-    aligning.align_to_points, synonyms=("register", "registration", "landmarks", "warp"), **_MOVES
-)
+_moves(aligning.align_to_points, synonyms=("register", "registration", "landmarks", "warp"))
 group.whole(
     optics.check_sampling,
     output="table",

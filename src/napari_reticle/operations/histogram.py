@@ -9,7 +9,7 @@ from ..algorithms.histogram.histogram import Histogram
 from ..algorithms.histogram.rows import gathered
 from ..algorithms.toolkit import half_window
 from ..engine.declare.group import Group
-from ..engine.plan.dtypes import type_for_range
+from .type_rules import type_for_range
 
 group = Group("Histogram", menu="data")
 

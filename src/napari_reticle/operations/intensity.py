@@ -16,8 +16,8 @@ from ..algorithms.intensity import (
 )
 from ..algorithms.toolkit.ranges import has_spare_bits
 from ..engine.declare.group import Group
-from ..engine.plan.dtypes import sum_type, type_for_range, type_for_span
 from . import cutting
+from .type_rules import sum_type, type_for_range, type_for_span
 
 group = Group("Intensity", menu="data")
 

@@ -37,6 +37,12 @@ class Evidence:
         """Those other than 0."""
         return np.unique(self._pixels[self._pixels != 0])
 
+    @property
+    def has_several_values(self) -> bool:
+        """Besides 0. It takes no sorting, as `values` does."""
+        inside = self._pixels[self._pixels != 0]
+        return bool((inside != inside[:1]).any())
+
     @cached_property
     def pieces_per_value(self) -> float:
         from skimage.measure import label

@@ -28,9 +28,13 @@ def call(function: Callable[..., Any], available: Mapping[str, Any]) -> Any:
     return function(**{name: available[name] for name in names_of(function) if name in available})
 
 
+def is_rule(option: Any) -> bool:
+    return callable(option) and not isinstance(option, type)
+
+
 def resolve(rule: Any, available: Mapping[str, Any]) -> Any:
     """A declaration's option, which is a value or a function of the arguments."""
-    return call(rule, available) if callable(rule) and not isinstance(rule, type) else rule
+    return call(rule, available) if is_rule(rule) else rule
 
 
 @cache

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypedDict, Unpack
 
-from ...algorithms.toolkit import Grid, Sizes
+from ...algorithms.toolkit import Grid
 from ...errors import suggest
-from .operation import Color, Operation, Output, Pairs, Rule, TypeName, Way, WorksIn
+from .operation import Color, Operation, Output, Pairs, Reach, Rule, TypeName, Way, WorksIn
 
 Function = Callable[..., Any]
 
@@ -59,7 +59,7 @@ class FittedOptions(FrameOptions, total=False):
 
 
 class WholeOptions(FrameOptions, total=False):
-    reach: Rule[Sizes]
+    reach: Rule[Reach]
     degree: Rule[Literal[0, 1] | None]
     steps: Rule[float]
     grid: Rule[Grid | None]
@@ -90,7 +90,7 @@ class Group:
         return self._add(function, "point", options, volumes=True, works_in="float")
 
     def local(
-        self, function: Function, reach: Rule[Sizes], **options: Unpack[LocalOptions]
+        self, function: Function, reach: Rule[Reach], **options: Unpack[LocalOptions]
     ) -> Operation:
         """Each result depends on the pixels within `reach`."""
         return self._add(function, "local", options, reach=reach)

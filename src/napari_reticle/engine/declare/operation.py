@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, cast, get_args
 
 import numpy as np
 
-from ...algorithms.toolkit import Grid, Input, Sizes, Summary
+from ...algorithms.toolkit import Array, Grid, Input, Sizes, Summary
 from ...errors import ReticleError, suggest
 from ...model.kinds import PIXEL_KINDS, Kind
 from ...model.spelling import find_word
@@ -33,6 +33,7 @@ Output = Literal[
 ]
 ARRAY_OUTPUTS = ("image", "float", "mask", "labels", "arrows")
 TypeName: TypeAlias = str | np.dtype[Any] | None
+Reach: TypeAlias = Sizes | Array
 WorksIn = Literal["native", "exact", "float", "any"]
 Pairs = Literal["never", "optional", "always"]
 Color = Literal["apart", "all", "luma", "intensity"]
@@ -66,7 +67,7 @@ class Operation:
     """Whether it has a 3-D form."""
     dims_from: Rule[int | None] = None
     """The number of axes that the arguments imply, as a kernel's shape does. Inputs are Stacks."""
-    reach: Rule[Sizes] = 0
+    reach: Rule[Reach] = 0
     """How many pixels it looks to each side: one number, or one for each axis."""
     linear: Rule[bool] = False
     """Whether it is a convolution, which permits border="renormalize". It then gets float64."""
@@ -289,8 +290,8 @@ class Operation:
 
 def kind_of(output: Output) -> Kind:
     """The kind of value that it is to the next step, a file or the viewer."""
-    special: dict[str, Kind] = dict.fromkeys(("float", "arrows"), "image")
-    return (special | {"number": "table", "object": "table"}).get(output) or cast(Kind, output)
+    special = {"float": "image", "arrows": "image", "number": "table", "object": "table"}
+    return cast(Kind, special.get(output, output))
 
 
 def _needs(rule: Any) -> list[str]:

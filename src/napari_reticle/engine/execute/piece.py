@@ -9,6 +9,7 @@ import numpy as np
 
 from ...algorithms.toolkit import Array, Summary, Tile, cast, hsi_intensity, luma
 from ...algorithms.toolkit.colors import contiguous
+from ...algorithms.toolkit.overflow import is_finite, without_overflow
 from ...algorithms.toolkit.ranges import StackExtremes
 from ..declare.calling import call, names_of
 from ..plan.dtypes import as_labels, as_mask, native, working_dtype
@@ -16,7 +17,6 @@ from ..plan.job import Job
 from ..plan.points import painted, points_in_frame
 from ..plan.ranges import require_known_depth
 from .borders import padded
-from .overflow import is_finite, without_overflow
 from .tiling import LIGHT_PIXELS, plan_tiles
 
 

@@ -16,11 +16,11 @@ import numpy as np
 from dask.task_spec import Task, TaskRef
 
 from ...algorithms.toolkit import Array
+from ..execute.block import Index
 from .rereading import array_of, private_copy
 from .tasks import Tasks, tasks_of
 
 BOX_BYTES = 2**29
-Index = tuple[int, ...]
 
 
 def with_halo(array: da.Array, depths: Mapping[int, int], wraps: bool) -> da.Array:

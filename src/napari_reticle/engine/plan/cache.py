@@ -60,7 +60,7 @@ def _keep(key: Hashable, entry: Any) -> None:
 
 
 def _key(operation: Operation, arguments: Mapping[str, Any]) -> Hashable:
-    """None for a call that must be planned afresh, as one with a table or a lazy image.
+    """None for a call that must be planned afresh, as one with a table, or a lazy or turned image.
 
     Values are spelled out, to tell apart what compares equal: 1 and True, or 0.0 and −0.0.
     """
@@ -81,7 +81,9 @@ def _image_key(name: str, value: Any) -> Hashable:
         return None
     if data is value:  # its pixels tell whether a fourth sample is alpha
         return data.shape, data.dtype, could_be_rgb(data.shape) and as_stack(name, data).axes
-    return value.transform is None and (data.shape, data.dtype, type(value), repr(form_of(value)))
+    if value.transform is not None:
+        return None
+    return data.shape, data.dtype, type(value), repr(form_of(value))
 
 
 def _data(value: Any) -> Any:

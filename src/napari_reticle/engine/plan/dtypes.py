@@ -1,6 +1,5 @@
 """The types in which pixels go to an algorithm, and come back."""
 
-from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
@@ -34,31 +33,6 @@ def output_dtype(output: str, dtype: np.dtype) -> np.dtype:
     if output in ("float", "arrows"):
         return np.dtype("float64" if dtype.name == "float64" else "float32")
     return np.dtype({"mask": "bool", "labels": "int32"}.get(output, dtype.name))
-
-
-def type_for_range(input_dtype: np.dtype, value_range: Sequence[float] | None) -> str | None:
-    """An `output_dtype` for results that reach black and white."""
-    return type_for_span(input_dtype, value_range) if value_range else None
-
-
-def sum_type(method: str, input_dtype: np.dtype) -> str | None:
-    """An `output_dtype` for operations of which one method is the sum."""
-    if method != "sum":
-        return None
-    return "float64" if input_dtype.kind == "f" else "int64"
-
-
-def type_for_span(dtype: np.dtype, ends: Sequence[float], fewest_levels: float = 0) -> str | None:
-    """Floats, where this type lacks either end or has too few levels between them."""
-    low, high = min(ends), max(ends)
-    if dtype.kind == "f":
-        holds = can_hold(dtype, low) and can_hold(dtype, high)
-    else:
-        is_coarse = high - low + 1 < fewest_levels if low < high else bool(low % 1)
-        holds = not is_coarse and can_hold(dtype, round(low)) and can_hold(dtype, round(high))
-    if holds:
-        return None
-    return "float32" if can_hold(np.dtype("float32"), max(-low, high)) else "float64"
 
 
 @lru_cache

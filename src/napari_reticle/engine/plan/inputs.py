@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...algorithms.toolkit import Input
 from ...errors import ReticleError, UnnamedAxisError, size_text
 from ...model.axes import SPATIAL, UNNAMED, checked_axes, could_be_rgb, guess_axes, name_unnamed
 from ...model.data_arrays import is_data_array
@@ -16,17 +17,20 @@ from ...model.units import unit_symbol
 from ..dask_internals import chunk_type
 from ..declare.calling import resolve
 from ..declare.operation import Operation
-from ..declare.parameters import Parameter
 from .points import holds_points
 
 
 def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[dict, int]:
     """The inputs that hold pixels, the leading one first, and the number of spatial axes."""
     given = [p for p in operation.pixel_inputs if values[p.name] is not None]
-    if any(operation.marks[p.name].or_points for p in given):
-        shape = as_stack(given[0].name, values[given[0].name]).data.shape
-        given = [p for p in given if not _is_points(p, values[p.name], shape)]
-    stacks = {p.name: as_stack(p.name, values[p.name], _takes_labels(p)) for p in given}
+    shape = as_stack(given[0].name, values[given[0].name]).data.shape
+    marks = operation.marks
+    given = [
+        p for p in given if not (marks[p.name].or_points and holds_points(values[p.name], shape))
+    ]
+    stacks = {
+        p.name: as_stack(p.name, values[p.name], marks[p.name].kind == "labels") for p in given
+    }
     axes = values["axes"]
     # The axes may describe a further input that has more of them, as channels to measure have.
     lead = next((p for p in given if len(axes or "") == stacks[p.name].data.ndim), given[0])
@@ -39,8 +43,8 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
         stack = replace(stack, axes=guess_axes(stack.data.shape, rgb=True))
     elif UNNAMED in stack.axes:
         for p in given:
-            if p.input and not p.input.whole and isinstance(values[p.name], Stack):
-                stack = _matched(lead, stack, stack, stacks[p.name], 2)
+            if not marks[p.name].whole and isinstance(values[p.name], Stack):
+                stack = _matched(marks[lead.name], stack, stack, stacks[p.name], 2)
     needed = "" if set(across) & set(stack.axes) else across.replace("S", "")[:1]
     if operation.pairs != "never" and values.get("second") is None:
         needed = "T"
@@ -59,21 +63,14 @@ def described_inputs(operation: Operation, values: Mapping[str, Any]) -> tuple[d
     dims = asked or (3 if operation.volumes and stack.length("Z") > 1 and across != "Z" else 2)
     stack = calibrated(stack, values, dims)
     stacks = {
-        p.name: stack if p is lead else _matched(p, stacks[p.name], values[p.name], stack, dims)
+        p.name: stack
+        if p is lead
+        else _matched(marks[p.name], stacks[p.name], values[p.name], stack, dims)
         for p in given
     }
     if operation.needs_named_axes and not (asked or axes):
         _require_named_depth(operation, *next(iter(stacks.items())))
     return stacks, dims
-
-
-def _is_points(parameter: Parameter, value: Any, image_shape: tuple[int, ...]) -> bool:
-    assert parameter.input
-    return parameter.input.or_points and holds_points(value, image_shape)
-
-
-def _takes_labels(parameter: Parameter) -> bool:
-    return parameter.input is not None and parameter.input.kind == "labels"
 
 
 def as_stack(name: str, value: Any, is_grey: bool = False) -> Stack:
@@ -203,18 +200,17 @@ def calibrated(stack: Stack, values: Mapping[str, Any], dims: int) -> Stack:
     return replace(stack, **changes) if changes else stack
 
 
-def _matched(parameter: Parameter, stack: Stack, given: Any, lead: Stack, dims: int) -> Stack:
+def _matched(mark: Input, stack: Stack, given: Any, lead: Stack, dims: int) -> Stack:
     """An input, its unnamed axes named after those of `lead`."""
-    assert parameter.input
     shape = stack.data.shape
     named = stack.axes if isinstance(given, Stack) else UNNAMED * len(shape)
-    free = SPATIAL[-dims:] if parameter.input.whole else ""
+    free = SPATIAL[-dims:] if mark.whole else ""
     lengths = list(zip(lead.axes, lead.data.shape))
     candidates = [*combinations(lengths, len(shape))][::-1]
     if (
         "S" not in lead.axes
         and could_be_rgb(shape)
-        and not (free or stack.is_labels or _takes_labels(parameter))
+        and not (free or stack.is_labels or mark.kind == "labels")
     ):
         candidates.append((*lengths, ("S", shape[-1]))[-len(shape) :])
     for candidate in candidates:

@@ -84,7 +84,7 @@ def is_mask_for_labels(name: str, stack: Stack) -> bool:
             f"{name} is an image of intensities, not labels: its values do not make solid objects. "
             "Use threshold and then label, or are two inputs swapped?"
         )
-    if len(evidence.values) > 1:
+    if evidence.has_several_values:
         return False
     (white,) = _computed(stack.data.max())
     is_mask = white in _WHITES or evidence.pieces_per_value > 1

@@ -1,6 +1,6 @@
 """Check the inputs that are no single image, and what an operation on whole values returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from ..declare.operation import Operation
 from .inputs import as_stack
 
 _A_TABLE = (is_table, "a table. Use a DataFrame, such as the result of measure")
-_CHECKS = {
+_CHECKS: dict[Kind, tuple[Callable[[Any], object], str]] = {
     "table": _A_TABLE,
     "tracks": _A_TABLE,
     "images": (lambda value: isinstance(value, list | tuple) and value, "a list of images"),

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...algorithms.toolkit import Array, hot_loop
+from ...model.arrays import Array
+from .compiled import hot_loop
 
 
 def is_finite(values: Array) -> bool:
