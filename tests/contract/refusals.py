@@ -280,4 +280,12 @@ _GEOMETRY = [
         lambda c: _spreads_in_fewer_axes(c.source) or _spreads_in_fewer_axes(c.target),
     ),
 ]
-ALLOWED = [*_AXES, *_SETTINGS, *_PIXELS, *_GEOMETRY]
+_TABLES = [
+    Refusal("add_column", "column is empty", lambda c: not c.column),
+    Refusal(
+        "add_column filter_rows",
+        "formula is empty|formula cannot hold|has no column",
+        lambda c: not any(name in (c.formula or c.where or "") for name in c.table),
+    ),
+]
+ALLOWED = [*_AXES, *_SETTINGS, *_PIXELS, *_GEOMETRY, *_TABLES]

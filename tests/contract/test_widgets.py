@@ -1,6 +1,7 @@
 """Every widget opens from the menu in an empty viewer, previews, and works on its defaults."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from napari.layers import Layer
 
@@ -8,7 +9,7 @@ import napari_reticle as rt
 from napari_reticle.operations import GROUPS, OPERATIONS
 from napari_reticle.viewer.layers.images.stacks import PROVENANCE, layer_data
 from napari_reticle.viewer.layers.preview import is_preview
-from tests.contract.examples import example
+from tests.contract.examples import TYPED, example, is_typed
 
 DOCK_WIDTH = 320
 
@@ -21,6 +22,9 @@ def add_inputs(viewer, operation, open_widget, apply):
             layers[name] = viewer.add_layer(Layer.create(*layer_data(value, name)))
         elif isinstance(value, np.ndarray) and operation.parameters[name].input:
             layers[name] = viewer.add_points(value, name=name)
+        elif isinstance(value, pd.DataFrame):
+            labels = np.arange(6, dtype=np.int32)[np.newaxis] * np.isin(range(6), value["label"])
+            layers[name] = viewer.add_labels(labels.repeat(4, axis=0), features=value)
         elif operation.parameters[name].input:
             viewer.add_image(np.roll(viewer.layers[0].data, 1, axis=1))
             matching = open_widget("block_matching")
@@ -37,6 +41,8 @@ def test_the_widget_works_on_its_defaults(name, viewer, open_widget, settle, app
     layers = add_inputs(viewer, OPERATIONS[name], open_widget, apply)
     for parameter, layer in layers.items():
         widget[parameter].value = layer
+    for parameter in filter(is_typed, OPERATIONS[name].parameters.values()):
+        widget[parameter.name].value = TYPED[parameter.name]
     widget.preview_box.value = True
     assert not settle(widget).status.is_error, widget.status.text()
     widget["advanced"].native.click()

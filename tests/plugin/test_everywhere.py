@@ -56,8 +56,8 @@ def test_a_recipe_and_its_script(mylab, folder, movie):
     assert results["measure"]["area"].tolist() == AREAS
     script = {"__name__": "script"}
     exec(script_text(load_recipe("recipe.yaml")), script)
-    _, bright, *_ = script["process"](movie)
-    assert_array_equal(bright, results["bright"])
+    *_, table = script["process"](movie)
+    assert table.equals(results["measure"])
 
 
 def test_a_batch_never_mixes_two_versions(mylab, install, source, reticle, folder, movie):

@@ -52,10 +52,8 @@ def data_array(stack: "Stack", like: "DataArray | None" = None) -> "DataArray":
     keys = axis_keys(stack.axes)
     old = None if like is None else type(stack).from_xarray(like)
     old_keys = [] if old is None else axis_keys(old.axes)
-    if old and old.shape == stack.shape and all(
-        was in (now, UNNAMED) for was, now in zip(old.axes, stack.axes)
-    ):  # fmt: skip
-        old_keys = keys  # the call has named an axis
+    if old and _is_only_named(old, stack):
+        old_keys = keys
     names = {} if like is None else dict(zip(old_keys, like.dims))
     dims = [names.get(key, key) for key in keys]
     coords: dict[Any, Any] = {}
@@ -68,8 +66,15 @@ def data_array(stack: "Stack", like: "DataArray | None" = None) -> "DataArray":
             attrs = ({"units": unit} if unit else {}) | ({"step": step} if length == 1 else {})
             coords[dim] = (dim, first + step * np.arange(length), attrs)
     if like is not None:
-        coords |= {n: c.variable for n, c in like.coords.items() if kept.issuperset(c.dims)}
+        same = {n: c.variable for n, c in like.coords.items() if kept.issuperset(c.dims)}
+        coords |= {n: c for n, c in same.items() if n in kept or n not in dims}
     return xr.DataArray(stack.data, coords, dims, attrs=_note(stack, dims))
+
+
+def _is_only_named(old: "Stack", new: "Stack") -> bool:
+    """Whether the axes are the same, though a call may have named some."""
+    pairs = zip(old.axes, new.axes)
+    return old.shape == new.shape and all(was in (now, UNNAMED) for was, now in pairs)
 
 
 def _grid(stack: "Stack", axis: int) -> tuple[int, float, float, str]:
@@ -102,15 +107,14 @@ def _sampling(array: "DataArray", dim: Any, letter: str) -> tuple[float, float, 
         places, unit = elapsed / np.timedelta64(1, "s"), "s"
     if not (len(places) and np.isfinite(places).all()):
         return 1.0, 0.0, ""
-    if len(places) == 1:  # with no step, a unit would make one up, except where X needs it alike
+    if len(places) == 1:  # a unit of time would claim an interval, but lengths must share theirs
         step = float(coordinate.attrs.get("step", 0))
         return step or 1.0, float(places[0]), unit if step or letter in SPATIAL else ""
     digits = 6 if places.dtype == np.float32 else 12
     places = places.astype(float)
     step = (places[-1] - places[0]) / (len(places) - 1)
-    if not np.abs(places - places[0] - step * np.arange(len(places))).max() < (
-        _MOST_JITTER * abs(step)
-    ):
+    jitter = np.abs(places - places[0] - step * np.arange(len(places))).max()
+    if jitter >= _MOST_JITTER * abs(step):
         return 1.0, 0.0, ""
     return float(f"{step:.{digits}g}"), places[0], unit
 

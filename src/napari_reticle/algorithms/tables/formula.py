@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import reduce
 from typing import Any
@@ -50,6 +50,7 @@ def rows_where(table: Table, text: str) -> Array:
 class _Reader:
     table: Table
     formula: Formula
+    _columns: dict[Hashable, Cells] = field(default_factory=dict)
 
     def value(self, node: ast.expr) -> Cells:
         checkpoint()
@@ -111,7 +112,10 @@ class _Reader:
 
     def _word(self, node: ast.Name) -> Cells:
         if (label := self.label(node)) is not None:
-            return Cells.from_column(self.table[label], parse_unit(self.unit(label)))
+            if label not in self._columns:
+                unit = parse_unit(self.unit(label))
+                self._columns[label] = Cells.from_column(self.table[label], unit)
+            return self._columns[label]
         word = self.formula.words[node.id]
         if word.kind == "text":
             return Cells.of(word.content, unit={})
