@@ -7,9 +7,6 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import napari_reticle as rt
-from napari_reticle.algorithms.toolkit import Frame
-from napari_reticle.engine.declare.operation import Operation
-from napari_reticle.operations import OPERATIONS
 
 PIXELS = np.zeros((16, 20), np.uint8)
 PIXELS[3, 7] = 9
@@ -92,11 +89,19 @@ def test_a_wrong_file_is_refused(succeeds, reticle, line, message):
     assert (ended.code, message in ended.err) == (1, True), ended.err
 
 
-def test_a_lab_s_parameters_may_be_called_as_the_command_s_flags(succeeds, monkeypatch):
-    def add(image: Frame, output: int = 0, series: int = 0, help: int = 0) -> Frame:
-        """Brighter."""
-        return image + output + series + help
+MY_LAB = """
+from napari_reticle.plugin import Frame, Group
 
-    monkeypatch.setitem(OPERATIONS, "mylab.add", Operation(add, "point"))
+group = Group("My lab")
+
+@group.point
+def add(image: Frame, output: int = 0, series: int = 0, help: int = 0) -> Frame:
+    "Brighter."
+    return image + output + series + help
+"""
+
+
+def test_a_lab_s_parameters_may_be_called_as_the_command_s_flags(succeeds, install):
+    install("mylab", MY_LAB)
     succeeds("mylab.add a.tif --own-output 1 --own-series 2 --own-help 4 --output b.tif")
     assert_array_equal(rt.read("b.tif").data, PIXELS + 7)

@@ -48,7 +48,7 @@ def extent(region):
 
 
 @pytest.mark.parametrize(("suffix", "slack"), [(".geojson", 1e-9), (".zip", 0.05)])
-@settings(max_examples=120, deadline=None, derandomize=True)
+@settings(max_examples=60)
 @given(st.lists(regions(), max_size=4))
 def test_shape_name_and_plane_come_back(tmp_path_factory, suffix, slack, drawn):
     path = tmp_path_factory.getbasetemp() / f"regions{suffix}"

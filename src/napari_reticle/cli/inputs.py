@@ -24,7 +24,7 @@ Stated = Mapping[str, Mapping[str, Any]]
 
 def member_kind(parameter: Parameter) -> Kind | None:
     """What an input that takes several files is a list of."""
-    return parameter.input and IN_RECIPES[parameter.input.kind].member
+    return IN_RECIPES[parameter.input.kind].member if parameter.input else None
 
 
 def image_inputs(operation: Operation) -> list[Parameter]:

@@ -114,7 +114,8 @@ class Fit:
                 f"The fit has version {version!r:.20}, and this Reticle reads {_VERSION}. "
                 "Update Reticle."
             )
-        if (model := saved.get("model")) not in get_args(Model):
+        model: Any = saved.get("model")
+        if model not in get_args(Model):
             raise _damaged("model")
         origin, degree = _numbers(saved, "origin", (2,), (3,)), DEGREES.get(model, 1)
         ndim = len(origin)

@@ -73,7 +73,8 @@ class Region:
     @classmethod
     def ellipse(cls, center: ArrayLike, radius: ArrayLike, name: str = "", **plane: int) -> Self:
         """An upright ellipse around (y, x). `radius` is one number, or one for y and one for x."""
-        middle, radii = _pair(center), _pair([radius] * 2 if np.isscalar(radius) else radius)
+        radii = _coordinates(radius)
+        middle, radii = _pair(center), _pair(radii.repeat(2) if radii.size == 1 else radii)
         return cls("ellipse", _box(middle - radii, middle + radii), name, plane)
 
     @classmethod

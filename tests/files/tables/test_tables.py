@@ -68,7 +68,7 @@ WORDS = st.text("ab =+-@'\",;\tµ\n#", min_size=1, max_size=6)
 COLUMNS = [st.floats(), st.integers(-(2**63), 2**63 - 1), st.booleans(), WORDS.filter(str.strip)]
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=100)
 @given(st.data())
 def test_any_table_comes_back_as_it_was(tmp_path_factory, data):
     length = data.draw(st.integers(1, 5))

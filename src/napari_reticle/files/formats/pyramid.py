@@ -17,7 +17,9 @@ def halved(level: Stack) -> Stack:
     if level.is_lazy:
         data = data.rechunk([n * step for n, step in zip(data.chunksize, steps)])
         chunks = [tuple(n // step for n in sizes) for sizes, step in zip(data.chunks, steps)]
-        data = data.map_blocks(_means, *steps[-2:], chunks=chunks, meta=data._meta)
+        data = data.map_blocks(
+            _means, *steps[-2:], chunks=chunks, meta=np.empty((0,) * data.ndim, data.dtype)
+        )
     else:
         data = _means(data, *steps[-2:])
     scale = np.multiply(level.scale, steps)

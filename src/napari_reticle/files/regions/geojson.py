@@ -44,7 +44,7 @@ def _drawn(path: Path, feature: dict[str, Any], number: int) -> Region | Marks:
     geometry, properties = feature.get("geometry", feature) or {}, feature.get("properties") or {}
     name, plane = _name(properties), _plane(geometry, "objectType" in properties)
     title, kind = name or f"number {number}", geometry.get("type", "")
-    coordinates = geometry.get("coordinates")
+    coordinates = geometry.get("coordinates") or []
     if kind in ("MultiPolygon", "MultiLineString") and len(coordinates) == 1:
         kind, coordinates = kind.removeprefix("Multi"), coordinates[0]
     if kind == "Polygon" and len(coordinates) > 1:

@@ -196,7 +196,7 @@ def _make_upright(roi: ImagejRoi, region: Region) -> None:
     low, high = np.sort(to_corner(region.vertices), axis=0)[[0, -1]]
     roi.roitype = ROI_TYPE.RECT if region.shape == "rectangle" else ROI_TYPE.OVAL
     roi.n_coordinates = 0
-    roi.xd, roi.yd, roi.widthd, roi.heightd = *low, *(high - low)
+    (roi.xd, roi.yd), (roi.widthd, roi.heightd) = low, high - low
     roi.left, roi.top, roi.right, roi.bottom = map(int, (*np.floor(low), *np.ceil(high)))
 
 
@@ -210,6 +210,6 @@ def _make_turned(roi: ImagejRoi, region: Region) -> None:
         roi.subtype, along = ROI_SUBTYPE.ELLIPSE, radii[0] * directions[0]
         breadth = radii[1] / radii[0]
     middle = region.vertices.mean(axis=0)
-    roi.x1, roi.y1, roi.x2, roi.y2 = *to_corner(middle - along), *to_corner(middle + along)
+    (roi.x1, roi.y1), (roi.x2, roi.y2) = to_corner(middle - along), to_corner(middle + along)
     parts = _BREADTH.unpack(struct.pack(">f", breadth))
     roi.arrow_style_or_aspect_ratio, roi.arrow_head_size, roi.rounded_rect_arc_size = parts

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable
 from numbers import Number
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    import pandas as pd
+from ...model.arrays import Array
 
 _EMPTY = {"", "nan", "NaN"}
 _NO_NUMBER = _EMPTY | {"NA", "N/A", "n/a", "na", "NAN", "#N/A", "#DIV/0!", "#NUM!", "#VALUE!"}
@@ -18,6 +17,7 @@ _PLAIN = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)", re.I |
 _LOCAL = re.compile(
     r"[+−-]?(\d+([.,]\d+)?(e[+−-]?\d+)?|[1-9]\d{0,2}([,. '’\xa0\u202f]\d{3})+([.,]\d+)?)", re.I
 )
+_DECIMALS = re.compile(r"[-0-9.e\n]+")  # a whole column of them
 _WHOLE = re.compile(r"[+−-]?\d+")
 _CODE = re.compile(r"0\d+|\d+E\d+|\d{20,}")  # the sample 007, the well 1E3, a barcode
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
@@ -36,17 +36,27 @@ def is_numeric(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell) or _LOCAL.fullmatch(cell))
 
 
-def as_text(cells: "pd.Series") -> "pd.Series":
-    texts = {cell: np.nan if cell in _EMPTY else unguarded(cell) for cell in cells.unique()}
-    return cells.map(texts)
+def as_text(cells: Array) -> Array:
+    texts = {cell: np.nan if cell in _EMPTY else unguarded(cell) for cell in set(cells)}
+    return np.array([texts[cell] for cell in cells], object)
 
 
-def typed(cells: "pd.Series", parse: Callable[[str], float], takes_commas: bool) -> "pd.Series":
+def as_decimals(cells: Array) -> Array | None:
+    """A column of plain decimal numbers, as most are, many times as fast as `typed`."""
+    if "." not in (joined := "\n".join(cells)) or not _DECIMALS.fullmatch(joined):
+        return None
+    try:
+        return np.where(cells == "", "nan", cells).astype(np.float64)
+    except ValueError:  # such as dates
+        return None
+
+
+def typed(cells: Array, parse: Callable[[str], float], takes_commas: bool) -> Any:
     """`parse` reads one number. Unless it `takes_commas`, "3,5" is text."""
     import pandas as pd
 
     codes, distinct = pd.factorize(cells)
-    words = [cell.strip() for cell in distinct.tolist()]
+    words = [cell.strip() for cell in distinct]
     stated = [word for word in words if word not in _NO_NUMBER]
     values: Any
     if _EMPTY.issuperset(words):
@@ -62,7 +72,7 @@ def typed(cells: "pd.Series", parse: Callable[[str], float], takes_commas: bool)
             values = pd.array(numbers) if None in numbers else np.array(numbers)
     else:
         return as_text(cells)
-    return pd.Series(values[codes], cells.index)
+    return values[codes]
 
 
 def _are_numbers(words: list[str], takes_commas: bool) -> bool:

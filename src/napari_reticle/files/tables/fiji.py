@@ -20,7 +20,7 @@ def is_from_fiji(sheet: Sheet) -> bool:
     if "z" in sheet.header or sheet.units("x"):
         return False
     has_capitals = {"X", "Y"} <= set(sheet.titles)
-    first_cells = sheet.cells[0].str.strip()
+    first_cells = [cell.strip() for cell in sheet.cells[:, 0]]
     is_numbered = not sheet.titles[0] and all(c.isdecimal() and c != "0" for c in first_cells)
     if has_capitals + is_numbered + bool(_MEASUREMENTS.intersection(sheet.header)) >= 2:
         return True

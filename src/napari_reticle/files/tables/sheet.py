@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property, partial
 from math import isfinite
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ...errors import ReticleError
 from ...model.arrays import Array
 from ...model.numbers import TRUTHS, parse_cell, shows_decimal_commas
 from ..formats import PathLike
-from .cells import as_text, is_numeric, typed
+from .cells import as_decimals, as_text, is_numeric, typed
 from .layout import Layout, layout_by_names, layout_by_shape
 from .titles import key_of, names_and_units, units_in_row
 
@@ -36,8 +36,10 @@ class Sheet:
     path: PathLike
     titles: list[str]
     """The header's cells, as they were written."""
-    cells: "pd.DataFrame"
-    """All text, by line number and by the column's place."""
+    cells: Array
+    """All text, as (rows, columns)."""
+    lines: Array
+    """Each row's number in the file, from 1."""
     delimiter: str
 
     @cached_property
@@ -55,7 +57,7 @@ class Sheet:
     def texts(self, key: str) -> list[str]:
         if (count := self.header.count(key)) != 1:
             raise ReticleError(f"{self.path} has {count} columns called {key}. It needs one.")
-        return [cell.strip() for cell in self.cells[self.header.index(key)].tolist()]
+        return [cell.strip() for cell in self.cells[:, self.header.index(key)]]
 
     def numbers(self, key: str) -> Array:
         """They are all finite."""
@@ -68,21 +70,30 @@ class Sheet:
         """With each column in its own type. Those whose key is `renamed` are called by that."""
         import pandas as pd
 
-        columns, units = {}, {}
+        columns: dict[str, Any] = {}
+        units: dict[str, str] = {}
         for place, (name, unit) in enumerate(names_and_units(self.titles)):
-            cells, key = self.cells[place], self.header[place]
+            cells, key = self.cells[:, place], self.header[place]
             if not name and (cells == "").all():
                 continue
             is_renamed = key.removesuffix("_unit") in renamed
             if (name := key if is_renamed else name or f"column_{place + 1}") in columns:
                 raise ReticleError(f"{self.path} has 2 columns called {name}. Rename one.")
-            parse = partial(self._parsed, place, self._number, "a number")
             # A batch's column of file names stays text, even if they are all numbers.
-            column = as_text(cells) if name == "file" else typed(cells, parse, self._takes_commas)
-            columns[name] = column
+            columns[name] = as_text(cells) if name == "file" else self._typed(place)
             units |= {name: unit} if unit else {}
-        table = pd.DataFrame(columns).reset_index(drop=True)
-        return _with_units(table, units)
+        for name in list(columns):
+            units |= _take_unit(name, columns)
+        table = pd.DataFrame(columns)
+        table.attrs["units"] = units
+        return table
+
+    def _typed(self, place: int) -> Any:
+        cells = self.cells[:, place]
+        if not self._has_decimal_commas and (decimals := as_decimals(cells)) is not None:
+            return decimals
+        parse = partial(self._parsed, place, self._number, "a number")
+        return typed(cells, parse, self._takes_commas)
 
     def _column(self, key: str, parse: Callable[[str], float], wanted: str) -> Array:
         texts, place = self.texts(key), self.header.index(key)
@@ -93,15 +104,13 @@ class Sheet:
         try:
             return parse(cell)
         except (KeyError, OverflowError, ValueError):
-            line = (self.cells[place].str.strip() == cell).idxmax()
+            line = self.lines[[each.strip() for each in self.cells[:, place]].index(cell)]
             raise ReticleError(
                 f"Line {line} of {self.path} has {cell[:40]!r} for {self.header[place]}. "
                 f"Write {wanted} there, with no mark for thousands."
             ) from None
 
     def _number(self, cell: str) -> float:
-        if "." in cell and not self._has_decimal_commas and "," not in cell and "−" not in cell:
-            return float(cell)  # most cells, several times as fast
         return parse_cell(cell, self._has_decimal_commas)
 
     def _finite_number(self, cell: str) -> float:
@@ -112,12 +121,12 @@ class Sheet:
     @cached_property
     def _takes_commas(self) -> bool:
         """Between commas, and beside decimal points, "3,5" is text."""
-        every = self.cells.to_numpy().flat
+        every = self.cells.flat
         return self.delimiter != "," or not any(map(_DECIMAL_POINT.fullmatch, every))
 
     @cached_property
     def _has_decimal_commas(self) -> bool:
-        return self._takes_commas and shows_decimal_commas(self.cells.to_numpy())
+        return self._takes_commas and shows_decimal_commas(self.cells)
 
 
 def read_sheet(path: PathLike, text: str) -> Sheet:
@@ -135,21 +144,23 @@ def find_sheet(path: PathLike, text: str, *headers: Collection[str]) -> Sheet | 
     layout = layout_by_names(text, lambda row: any(map(set(_keys(row)).issuperset, headers)))
     if layout is None:
         return None
-    if (sheet := _sheet(path, text, layout)).cells.empty:
+    if (sheet := _sheet(path, text, layout)).cells.size == 0:
         raise ReticleError(f"{path} has a header and no rows. Export it again.")
     return sheet
 
 
-def _with_units(table: "pd.DataFrame", units: dict[str, str]) -> "pd.DataFrame":
-    """These, and that of each `<column>_unit` column which states one unit for all values."""
-    for name in table.columns:
-        if name not in table or (stated := table.get(f"{name}_unit")) is None:
-            continue
-        if table.empty or (stated.nunique() == 1 and stated[table[name].notna()].notna().all()):
-            del table[f"{name}_unit"]
-            units = units | ({} if table.empty else {name: str(stated.dropna().iloc[0])})
-    table.attrs["units"] = units
-    return table
+def _take_unit(name: str, columns: dict[str, Any]) -> dict[str, str]:
+    """Removes its `<name>_unit` column, if that states one unit for all its values."""
+    import pandas as pd
+
+    if name not in columns or (stated := columns.get(f"{name}_unit")) is None:
+        return {}
+    is_blank = pd.isna(stated)
+    units = set(stated[~is_blank])
+    if len(stated) and (len(units) != 1 or pd.notna(columns[name][is_blank]).any()):
+        return {}
+    del columns[f"{name}_unit"]
+    return {name: str(units.pop())} if units else {}
 
 
 def _keys(titles: list[str]) -> list[str]:
@@ -158,19 +169,20 @@ def _keys(titles: list[str]) -> list[str]:
 
 def _sheet(path: PathLike, text: str, layout: Layout) -> Sheet:
     is_padded = layout.delimiter == " " or layout.is_padded(text)
-    cells = _all_cells(path, text, layout, is_padded).iloc[layout.header :]
-    if is_padded:
-        cells = cells.map(str.strip)
-    header, width = cells.iloc[0], len(layout.rows[layout.header])
-    cells = _without_fillers(cells.iloc[1:], header)
-    if len(long := cells.index[(cells.iloc[:, width:] != "").any(axis=1)]):
-        raise _too_many_cells(path, long[0])
-    titles, cells = _with_row_of_units(header.tolist()[:width], cells.iloc[:, :width])
-    _require_no_summary(path, cells)
-    return Sheet(path, titles, cells, layout.delimiter)
+    cells, width = _all_cells(path, text, layout, is_padded), len(layout.rows[layout.header])
+    cells = np.frompyfunc(str.strip, 1, 1)(cells) if is_padded else cells
+    header = cells[layout.header].tolist()
+    rows = [at for at in range(layout.header + 1, len(cells)) if _is_data(cells[at], header)]
+    cells, lines = cells[rows], np.array(rows) + 1
+    if (is_long := (cells[:, width:] != "").any(axis=1)).any():
+        raise _too_many_cells(path, lines[is_long][0])
+    titles, first = _with_row_of_units(header[:width], cells[:, :width])
+    sheet = Sheet(path, titles, cells[first:, :width], lines[first:], layout.delimiter)
+    _require_no_summary(sheet)
+    return sheet
 
 
-def _all_cells(path: PathLike, text: str, layout: Layout, is_padded: bool) -> "pd.DataFrame":
+def _all_cells(path: PathLike, text: str, layout: Layout, is_padded: bool) -> Array:
     import pandas as pd
 
     width = max(map(len, layout.rows)) + 1  # a later row may end in a delimiter
@@ -194,32 +206,27 @@ def _all_cells(path: PathLike, text: str, layout: Layout, is_padded: bool) -> "p
             raise _too_many_cells(path, int(long[1])) from None
         cause = str(error).rpartition("error: ")[2].strip()
         raise ReticleError(f"{path} has a quote that never closes ({cause}). Close it.") from None
-    return cells.set_axis(range(1, len(cells) + 1))
+    return cells.to_numpy()
 
 
-def _without_fillers(cells: "pd.DataFrame", header: "pd.Series") -> "pd.DataFrame":
-    """Without empty rows, and the header again where files were joined."""
-    first = cells[0].str.strip()
-    doubtful = cells[(first == "") | (first == header[0].strip())]
-    is_empty = (doubtful.map(str.strip) == "").all(axis=1)
-    is_header = (doubtful == header).all(axis=1) & ((header != "").sum() > 1)
-    return cells.drop(doubtful.index[is_empty | is_header])
+def _is_data(row: Array, header: list[str]) -> bool:
+    """Not an empty row, nor the header again where files were joined."""
+    is_header = row[0] == header[0] and row.tolist() == header and any(header[1:])
+    return not is_header and any(map(str.strip, row))
 
 
-def _with_row_of_units(
-    titles: list[str], cells: "pd.DataFrame"
-) -> tuple[list[str], "pd.DataFrame"]:
-    """Units that stand between the header and the first numbers become part of the titles."""
-    rows = cells.head(_MOST_SUBTITLES + 1).to_numpy().tolist()
+def _with_row_of_units(titles: list[str], cells: Array) -> tuple[list[str], int]:
+    """The titles, with any units that stand above the first numbers; and the first row of data."""
+    rows = cells[: _MOST_SUBTITLES + 1].tolist()
     first = next((i for i, row in enumerate(rows) if any(map(is_numeric, row))), 0)
     if not first or (units := units_in_row(rows[first - 1])) is None:
-        return titles, cells
+        return titles, 0
     above_numbers = [above for above, cell in zip(*rows[first - 1 : first + 1]) if is_numeric(cell)]
     if not any(above_numbers) or (first > 1 and not any(units)):
-        return titles, cells
+        return titles, 0
     bare = [unit is None for _, unit in names_and_units(titles)]
     titled = [f"{t} ({u})" if u and is_bare else t for t, u, is_bare in zip(titles, units, bare)]
-    return titled, cells.iloc[first:]
+    return titled, first
 
 
 def _too_many_cells(path: PathLike, line: int) -> ReticleError:
@@ -229,23 +236,26 @@ def _too_many_cells(path: PathLike, line: int) -> ReticleError:
     )
 
 
-def _require_no_summary(path: PathLike, cells: "pd.DataFrame") -> None:
+def _require_no_summary(sheet: Sheet) -> None:
     """A row such as "Total" would pass for one more object. Among names, "mean" is a name."""
-    for place in cells.columns[:2]:
-        words = cells[place].str.strip(" :")
-        is_summary = words.str.lower().isin(_SUMMARIES)
-        if not is_summary.any() or is_summary.all():
+    for column in sheet.cells.T[:2]:
+        words = [cell.strip(" :") for cell in column]
+        found = [at for at, word in enumerate(words) if word.lower() in _SUMMARIES]
+        if not 0 < len(found) < len(words):
             continue
-        is_among_numbers = all(is_numeric(word) or not word for word in words[~is_summary].unique())
-        is_total = words.iloc[-1].lower() == "total" and is_summary.sum() == 1 and _adds_up(cells)
-        if is_among_numbers or is_total or words.tolist()[-4:] == _FIJI_SUMMARY:
-            line = is_summary.idxmax()
-            raise ReticleError(f"Line {line} of {path} is a summary ({words[line]}). Remove it.")
+        others = set(words) - {"", *(words[at] for at in found)}
+        is_total = len(found) == 1 and words[-1].lower() == "total" and _adds_up(sheet.cells)
+        if all(map(is_numeric, others)) or is_total or words[-4:] == _FIJI_SUMMARY:
+            raise ReticleError(
+                f"Line {sheet.lines[found[0]]} of {sheet.path} is a summary ({words[found[0]]}). "
+                "Remove it."
+            )
 
 
-def _adds_up(cells: "pd.DataFrame") -> bool:
-    """Whether the last row has the sum of some column."""
+def _adds_up(cells: Array) -> bool:
+    """Whether the last row has the sum of some column, apart from a spreadsheet's rounding."""
     import pandas as pd
 
-    numbers = cells.apply(lambda c: pd.to_numeric(c.str.replace(",", "."), errors="coerce"))
-    return bool(np.isclose(numbers.iloc[:-1].sum(), numbers.iloc[-1], rtol=1e-3).any())
+    pointed = [cell.replace(",", ".") for cell in cells.flat]
+    numbers = np.reshape(pd.to_numeric(pointed, errors="coerce"), cells.shape)
+    return bool(np.isclose(np.nansum(numbers[:-1], axis=0), numbers[-1], rtol=1e-3).any())
