@@ -20,7 +20,7 @@ def test_the_mask_follows_the_marker(viewer, open_widget, settle, apply, qtbot):
     assert plot.marker == otsu
     assert plot.marker_text == f"T = {otsu}, η = {separability(otsu):.3f}"
     for level in (100, 0, -250):
-        qtbot.mouseClick(plot, Qt.MouseButton.LeftButton, pos=plot.position_of(level).toPoint())
+        qtbot.mouseClick(plot, Qt.MouseButton.LeftButton, pos=plot.position_of(level))
     level = settle(widget)["value"].value
     assert level == plot.marker == pytest.approx(-250, abs=3)
     assert plot.marker_text == f"T = {level:g}, η = {separability(level):.3f}"

@@ -41,6 +41,13 @@ class Panel(Container):
         event.connect(callback)
         self._on_close.append(lambda: event.disconnect(callback))
 
+    def follow_view(self, on_sliders: Callable[[], Any], on_camera: Callable[[], Any]) -> None:
+        """Listen for another plane on display, and for another part of it."""
+        for name in ("point", "order", "ndisplay", "margin_left", "margin_right"):
+            self.listen(self.viewer.dims.events[name], on_sliders)
+        for name in ("center", "zoom"):
+            self.listen(self.viewer.scene.camera.events[name], on_camera)
+
     def make_chooser(
         self, accepts: Accepts, follows: bool | Accepts = False, **options: Any
     ) -> LayerChooser:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from napari.utils.notifications import notification_manager
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QLabel, QSizePolicy
+from qtpy.QtWidgets import QLabel
 
 from ...engine.declare.parameters import Parameter
 from ...errors import ReticleError, error_line
@@ -21,9 +21,7 @@ class StatusLine(QLabel):
         super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         policy = self.sizePolicy()
-        policy.setHorizontalPolicy(
-            QSizePolicy.Policy.Ignored
-        )  # a long word must not widen the dock
+        policy.setHorizontalPolicy(policy.Policy.Ignored)  # a long word must not widen the dock
         self.setSizePolicy(policy)
         self.is_error = False
         self.controls: Mapping[str, Parameter] = {}

@@ -28,7 +28,7 @@ class Canvas(pg.GraphicsView):
     """No `PlotWidget`, whose menus have no parent and take longer to build than all the rest."""
 
     def __init__(self) -> None:
-        super().__init__(background=None, useOpenGL=False)
+        super().__init__(useOpenGL=False)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.box = pg.ViewBox(enableMouse=False, enableMenu=False)
@@ -43,17 +43,18 @@ class Canvas(pg.GraphicsView):
             self.centralLayout.addItem(axis, *cell)
             axis.linkToView(self.box)
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=0, tickLength=0, hideOverlappingLabels=_RIM)
-        self.axes["left"].setGrid(60)
-        self.axes["bottom"].setStyle(tickLength=3)
+            axis.setStyle(maxTickLevel=0, tickLength=0, tickAlpha=0.0, hideOverlappingLabels=_RIM)
+        self.axes["bottom"].setStyle(tickLength=3, tickAlpha=0.75)
         self._curves: list[pg.PlotDataItem] = []
+        self.setAntialiasing(True)
         self._marker, self._marker_text = pg.InfiniteLine(), pg.TextItem()
         self._marker.addMarker("o", size=8)
-        for item in (self._marker, self._marker_text):
-            item.setZValue(3)
+        for height, item in enumerate((self._marker_text, self._marker), start=3):
+            item.setZValue(height)
             self.box.addItem(item)
 
     def show_axes(self, x: Span, left: Span, right: Span | None, title: str, color: Colors) -> None:
+        self.setBackground(color("background", 1))
         for side, axis in self.axes.items():
             axis.setPen(color("text", 0.75) if side == "bottom" else None)
             axis.setTickPen(color("text", 1))
@@ -67,16 +68,19 @@ class Canvas(pg.GraphicsView):
         bottom, line = self.axes["bottom"], self.fontMetrics().height()
         bottom.label.setFont(self.font())
         bottom.setLabel(html.escape(title))
-        bottom.setHeight(line * (2 if title else 1) + _GAP)
+        bottom.setHeight(line + _GAP + (line + _GAP if title else 0))
         self.centralLayout.activate()
         width = max(1, self.box.width())
+        # Ticks right across are the grid. pyqtgraph's own would hide the texts at both ends.
+        self.axes["left"].setStyle(tickLength=-int(width), tickAlpha=0.13)
         ticks = _ticks(bottom, x, width)
         bottom.setTicks([ticks[:: math.ceil((self._widest(ticks) + _GAP) * len(ticks) / width)]])
 
     def show_series(self, placed: Sequence[Series], color: Colors) -> None:
         """Curves are used again: one left to the garbage collector might end on another thread."""
+        placed = [one for one in placed if not np.isnan(one.y).all()]  # pyqtgraph would warn
         while len(self._curves) < len(placed):
-            self._curves.append(pg.PlotDataItem(antialias=True, useCache=False))
+            self._curves.append(pg.PlotDataItem(useCache=False))
             self._curves[-1].setZValue(2)
             self.box.addItem(self._curves[-1])
         for spare in self._curves[len(placed) :]:
@@ -88,6 +92,7 @@ class Canvas(pg.GraphicsView):
                 one.x,
                 one.y,
                 pen=pen,
+                antialias=not is_bars,
                 connect="finite",
                 stepMode="center" if is_bars else None,
                 fillLevel=0 if is_bars else None,
@@ -108,8 +113,9 @@ class Canvas(pg.GraphicsView):
             self._marker_text.fill = pg.mkBrush(color("background", 0.8))  # bars may cross it
             self._marker_text.setFont(self.font())
             self._marker_text.setText(text, color("text", 1))
-            self._marker_text.setAnchor((1.02 if place > 0.5 else -0.02, 0))
-            self._marker_text.setPos(place, 1)
+            width = self._marker_text.boundingRect().width() / max(1, self.box.width())
+            start = place - width if place > 0.5 else place
+            self._marker_text.setPos(max(0, min(start, 1 - width)), 1)
 
     def _widest(self, ticks: Sequence[tuple[float, str]]) -> int:
         return max(self.fontMetrics().horizontalAdvance(text) for _, text in ticks)

@@ -40,12 +40,12 @@ class Plot(QWidget):
         super().__init__()
         self.marker: float | None = None
         self.marker_text, self._marker_step, self._is_log = "", 0.0, False
-        self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
-        self.legend.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.legend = QLabel(textFormat=Qt.TextFormat.RichText)
         self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.canvas = Canvas()
-        self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        in_a_column(self.legend, self.canvas, within=self).layout().setSpacing(0)
+        in_a_column(self.legend, self.canvas, within=self)
+        self.layout().setSpacing(0)
+        self.layout().setStretchFactor(self.canvas, 1)
         self.setMinimumSize(160, 130)
         self.clear()
         self.canvas.installEventFilter(self)
@@ -147,8 +147,9 @@ class Plot(QWidget):
         return color
 
     def _redraw(self) -> None:
-        self.legend.setText(self._legend() if self.series else html.escape(self.message))
-        self.legend.setVisible(bool(self.legend.text()))
+        message = f"<center>{html.escape(self.message)}</center>"
+        self.legend.setText(self._legend() if self.series else message)
+        self.legend.setVisible(not self.series or any(one.label for one in self.series))
         self.canvas.setVisible(bool(self.series))
         heights = [one.y for one in self.series if not one.right]
         floor = [0 for one in self.series if one.style == "bars"]

@@ -33,7 +33,7 @@ class Match:
     def parts(self, window: Window, references_window: Window) -> tuple[Stack, Stack]:
         """Of both, in one place. The second window counts where the image's does not apply."""
         image, reference = self._paired
-        ours, theirs = _by_key(image, window), _by_key(reference, references_window)
+        ours, theirs = by_key(image, window), by_key(reference, references_window)
         lengths = dict(zip(axis_keys(reference.axes), reference.data.shape))
         for key, length in zip(axis_keys(image.axes), image.data.shape):
             if key in ours and lengths.get(key) == length:
@@ -74,5 +74,6 @@ def part_with_peak(reference: Stack, parts: dict[str, slice]) -> Stack:
     return replace(part, value_range=(found.low, found.high)) if found.low < found.high else part
 
 
-def _by_key(stack: Stack, window: Window) -> dict[str, slice]:
+def by_key(stack: Stack, window: Window) -> dict[str, slice]:
+    """The window as `Stack.cut_along` takes it."""
     return dict(zip(axis_keys(stack.axes), window))

@@ -118,7 +118,7 @@ class ComparePanel(Panel):
             self.status.complain(ReticleError(f"Shown in place, but not scored: {pair.scores}"))
             self.table.show_table(None)
         else:
-            self.status.say("Of the plane on display:")
+            self.status.say(pair.heading)
             self.table.show_table(upright(pair.scores), can_save=False)
         self._draw()
 
@@ -246,14 +246,9 @@ class ComparePanel(Panel):
         )
         self._caption, self._legend, self.table = StatusLine(), outcome_legend(), TableView()
         self.question = AxisQuestion()
-        for widget in (
-            self._caption,
-            self._legend,
-            self.measure_button.native,
-            self.status,
-            self.question,
-            self.table,
-        ):
+        for widget in (self._caption, self._legend, self.measure_button.native):
+            self.add_native(widget)
+        for widget in (self.status, self.question, self.table):
             self.add_native(widget)
 
     def _connect(self) -> None:
@@ -269,9 +264,5 @@ class ComparePanel(Panel):
         self.table.failed.connect(self.status.complain)
         self._flicker.timeout.connect(self._flick)
         self._soon.timeout.connect(self.refresh)
-        dims, camera = self.viewer.dims.events, self.viewer.scene.camera.events
-        for event in (dims.point, dims.order, dims.ndisplay):
-            self.listen(event, self._on_view)
-        for event in (camera.center, camera.zoom):
-            self.listen(event, self._on_camera)
+        self.follow_view(self._on_view, self._on_camera)
         self.listen(self.viewer.layers.events, self._on_layer_event)

@@ -13,15 +13,14 @@ from ....algorithms.toolkit import Array, Extremes
 from ....engine.run import apply
 from ....engine.scheduling import compute
 from ....errors import ReticleError
-from ....model.axes import axis_keys
 from ....model.stack import Stack
 from ....model.units import METRES
 from ....operations import OPERATIONS
 from ...layers.images.colors import DIFFERENCE_COLORMAP, OUTCOME_COLORMAP, Painter, painter_for
 from ...layers.images.placing import placement
 from ...layers.images.stacks import LayerData, is_lazy, layer_data, plane_of, shown_stack
-from ...layers.view import visible_window
-from .matching import Match, Window
+from ...layers.view import data_position, visible_window
+from .matching import Match, Window, by_key
 from .scores import is_segmentation, scores
 
 
@@ -34,6 +33,8 @@ class Side:
     plane: Stack
     """Where the viewer shows it."""
     paint: Painter
+    is_on_display: bool
+    """If not, a slider is beyond the layer's ends, and the plane is the nearest."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Pair:
     scores: pd.DataFrame | ReticleError
     """Or why the operation cannot pair the two. They are then taken as the viewer places them."""
     difference: LayerData
+    heading: str
+    """Which planes the scores are of."""
 
     def picture(self, rgb: Array) -> LayerData:
         stack = replace(self.plane.with_axes(rgb, "YXS"), is_labels=False, provenance=None)
@@ -65,13 +68,19 @@ class Pair:
 def side_of(viewer: Any, layer: Layer) -> Side:
     """Of a lazy layer, only what is on screen is taken."""
     stack, window = shown_stack(layer), visible_window(viewer, layer, is_lazy(layer))
-    part = stack.cut_along(**dict(zip(axis_keys(stack.axes), window)))
+    part = stack.cut_along(**by_key(stack, window))
     if any(length > 1 for a, length in zip(part.axes, part.data.shape) if a not in "YXS"):
         raise ReticleError(
             "Only side by side and Measure all planes work in this view. "
             "The rest need the YX plane in 2-D."
         )
-    return Side(layer, window, plane_of(part), painter_for(layer))
+    return Side(layer, window, plane_of(part), painter_for(layer), _is_on_display(viewer, layer))
+
+
+def _is_on_display(viewer: Any, layer: Layer) -> bool:
+    index = np.rint(data_position(viewer, layer, viewer.dims.point))
+    sliders = [axis - viewer.dims.ndim + layer.ndim for axis in viewer.dims.not_displayed]
+    return all(0 <= index[axis] < layer.level_shapes[0][axis] for axis in sliders if axis >= 0)
 
 
 def load_pair(match: Match, first: Side, second: Side) -> Pair:
@@ -83,13 +92,15 @@ def load_pair(match: Match, first: Side, second: Side) -> Pair:
         one, scored = _loaded(first.plane), refusal
         other = _onto(one, _loaded(second.plane))
     # A layer of ours takes the place that the source has, whatever the other has lent it.
-    window = dict(zip(axis_keys(match.image.axes), first.window))
-    place = plane_of(match.image.cut_along(**window))
+    place = plane_of(match.image.cut_along(**by_key(match.image, first.window)))
     one, other = (
         place.with_axes(each.data, each.axes, is_labels=each.is_labels) for each in (one, other)
     )
     colors = first.paint(one.data), second.paint(other.data)
-    return Pair(first.layer, one, colors, scored, _difference(one, other, first.layer))
+    heading = "Of the plane on display:"
+    if beyond := " and ".join(s.layer.name for s in (first, second) if not s.is_on_display):
+        heading = f"The slider is outside {beyond}. Of the nearest planes that can be paired:"
+    return Pair(first.layer, one, colors, scored, _difference(one, other, first.layer), heading)
 
 
 def _loaded(plane: Stack) -> Stack:
@@ -129,8 +140,5 @@ def _difference(one: Stack, other: Stack, source: Layer) -> LayerData:
     reach = max(-extremes.low, extremes.high) or 1.0
     stack = replace(one.with_axes(gaps, "YX"), is_labels=False)
     data, attributes, kind = layer_data(stack, "", source)
-    return (
-        data,
-        attributes | {"colormap": DIFFERENCE_COLORMAP, "contrast_limits": (-reach, reach)},
-        kind,
-    )
+    look = {"colormap": DIFFERENCE_COLORMAP, "contrast_limits": (-reach, reach)}
+    return data, attributes | look, kind

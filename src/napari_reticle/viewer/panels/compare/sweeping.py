@@ -14,7 +14,7 @@ from ....engine.declare.operation import Operation
 from ....engine.declare.parameters import Parameter
 from ....engine.plan.limits import require_memory
 from ....errors import ReticleError
-from ....model.axes import UNNAMED, axis_keys
+from ....model.axes import UNNAMED
 from ....model.stack import Stack
 from ....model.tables import is_table
 from ...controls.parameters import value_text
@@ -22,7 +22,7 @@ from ...layers.images.presenting import image_layer
 from ...layers.images.stacks import LayerData
 from ...layers.outcome import Outcome, Request
 from ...operation.request import fulfil
-from .matching import Match, Window, part_with_peak, with_peak
+from .matching import Match, Window, by_key, part_with_peak, with_peak
 from .scores import is_segmentation, mean_scores, scores
 
 MOST_STEPS = 200
@@ -119,7 +119,7 @@ def _reference(sweep: Sweep) -> Stack | None:
     image = sweep.arguments[sweep.operation.inputs[0].name]
     if image.data.shape == reference.data.shape:
         return Match(image, reference).parts(list(sweep.window.values()), own)[1]
-    return part_with_peak(with_peak(reference), dict(zip(axis_keys(reference.axes), own)))
+    return part_with_peak(with_peak(reference), by_key(reference, own))
 
 
 def _score(reference: Stack | None, step: Outcome) -> dict[str, float]:

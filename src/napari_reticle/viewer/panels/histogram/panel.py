@@ -135,11 +135,7 @@ class HistogramPanel(Panel):
         self.counting.failed.connect(lambda _: self.view.show_channels([]))
         self.counting.progressed.connect(self._on_progress)
         self.view.failed.connect(self.status.complain)
-        dims, camera = self.viewer.dims.events, self.viewer.scene.camera.events
-        for event in (dims.point, dims.order, dims.ndisplay, camera.center, camera.zoom):
-            self.listen(event, self._on_view)
-        for event in (dims.margin_left, dims.margin_right):
-            self.listen(event, self._on_view)
+        self.follow_view(self._on_view, self._on_view)
         self.listen(self.viewer.layers.events, self._on_edited)
 
     def _on_progress(self, done: int, total: int) -> None:

@@ -160,3 +160,15 @@ def test_the_picture_lies_on_a_volume_of_naparis_own_reader(viewer, open_widget,
         (layer,) = viewer.open(tmp_path / name, plugin="napari")
     picture = open_widget("Compare").preview.layer
     assert_allclose(picture.data_to_world((39, 59)), layer.data_to_world((0, 39, 59))[1:])
+
+
+def test_it_says_when_the_slider_is_outside_a_layer(viewer, open_widget, settle):
+    viewer.add_image(FIRST, name="whole", axis_labels=tuple("zyx"))
+    viewer.add_image(SECOND[1:], name="part", translate=(1, 0, 0), axis_labels=tuple("zyx"))
+    panel = open_widget("Compare")
+    panel["pair_by"].value = "place"
+    error = np.mean((FIRST[1].astype(float) - SECOND[1]) ** 2)
+    for z, heading in ((1, "Of the plane on display"), (0, "outside part. Of the nearest")):
+        viewer.dims.set_point(0, z)
+        assert heading in settle(panel).status.text()
+        assert_allclose(scored(panel)["Mean squared error"], error)
