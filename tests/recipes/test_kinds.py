@@ -291,7 +291,8 @@ def test_an_export_is_applied_to_the_image_though_a_table_came_first():
         ("input: {axes: YX}\nsteps: [{op: take_table}]", "its corrections"),
         ("files: {t: t.csv}\nsteps: [{op: calculate, other: $t}]", r"step 1 .*\$t .*no image"),
         ("files: {t: t.tif}\nsteps: [{op: take_fit, fit: $t}]", r"step 1 .*\$t .*an image"),
-        ("steps: [{op: add_column, column: m, formula: max(a, b)}]", "comma in quotes"),
+        ("steps: [{op: filter_rows, where: dose in (1, 2)}]", "comma in quotes"),
+        ("steps: [{op: filter_rows, where: well in ('A1', 'B1')}]", "comma in quotes"),
     ],
 )
 def test_a_mismatch_is_refused_on_loading(text, message):

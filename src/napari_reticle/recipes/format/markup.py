@@ -36,7 +36,8 @@ def parse_markup(text: str) -> Any:
         problem = getattr(error, "problem", None) or getattr(error, "reason", "")
         place = f"Line {mark.line + 1}" if mark else "It"
         raise ReticleError(
-            f"{place} is not valid YAML: {problem}. Check the indents, colons and brackets there."
+            f"{place} is not valid YAML: {problem}. Check the indents, colons and brackets there, "
+            "and put text that has a comma in quotes."
         ) from None
 
 
