@@ -27,6 +27,7 @@ nav:
       - zarr.md
       - text-files.md
       - drawing.md
+      - results.md
       - large-data.md
       - performance.md
       - limits.md

@@ -372,4 +372,4 @@ contributions:
     filename_extensions: [.tif, .tiff, .btf, .zarr, .png, .jpg, .jpeg, .npy]
   - command: napari-reticle.write_folder
     display_name: folder of layers
-    layer_types: [image*, labels*, points*, shapes*, vectors*]
+    layer_types: [image*, labels*, points*, shapes*, vectors*, tracks*]

@@ -22,11 +22,14 @@ def _window(qapp):
 @pytest.fixture
 def viewer(_window, qtbot):
     """A real viewer with no layers and no docks of ours."""
+    from napari_reticle.viewer.layers.results import results_of
+
     yield _window
     for name in list(_window.window.dock_widgets):
         widget = _window.window.dock_widgets[name]
         _window.window.remove_dock_widget(getattr(widget, "native", widget))
     _window.layers.clear()
+    results_of(_window).clear()
     _window.dims.ndisplay = 2
     qtbot.wait(1)
 

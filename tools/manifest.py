@@ -55,7 +55,9 @@ def _add_command(contributions: dict[str, Any], name: str, title: str, python_na
 
 
 def _add_files(contributions: dict[str, Any]) -> None:
-    command = _add_command(contributions, "read", "Open with Reticle", f"{LAYERS}.file_menu.opening:reader_for")
+    command = _add_command(
+        contributions, "read", "Open with Reticle", f"{LAYERS}.file_menu.opening:reader_for"
+    )
     patterns = [f"*{suffix}" for suffix in READABLE]
     contributions["readers"].append(
         {"command": command, "filename_patterns": patterns, "accepts_directories": True}
@@ -63,7 +65,9 @@ def _add_files(contributions: dict[str, Any]) -> None:
     _add_writers(contributions)
     for key, sample in SAMPLES.items():
         title = sample.display_name
-        command = _add_command(contributions, f"sample_{key}", title, f"{LAYERS}.file_menu.opening:{key}")
+        command = _add_command(
+            contributions, f"sample_{key}", title, f"{LAYERS}.file_menu.opening:{key}"
+        )
         contributions["sample_data"].append({"command": command, "key": key, "display_name": title})
 
 
@@ -94,7 +98,7 @@ def _add_writers(contributions: dict[str, Any]) -> None:
         {
             "command": folder,
             "display_name": "folder of layers",
-            "layer_types": ["image*", "labels*", "points*", "shapes*", "vectors*"],
+            "layer_types": ["image*", "labels*", "points*", "shapes*", "vectors*", "tracks*"],
         },
     ]
 

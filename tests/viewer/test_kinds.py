@@ -109,7 +109,7 @@ def test_found_points_are_found_anew_in_another_image(chain, replayed):
 def test_a_formula_is_changed_in_the_workbench(viewer, chain, change):
     *_, large, grown = chain
     bench = change(grown, "Filter rows", where="side < 3")
-    assert "side" in bench.shown.form.columns.text()
+    assert "side" in bench.shown.form.columns.choices
     assert np.count_nonzero(grown.data) == 50
     assert_allclose(viewer.layers[large.name].data, [(6, 6), (30, 14)])
 
@@ -154,10 +154,34 @@ def test_the_features_of_labels_are_a_table_with_units(chain, open_widget, take,
     labels = chain[1]
     widget = open_widget("add_column")
     widget["table"].value = labels
-    assert "area\N{NO-BREAK SPACE}(µm²)" in widget.form.columns.text()
+    widget["formula"].value = "2 * "
+    widget["formula"].box.native.end(False)
+    widget["columns"].native.setCurrentText("area (µm²)")
+    assert widget["formula"].value == "2 * area"
     small = take("filter_rows", table=labels, where="area < 10")
     assert_allclose(small.data, [(6, 6), (30, 14)])
     assert_frame_equal(replayed(small, squares()), value_of(small))
+
+
+@pytest.mark.parametrize("way", ["turned", "affine", "napari's reader"])
+def test_found_points_lie_on_any_layer_and_stay_unedited(viewer, take, replayed, tmp_path, way):
+    if way == "napari's reader":
+        rt.write(tmp_path / "a.tif", squares(), "YX", (0.5, 0.5), "µm")
+        (image,) = viewer.open(tmp_path / "a.tif", plugin="napari")
+    else:
+        skew = (
+            {"rotate": 30} if way == "turned" else {"affine": [[1, 0.2, 3], [0, 1, 5], [0, 0, 1]]}
+        )
+        image = viewer.add_image(squares(), **PLACE, **skew)
+    take("threshold")
+    take("label")
+    measured = take("measure")
+    assert not len(take("filter_rows", where="area > 99").data)
+    large = take("filter_rows", table=measured, where="area > 10")
+    assert_allclose(large.data_to_world(large.data[0]), image.data_to_world((10, 34)))
+    grown = take("grow_region", image=image)
+    assert np.count_nonzero(grown.data) == 81
+    assert not any("edited" in node for node in history_of(grown)["nodes"])
 
 
 def test_a_table_with_no_layer_outlives_its_widget(viewer, take, change, replayed):
@@ -192,7 +216,7 @@ def test_tracks(viewer, take, replayed):
     assert_frame_equal(replayed(summary, movie()), value_of(summary))
 
 
-def test_another_plugins_tracks_keep_their_lineage(viewer, take):
+def test_another_plugins_tracks_keep_their_lineage(viewer, take, change, replayed, tmp_path):
     data = [(1, 0, 4, 4), (1, 1, 4, 5), (2, 2, 3, 6), (3, 2, 5, 6)]
     viewer.add_tracks(data, graph={2: [1], 3: [1]}, scale=(1, 2, 2), units=("s", "µm", "µm"))
     kept = take("filter_rows", where="y < 10")
@@ -200,6 +224,11 @@ def test_another_plugins_tracks_keep_their_lineage(viewer, take):
     assert_allclose(kept.data, data[:3])
     table = value_of(kept)
     assert (table["x"].tolist(), table["parent"].tolist()) == ([8, 10, 12], [0, 0, 1])
+    assert replayed(kept, table.assign(y=[0, 20, 20]))["x"].tolist() == [8]
+    change(kept, "Filter rows", where="y > 0")
+    assert viewer.layers[-1].graph == {2: [1], 3: [1]}
+    saved = viewer.layers.save(str(tmp_path / "all"), plugin="napari-reticle")
+    assert rt.read_table(saved[0])["parent"].tolist() == [0, 0, 1, 1]
 
 
 def test_regions(viewer, take, replayed):

@@ -4,7 +4,7 @@ import dask.array as da
 import numpy as np
 import pytest
 from napari.layers._layer_actions import _duplicate_layer
-from napari_reticle.viewer.histogram.panel import HistogramPanel
+from napari_reticle.viewer.panels.histogram.panel import HistogramPanel
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt

@@ -154,8 +154,9 @@ class LayerChooser(ValuedContainerWidget):
         self._refill()
 
     def _let_go(self, gone: Holder) -> None:
+        name = gone.name
         if gone is self._layer:
-            self.deleted, self.value = gone.name, None
+            self.deleted, self.value = name, None
 
 
 class ListChooser(ValuedContainerWidget):
@@ -193,4 +194,4 @@ class ListChooser(ValuedContainerWidget):
 
     def _on_row(self) -> None:
         if not self._is_arranging:
-            self.value = self.value  # which closes any gap
+            self.set_value(self.get_value())  # which closes any gap

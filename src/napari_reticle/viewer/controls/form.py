@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 import numpy as np
+import pandas as pd
 from magicgui.widgets import PushButton, Widget
 from napari.layers import Image, Labels, Layer
 from psygnal import Signal
@@ -19,8 +20,9 @@ from ...model.axes import UNNAMED, checked_axes, name_unnamed
 from ...model.stack import Stack
 from ...model.units import convert_lengths
 from ..layers.images.stacks import stack_of
+from ..layers.kinds import takes_table
 from .parameters import Facts, TypedControl
-from .status import StatusLine
+from .table import ColumnList
 
 _MOST_SCANNED = 2**25
 """So many pixels can be scanned for their extremes without holding up the Qt thread."""
@@ -44,9 +46,10 @@ class Form:
         self.fold.tooltip = "Show the settings that are rarely changed."
         self.fold.native.setStyleSheet("text-align: left; background: transparent;")
         self.fold.changed.connect(self._on_folded)
-        self.columns = StatusLine()
-        """The names that a formula can use, for the panel to place."""
-        self.columns.hide()
+        # Text beside a table names its columns, and the last box is a formula's.
+        texts = [c for name, c in self.controls.items() if self._is_free_text(name)]
+        has_formula = texts and any(map(takes_table, operation.inputs))
+        self.columns = ColumnList(texts[-1].box.native) if has_formula else None
         self.facts = Facts()
         self._stack: Stack | None = None
         self._axes_of: tuple[UUID, str] | None = None
@@ -59,7 +62,8 @@ class Form:
     def rows(self) -> list[Widget]:
         """The controls in the order in which to show them."""
         folded = [c for name, c in self.controls.items() if self._parameters[name].show.advanced]
-        return [*(c for c in self.controls.values() if c not in folded), self.fold, *folded]
+        shown = [c for c in (*self.controls.values(), self.columns) if c not in (None, *folded)]
+        return [*shown, self.fold, *folded]
 
     def values(self) -> dict[str, Any]:
         """Those of the controls that matter. The axes count only where they are a correction."""
@@ -74,11 +78,9 @@ class Form:
         stack, typed = self._stack, None if self.axes_control is None else self.axes_control.value
         return str(typed or (stack.axes if stack else "YX")).strip().upper()
 
-    def show_columns(self, titles: list[str]) -> None:
-        """Where there is a box to type them in."""
-        has_text = any(p.scalar is str and not is_keyword(p) for p in self._parameters.values())
-        self.columns.say(f"Columns: {', '.join(titles)}".replace(" (", "\N{NO-BREAK SPACE}("))
-        self.columns.setVisible(has_text and bool(titles))
+    def show_columns(self, table: pd.DataFrame | None) -> None:
+        if self.columns is not None:
+            self.columns.show_columns(table)
 
     def adapt(self, layer: object) -> None:
         """Take over a new or changed input, and keep what the user has set.
@@ -96,6 +98,10 @@ class Form:
                 self._axes_of = layer.unique_id, self._stack.axes
                 self._set("axes", self._stack.axes)
         self._refit()
+
+    def _is_free_text(self, name: str) -> bool:
+        is_text = self._parameters[name].scalar is str and not self._is_keyword(name)
+        return is_text and isinstance(self.controls[name], TypedControl)
 
     def _is_keyword(self, name: str) -> bool:
         return name in self._parameters and is_keyword(self._parameters[name])

@@ -1,14 +1,15 @@
 """A table in a widget, which can be saved as CSV."""
 
+from keyword import iskeyword
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from magicgui.widgets import ComboBox
 from qtpy.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
-from qtpy.QtWidgets import QFileDialog, QPushButton, QTableView, QWidget
+from qtpy.QtWidgets import QComboBox, QFileDialog, QLineEdit, QPushButton, QTableView, QWidget
 
 from ...errors import ReticleError
 from ...files import write_table
-from ..layers.kinds import column_titles
 from .layouts import in_a_column
 from .save_paths import chosen_file
 from .status import number_text
@@ -19,6 +20,12 @@ if TYPE_CHECKING:
 _MOST_ABREAST = 3
 _MOST_ROWS = 16
 _LONGEST_NUMBER = 9
+_INSERT = "insert a column…"
+
+
+def column_titles(table: "pd.DataFrame") -> list[str]:
+    units = table.attrs.get("units", {})
+    return [f"{name} ({units[name]})" if units.get(name) else str(name) for name in table]
 
 
 class _Model(QAbstractTableModel):
@@ -115,3 +122,31 @@ class TableView(QWidget):
         path, _ = QFileDialog.getSaveFileName(self, "Save the table", "table.csv", "CSV (*.csv)")
         if path:
             self.save(path)
+
+
+class ColumnList(ComboBox):
+    """A table's columns with their units. Picking one types its name into a formula's box."""
+
+    def __init__(self, box: QLineEdit) -> None:
+        self._box, self._entries = box, [(_INSERT, "")]
+        tip = "The table's columns. Pick one to put its name into the formula."
+        super().__init__(
+            choices=lambda _: self._entries, name="columns", tooltip=tip, gui_only=True
+        )
+        self.native.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.native.setMaxVisibleItems(2 * _MOST_ROWS)
+        self.changed.connect(self._insert)
+
+    def show_columns(self, table: "pd.DataFrame | None") -> None:
+        columns = [] if table is None else zip(column_titles(table), map(str, table.columns))
+        self._entries = [(_INSERT, ""), *columns]
+        self.reset_choices()
+
+    def _insert(self, name: str) -> None:
+        if name:
+            self.value = ""
+            self._box.setFocus()
+            self._box.deselect()
+            self._box.insert(name if name.isidentifier() and not iskeyword(name) else f"`{name}`")

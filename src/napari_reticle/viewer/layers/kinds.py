@@ -151,7 +151,7 @@ def _features(rank: Callable[[pd.DataFrame], int]) -> Giver:
     )
 
 
-def _held(kinds: Sequence[Kind], suits: Callable[[Any], object] = lambda _: True) -> Giver:
+def _held(kinds: Sequence[str], suits: Callable[[Any], object] = lambda _: True) -> Giver:
     """The result of a step, as it was made."""
 
     def rank(holder: Holder, _: Slot) -> int:
@@ -272,9 +272,11 @@ IN_VIEWER: dict[Kind, InViewer] = {
 }
 
 _PRESENT_VALUE: dict[type, Callable[[Any], Any]] = {
+    Image: stack_of,
+    Labels: stack_of,
     Points: table_of_points,
     Tracks: table_of_tracks,
-    Shapes: regions_of,
+    Shapes: lambda layer: regions_of(layer) if VALUE in layer.metadata else None,
 }
 """For the layers that can be edited: the value as it is now."""
 
@@ -288,20 +290,15 @@ def takes_table(parameter: Parameter) -> bool:
     return parameter.input is not None and parameter.input.kind == "table"
 
 
-def columns_of(holder: Holder, slot: Slot) -> list[str]:
-    """Those of the table that it gives for an input, with their units. None if it gives none."""
-    if not (takes_table(slot.parameter) and rank_of(holder, slot)):
-        return []
+def table_in(holder: Holder | None, slot: Slot) -> pd.DataFrame | None:
+    """The table that it gives for an input which takes one."""
+    if holder is None or not (takes_table(slot.parameter) and rank_of(holder, slot)):
+        return None
     try:
         value = read(holder, slot)
     except ReticleError:
-        return []
-    return column_titles(value if isinstance(value, pd.DataFrame) else value.to_table())
-
-
-def column_titles(table: pd.DataFrame) -> list[str]:
-    units = table.attrs.get("units", {})
-    return [f"{name} ({units[name]})" if units.get(name) else str(name) for name in table]
+        return None
+    return value if isinstance(value, pd.DataFrame) else value.to_table()
 
 
 def rank_of(holder: Holder, slot: Slot) -> int:
@@ -327,9 +324,7 @@ def record(chosen: Any, value: Any, slot: Slot) -> Provenance:
 
 def value_of(holder: Holder) -> Any:
     """An image's pixels, or the result that it holds, with any edits. Else None."""
-    if isinstance(holder, Image | Labels):
-        return stack_of(holder)
-    present = _for_class(_PRESENT_VALUE, holder) if VALUE in holder.metadata else None
+    present = _for_class(_PRESENT_VALUE, holder)
     return present(holder) if present else holder.metadata.get(VALUE)
 
 

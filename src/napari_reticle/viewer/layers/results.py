@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import count
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeAlias
 from uuid import UUID, uuid4
 from weakref import WeakKeyDictionary
 
@@ -28,7 +28,7 @@ class Kept:
     source = SimpleNamespace(path=None, parent=None)
 
 
-Holder = Layer | Kept
+Holder: TypeAlias = Layer | Kept
 """Anything in the viewer that has a value."""
 
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+import pandas as pd
 from napari.layers import Labels, Layer, Points, Shapes
 from psygnal import Signal
 
@@ -18,7 +19,7 @@ from ..controls.parameters import tooltip
 from ..layers.history.edits import DESCRIBING, is_change_of, is_edit_of
 from ..layers.history.records import made_by
 from ..layers.images.naming import layer_axes
-from ..layers.kinds import Rank, Slot, columns_of, rank_of, row_of, takes_table
+from ..layers.kinds import Rank, Slot, rank_of, row_of, table_in, takes_table
 from ..layers.outcome import flat
 from ..layers.results import Holder, active_holder, results_of
 
@@ -68,15 +69,11 @@ class Inputs:
                 raise ReticleError(f"{gone}Choose {row_of(parameter).noun} for {parameter.label}.")
         return {name: c.value for name, c in self.choosers.items() if c.value is not None}
 
-    def columns(self) -> list[str]:
-        """Those of the first table that is chosen."""
-        for parameter in self._parameters:
-            chosen = self.choosers[parameter.name].value
-            if chosen is not None and (
-                names := columns_of(chosen, Slot(self._operation, parameter))
-            ):
-                return names
-        return []
+    def table(self) -> pd.DataFrame | None:
+        """The first that is chosen."""
+        slots = (Slot(self._operation, parameter) for parameter in self._parameters)
+        tables = (table_in(self.choosers[slot.parameter.name].value, slot) for slot in slots)
+        return next((table for table in tables if table is not None), None)
 
     @contextmanager
     def held(self) -> Iterator[None]:
@@ -122,7 +119,7 @@ class Inputs:
             ),
         )
         selected = [layer for layer in layers if layer in layers.selection and layer in ranked]
-        chooser.value = (row_of(first).is_list and selected) or next(iter(ranked), None)
+        chooser.value = selected if selected and row_of(first).is_list else next(iter(ranked), None)
 
     def _guess(self) -> None:
         """Fill the needed inputs that the user has not chosen, each with a different layer."""

@@ -66,7 +66,6 @@ class OperationWidget(Panel):
         self._applied_to: list[Holder] = []
         self.extend([*self.inputs.choosers.values(), *self.form.rows()])
         self.native.layout().insertWidget(0, StatusLine(self.declaration.description.summary))
-        self.add_native(self.form.columns)
         self.form.adapt(self.source_layer)
         self.add_extras()
         self._add_footer()
@@ -121,9 +120,11 @@ class OperationWidget(Panel):
         if is_number := outcome.result.output == "number":
             found = [{self.declaration.title: number} for number in np.ravel(value).tolist()]
         more = f", and so on for {len(found)} frames" if len(found) > 1 else ""
-        lines = [found_text(found[0]) + more if found else "", noise_text(found), outcome.note]
-        self.status.say("\n".join(filter(None, lines)))
         table = None if is_number else IN_VIEWER[outcome.result.kind].table(outcome.result)
+        lines = [found_text(found[0]) + more if found else "", noise_text(found), outcome.note]
+        if table is not None and len(table) != 1 and not self._takes_pixels:
+            lines.insert(0, f"{len(table):,} rows")
+        self.status.say("\n".join(filter(None, lines)))
         self.table.show_table(table, can_save=not outcome.is_preview)
 
     # Preview and Apply
@@ -134,7 +135,7 @@ class OperationWidget(Panel):
         if self.is_closed or self.is_hidden or self.applying.is_busy:
             return
         self.question.withdraw()
-        self.form.show_columns(self.inputs.columns())
+        self.form.show_columns(self.inputs.table())
         try:
             request = self.request()
         except ReticleError as error:

@@ -20,6 +20,7 @@ from ....files.paths import folded
 from ..history.derived import claim
 from ..history.records import for_saving
 from ..images.stacks import VALUE, LayerData
+from ..kinds import value_of
 
 _IMAGES = ("image", "labels")
 _NOT_IN_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.')
@@ -68,8 +69,8 @@ def _write(path: Path, layer: LayerData, overwrite: bool = False) -> None:
         live = _live(layer)
         claim([live])  # a layer split from another must not be saved with that one's record
         files.write(path, for_saving(live), overwrite=overwrite)
-    elif kind == "vectors":
-        files.write_table(path, _vectors_table(layer))
+    elif kind in _AS_TABLE:
+        files.write_table(path, _AS_TABLE[kind](layer))
     else:  # points and shapes, as the tables that napari opens again
         npe2.write(str(path), [layer], plugin_name="napari")
 
@@ -90,6 +91,10 @@ def _vectors_table(layer: LayerData) -> pd.DataFrame:
     names = [f"{part}-{axis}" for part in ("axis", "vector") for axis in range(data.shape[-1])]
     arrows = pd.DataFrame(np.reshape(data, (len(data), -1)), columns=names)
     return pd.concat([arrows, attributes["features"].reset_index(drop=True)], axis=1)
+
+
+_AS_TABLE = {"vectors": _vectors_table, "tracks": lambda layer: value_of(_live(layer))}
+"""The layers that napari itself cannot save."""
 
 
 @contextmanager

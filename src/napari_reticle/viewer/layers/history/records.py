@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from napari.layers import Image, Labels, Layer, Points, Shapes
+from napari.layers import Image, Labels, Layer, Points, Shapes, Tracks
 
 from .... import files
 from ....errors import ReticleError
+from ....model.kinds import Kind
 from ....model.stack import Stack
+from ....model.tables import is_table
 from ....recipes import provenance
 from ....recipes.provenance import Provenance, file_name
 from ....recipes.values.corrections import corrections_between, description
@@ -166,8 +168,9 @@ def record_of_list(layers: Sequence[Layer], images: Sequence[Stack]) -> Provenan
 
 
 def record_of_marks(layer: Layer, value: Any) -> Provenance:
-    """What a step found is found anew in each image. What the user drew is stored."""
-    return record_of(layer, value) if VALUE in layer.metadata else provenance.of_drawn(value)
+    """What a step found is found anew in each image, and what the user drew on it is stored."""
+    is_drawn = VALUE not in layer.metadata and not is_table(value)
+    return provenance.of_drawn(value) if is_drawn else record_of(layer, value)
 
 
 def record_of_painting(layer: Layer, value: Any) -> Provenance:
@@ -182,6 +185,11 @@ def uncorrected(layer: Layer, value: Any) -> Traced:
     seal = layer.metadata.get(_SEAL, digest.removesuffix(_strokes(layer)))
     if isinstance(value, Stack):
         value = as_first_described(layer, value)
+    if record is None and is_table(value):  # as another plugin's tracks, which no file holds
+        kind: Kind = "tracks" if isinstance(layer, Tracks) else "points"
+        return Traced(
+            value, provenance.of_value(layer.name, value, kind, layer=layer.unique_id.hex)
+        )
     if record is None:
         opened = layer.metadata.get(_OPENED, {})
         if not opened and isinstance(value, Stack) and (file := _file_behind(layer)):

@@ -10,7 +10,7 @@ from ....recipes.format.recipe import Step
 from ...controls.form import Form
 from ...controls.panel import Panel
 from ...controls.parameters import make_control
-from ...layers.kinds import Slot, columns_of
+from ...layers.kinds import Slot, table_in
 from ...layers.results import Holder
 
 
@@ -26,8 +26,8 @@ class StepEditor(Panel):
         self.form = Form(operation, lambda each: make_control(each, operation.help(each.name)))
         self.extend([row for row in self.form.rows() if row is not self.form.axes_control])
         self.form.adapt(image)
-        self.add_native(self.form.columns)
-        self.form.show_columns([title for first in operation.inputs[:1] for title in columns_of(table, Slot(operation, first))])
+        for first in operation.inputs[:1]:
+            self.form.show_columns(table_in(table, Slot(operation, first)))
         # Those that refit the others come first.
         for name in sorted(step.parameters, key=lambda name: name not in ("axes", "dims")):
             if name in self.form.controls:

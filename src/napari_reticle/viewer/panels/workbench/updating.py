@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from napari.layers import Image, Labels, Layer
+from napari.layers import Image, Labels, Layer, Points
 
 from ...layers.history.measurements import drop_features, give_features
 from ...layers.images.stacks import VALUE, LayerData, is_described_alike
@@ -45,6 +45,8 @@ def _renewed(viewer: Any, old: Holder, new: LayerData) -> Holder:
         kept = {name: getattr(old, name) for name in ("name", "visible", "opacity")}
         if attributes["metadata"].get(KIND) == "motion":
             del kept["name"]  # which ends in its legend's title
+        if isinstance(old, Points) and kind == "points":
+            kept["face_color"] = old.current_face_color
         index = viewer.layers.index(old)
         viewer.layers.remove(old)
         return add_result(viewer, (data, attributes | kept, kind), index)
