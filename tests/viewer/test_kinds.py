@@ -1,5 +1,7 @@
 """Every kind of value goes from one widget to the next, with no class of its own."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import napari_reticle as rt
+from napari_reticle.algorithms.toolkit import Frame, Table
+from napari_reticle.engine.declare.group import Group
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes.format.writing import recipe_text
 from napari_reticle.viewer.layers.kinds import value_of
@@ -286,7 +290,29 @@ def test_a_list_of_images(viewer, take, change, replayed):
     assert_array_equal(alone.data, rt.median(flipped.data, 5))
 
 
-def test_a_list_is_chosen_layer_by_layer(viewer, open_widget, apply, change):
+def test_a_list_of_any_layers_is_recomputed_and_exported(viewer, take, change, replayed):
+    image = viewer.add_image(squares())
+    both = take("take_images", images=[take("gaussian", sigma=1), image])
+    change(both, "Gaussian", sigma=3)
+    assert_array_equal(both.data, np.maximum(rt.gaussian(squares(), 3), squares()))
+    assert_array_equal(replayed(both, squares()).data, both.data)
+
+
+def test_an_operation_whose_image_comes_second(viewer, take, chain, replayed, monkeypatch):
+    def erase(rows: Table, image: Frame, column: str = "label") -> Frame:
+        """Black out the objects of a table."""
+        return replace(image, data=image.data * ~np.isin(image.data, rows[column]))
+
+    group = Group("Lab", menu="measure")
+    group.on_values(erase)
+    monkeypatch.setitem(OPERATIONS, "erase", group.operations[0])
+    _, labels, large, _ = chain
+    erased = take("erase", image=labels, rows=large)
+    assert np.count_nonzero(erased.data) == 50 and tuple(erased.translate) == (10, -4)
+    assert_array_equal(replayed(erased, squares()).data, erased.data)
+
+
+def test_a_list_is_chosen_layer_by_layer(viewer, open_widget, apply):
     a, b, c = (viewer.add_image(np.full((8, 8), value, np.uint8)) for value in (1, 2, 3))
     viewer.layers.selection = [c, a]
     widget = open_widget("take_images")

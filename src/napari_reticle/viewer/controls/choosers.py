@@ -14,8 +14,10 @@ from qtpy.QtWidgets import QApplication, QComboBox, QStyle, QStyleOptionComboBox
 from ..layers.napari_private import is_removing_layer
 from ..layers.preview import is_preview, selection_is_ours
 from ..layers.results import Holder, active_holder, holders_of, results_of
+from .layouts import let_shrink
 
-Accepts = Callable[[Any], object]
+Accepts = Callable[[Any], Any]
+"""Whether a layer or a result suits, or how well."""
 
 
 class _Elider(QObject):
@@ -53,7 +55,7 @@ class LayerChooser(ValuedContainerWidget):
     def __init__(
         self, viewer: Any, accepts: Accepts, follows: bool | Accepts = False, **options: Any
     ) -> None:
-        self._viewer, self._accepts = viewer, accepts
+        self.viewer, self._accepts = viewer, accepts
         self._follows = follows if callable(follows) else accepts
         self._layer: Layer | None = None
         self._is_removing = False
@@ -62,9 +64,7 @@ class LayerChooser(ValuedContainerWidget):
         self.is_held = False
         """Whether it ignores the selection for the moment."""
         self._combo = ComboBox(choices=lambda _: self._entries())
-        self._combo.native.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        let_shrink(self._combo.native)
         self._combo.native.installEventFilter(_elider())
         self.pin = PushButton(text="Pin", tooltip="Keep this layer when you select another.")
         self.pin.native.setCheckable(True)
@@ -93,10 +93,16 @@ class LayerChooser(ValuedContainerWidget):
     @property
     def candidates(self) -> list[Layer]:
         """From the top of the layer list down."""
-        return [each for each in holders_of(self._viewer) if self.accepts(each)]
+        return [each for each in holders_of(self.viewer) if self.accepts(each)]
 
     def accepts(self, layer: Layer | None) -> bool:
         return layer is not None and not is_preview(layer) and bool(self._accepts(layer))
+
+    def choose_likeliest(self) -> None:
+        """Of those that suit best, the selected one, or else the topmost."""
+        selected = (active_holder(self.viewer), self.viewer.layers.selection.active)
+        candidates = [*filter(self.accepts, selected), *self.candidates]
+        self.value = max(candidates, key=self._accepts, default=None)
 
     def get_value(self) -> Layer | None:
         return self._layer
@@ -135,9 +141,9 @@ class LayerChooser(ValuedContainerWidget):
         self.pin.text = "Pinned" if is_pinned else "Pin"
 
     def _on_selected(self) -> None:
-        is_removing = self._is_removing or is_removing_layer(self._viewer)
+        is_removing = self._is_removing or is_removing_layer(self.viewer)
         is_users = not (is_removing or self.is_held or selection_is_ours())
-        active = active_holder(self._viewer)
+        active = active_holder(self.viewer)
         suits = self.accepts(active) and self._follows(active)
         if is_users and suits and not self.pin.native.isChecked():
             self.value = active
@@ -147,7 +153,7 @@ class LayerChooser(ValuedContainerWidget):
         if not selection_is_ours():
             self._is_removing = True
             QTimer.singleShot(0, lambda: setattr(self, "_is_removing", False))
-        self._let_go(self._viewer.layers[event.index])
+        self._let_go(self.viewer.layers[event.index])
 
     def _on_result_removed(self, event: Any) -> None:
         self._let_go(event.value)
@@ -162,6 +168,7 @@ class LayerChooser(ValuedContainerWidget):
 class ListChooser(ValuedContainerWidget):
     """Several layers in order: a chooser for each, and an empty one below for the next."""
 
+    value: Any
     deleted, is_held = "", False
 
     def __init__(self, make_row: Callable[[], LayerChooser], **options: Any) -> None:
@@ -174,6 +181,13 @@ class ListChooser(ValuedContainerWidget):
     @property
     def candidates(self) -> list[Layer]:
         return self.rows[0].candidates
+
+    def choose_likeliest(self) -> None:
+        """The selected layers, from the bottom up."""
+        selection = self.rows[0].viewer.layers.selection
+        self.value = [layer for layer in reversed(self.candidates) if layer in selection]
+        if self.value is None:
+            self.rows[0].choose_likeliest()
 
     def get_value(self) -> list[Layer] | None:
         return [row.value for row in self.rows if row.value is not None] or None

@@ -1,6 +1,6 @@
 """Rows and columns without margins, for a narrow dock."""
 
-from qtpy.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 
 def in_a_row(*widgets: QWidget, within: QWidget | None = None) -> QWidget:
@@ -10,6 +10,11 @@ def in_a_row(*widgets: QWidget, within: QWidget | None = None) -> QWidget:
 
 def in_a_column(*widgets: QWidget, within: QWidget | None = None) -> QWidget:
     return _filled(QVBoxLayout(), widgets, within or QWidget())
+
+
+def let_shrink(combo: QComboBox) -> None:
+    """Or its longest entry would widen the dock."""
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
 
 
 def _filled(layout: QBoxLayout, widgets: tuple[QWidget, ...], owner: QWidget) -> QWidget:

@@ -8,12 +8,12 @@ import numpy as np
 from magicgui.widgets import CheckBox, ComboBox, Label, LineEdit, Slider, Widget
 from magicgui.widgets.bases import ValuedContainerWidget
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QComboBox
 
 from ...algorithms.toolkit import Intensity, Pixels
 from ...engine.declare.parameters import Parameter
 from ...engine.plan.checking import checked, form_text
 from ...errors import ReticleError
+from .layouts import let_shrink
 
 _SLIDER_STEPS = 200
 _BOX_WIDTHS = (52, 110)
@@ -54,9 +54,7 @@ def make_control(parameter: Parameter, help_text: str) -> Widget:
     if parameter.choices and not (parameter.scalar or parameter.items or parameter.is_array):
         choices = [(choice_word(parameter.name, each), each) for each in parameter.choices]
         control = ComboBox(choices=[("automatic", None)] * parameter.optional + choices, **options)
-        control.native.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        let_shrink(control.native)
         if not parameter.required:
             control.value = default
         return control

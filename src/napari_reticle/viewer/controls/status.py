@@ -34,6 +34,10 @@ class StatusLine(QLabel):
         self.is_error = is_error
         self.setText(text)
 
+    def say_lines(self, *lines: str) -> None:
+        """Those that are not empty."""
+        self.say("\n".join(filter(None, lines)))
+
     def complain(self, error: Exception) -> None:
         """Show an error. One that is our own fault also goes to napari, with its traceback."""
         self.say(in_widget_terms(error_line(error), self.controls), is_error=True)
@@ -53,6 +57,10 @@ def noise_text(found: Sequence[Mapping[str, float]]) -> str:
         return ""
     where = "The image holds" if len(found) == 1 else f"{count} of {len(found)} frames hold"
     return f"{where} only noise, so the mask is empty there. Choose a Method to cut it anyway."
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def number_text(value: object) -> str:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from magicgui.widgets import ComboBox
 from qtpy.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
-from qtpy.QtWidgets import QComboBox, QFileDialog, QLineEdit, QPushButton, QTableView, QWidget
+from qtpy.QtWidgets import QFileDialog, QLineEdit, QPushButton, QTableView, QWidget
 
 from ...errors import ReticleError
 from ...files import write_table
-from .layouts import in_a_column
+from .layouts import in_a_column, let_shrink
 from .save_paths import chosen_file
 from .status import number_text
 
@@ -133,9 +133,7 @@ class ColumnList(ComboBox):
         super().__init__(
             choices=lambda _: self._entries, name="columns", tooltip=tip, gui_only=True
         )
-        self.native.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        let_shrink(self.native)
         self.native.setMaxVisibleItems(2 * _MOST_ROWS)
         self.changed.connect(self._insert)
 

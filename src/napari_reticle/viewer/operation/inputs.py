@@ -21,7 +21,7 @@ from ..layers.history.records import made_by
 from ..layers.images.naming import layer_axes
 from ..layers.kinds import Rank, Slot, rank_of, row_of, table_in, takes_table
 from ..layers.outcome import flat
-from ..layers.results import Holder, active_holder, results_of
+from ..layers.results import Holder, results_of
 
 
 class Inputs:
@@ -44,7 +44,7 @@ class Inputs:
         self._takes_table = any(takes_table(parameter) for parameter in self._parameters)
         self.choosers = {p.name: self._make_chooser(panel, p) for p in self._parameters}
         if self._parameters:
-            self._choose_first()
+            self.choosers[self._parameters[0].name].choose_likeliest()
             self._guess()
         for name, chooser in self.choosers.items():
             chooser.changed.connect(partial(self._on_chosen, name))
@@ -105,21 +105,6 @@ class Inputs:
         """Selecting labels, to dim them say, must not make them the input of a blur."""
         is_natural = self._rank(self._parameters[0], holder) == Rank.NATURAL
         return is_natural or not isinstance(holder, Labels)
-
-    def _choose_first(self) -> None:
-        """The best that suits, and of those the selected. A list takes all selected layers."""
-        first, layers = self._parameters[0], self._viewer.layers
-        chooser, active = self.choosers[first.name], active_holder(self._viewer)
-        ranked = sorted(
-            chooser.candidates,
-            key=lambda c: (
-                -self._rank(first, c),
-                c is not active,
-                c is not layers.selection.active,
-            ),
-        )
-        selected = [layer for layer in layers if layer in layers.selection and layer in ranked]
-        chooser.value = selected if selected and row_of(first).is_list else next(iter(ranked), None)
 
     def _guess(self) -> None:
         """Fill the needed inputs that the user has not chosen, each with a different layer."""

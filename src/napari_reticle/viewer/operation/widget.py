@@ -17,7 +17,7 @@ from ..controls.form import Form
 from ..controls.layouts import in_a_row
 from ..controls.panel import Panel
 from ..controls.parameters import make_control
-from ..controls.status import StatusLine, found_text, noise_text
+from ..controls.status import StatusLine, counted, found_text, noise_text
 from ..controls.table import TableView
 from ..layers.history.records import sealed
 from ..layers.images.naming import remember_axes
@@ -121,10 +121,9 @@ class OperationWidget(Panel):
             found = [{self.declaration.title: number} for number in np.ravel(value).tolist()]
         more = f", and so on for {len(found)} frames" if len(found) > 1 else ""
         table = None if is_number else IN_VIEWER[outcome.result.kind].table(outcome.result)
-        lines = [found_text(found[0]) + more if found else "", noise_text(found), outcome.note]
-        if table is not None and len(table) != 1 and not self._takes_pixels:
-            lines.insert(0, f"{len(table):,} rows")
-        self.status.say("\n".join(filter(None, lines)))
+        rows = "" if table is None or self._takes_pixels else counted(len(table), "row")
+        first = found_text(found[0]) + more if found else ""
+        self.status.say_lines(rows, first, noise_text(found), outcome.note)
         self.table.show_table(table, can_save=not outcome.is_preview)
 
     # Preview and Apply

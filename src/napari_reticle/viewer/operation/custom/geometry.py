@@ -59,7 +59,7 @@ class CropWidget(OperationWidget):
             "Drag over the part to keep.",
         )
         self.add_native(self.draw_button)
-        self.rectangle.value = next(iter(self.rectangle.candidates), None)
+        self.rectangle.choose_likeliest()
         self.rectangle.changed.connect(lambda: self._take_rectangle())
         self.listen(self.viewer.layers.events, self._on_drawn)
         for name in _CORNERS:

@@ -35,9 +35,10 @@ class MotionWidget(OperationWidget):
         self._shown = layers
         if isinstance(field := outcome.result.value, MotionField):
             layers[0].metadata[VALUE] = field  # which a preview's layer lacks
-            self.status.say(
-                f"{field.valid.sum():,} of {len(field):,} vectors are valid.\n"
-                f"Arrows are {layers[0].length:g} × their true length.\n{outcome.note}".strip()
+            self.status.say_lines(
+                f"{field.valid.sum():,} of {len(field):,} vectors are valid.",
+                f"Arrows are {layers[0].length:g} × their true length.",
+                outcome.note,
             )
         self._recolor()
 

@@ -13,6 +13,7 @@ from ....model.points import points_in_pixels
 from ....model.stack import Stack
 from ....operations import OPERATIONS, geometry, motion
 from ....recipes import provenance
+from ...controls.status import counted
 from ...layers.history.measurements import (
     MEASURED,
     give_features,
@@ -126,8 +127,7 @@ class MeasureWidget(ObjectsWidget):
 
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         self.show_objects(outcome, outcome.request.source, layers)
-        count = _count_text(outcome, "object", "objects")
-        self.status.say(f"{count}\n{outcome.note}".strip())
+        self.status.say_lines(_count_text(outcome, "object", "objects"), outcome.note)
 
 
 @dataclass(frozen=True)
@@ -171,10 +171,10 @@ class NucleiWidget(ObjectsWidget):
         else:
             self.table.show_table(None)
             count = sum(int(frame["count"]) for frame in found)
-            text = f"{count} {'nucleus' if count == 1 else 'nuclei'} in the preview"
+            text = f"{counted(count, 'nucleus', 'nuclei')} in the preview"
         if diameters := [frame["diameter"] for frame in found if "diameter" in frame]:
             text += f", about {np.median(diameters):.0f} px across"
-        self.status.say(f"{text}\n{outcome.note}".strip())
+        self.status.say_lines(text, outcome.note)
 
 
 def _centroids(result: Result) -> Array:
@@ -201,4 +201,4 @@ def _count_text(measured: Outcome, one: str, many: str) -> str:
     numbers = measured.result.value["label"].to_numpy()
     objects = np.column_stack([numbers, _centroids(measured.result)])
     count = len(np.unique(objects, axis=0))
-    return f"{count} {one if count == 1 else many}" + " in the preview" * measured.is_preview
+    return counted(count, one, many) + " in the preview" * measured.is_preview

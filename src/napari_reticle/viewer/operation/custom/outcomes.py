@@ -54,4 +54,4 @@ class OutcomesWidget(OperationWidget):
         super().show_outcome(outcome, layers)
         counts = outcome.result.value
         totals = ", ".join(f"{name}: {counts[name].sum()}" for name in ("hits", "misses", "extras"))
-        self.status.say(f"{totals.capitalize()}\n{outcome.note}".strip())
+        self.status.say_lines(totals.capitalize(), outcome.note)

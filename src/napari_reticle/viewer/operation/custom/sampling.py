@@ -38,10 +38,7 @@ class SamplingWidget(OperationWidget):
             tooltip="The layer whose pixel size to take.",
         )
         self.insert(1, self.image)
-        active = self.viewer.layers.selection.active
-        self.image.value = (
-            active if self.image.accepts(active) else next(iter(self.image.candidates), None)
-        )
+        self.image.choose_likeliest()
         self.image.changed.connect(lambda: self._take_pixel_size())
         self.listen(self.viewer.layers.events, self._on_calibrated)
 
@@ -59,7 +56,7 @@ class SamplingWidget(OperationWidget):
         ]
         if self.image.value is not None and not _pixel_size(self.image.value):
             lines.insert(0, f"{self.image.value.name} states no pixel size, so type it above.")
-        self.status.say("\n".join(lines))
+        self.status.say_lines(*lines)
         self.table.show_table(table)
 
     def _on_calibrated(self, event: Any) -> None:

@@ -6,6 +6,7 @@ from napari.layers import Layer
 from ....algorithms.toolkit import Array
 from ....model.points import points_in_pixels
 from ...controls.picking import DrawButton
+from ...controls.status import counted
 from ...layers.images.stacks import PROVENANCE, LayerData
 from ...layers.marks.ground import in_order, marks_on
 from ...layers.outcome import Outcome
@@ -68,10 +69,8 @@ class MatchesWidget(TemplateWidget):
     def show_outcome(self, outcome: Outcome, layers: list[Layer]) -> None:
         super().show_outcome(outcome, layers)
         count = len(outcome.result.value)
-        text = f"{count:,} {'match' if count == 1 else 'matches'}"
-        if count > _MOST_BOXES:
-            text += ", too many to draw their boxes"
-        self.status.say(f"{text}.\n{outcome.note}".strip())
+        too_many = ", too many to draw their boxes" * (count > _MOST_BOXES)
+        self.status.say_lines(f"{counted(count, 'match', 'matches')}{too_many}.", outcome.note)
 
 
 def _outlines(centres: Array, axes: str, height: int, width: int) -> Array:

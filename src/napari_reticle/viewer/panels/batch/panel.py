@@ -21,6 +21,7 @@ from ....recipes.format.recipe import INPUT, Recipe
 from ...controls.layouts import in_a_row
 from ...controls.lists import TextList
 from ...controls.panel import Panel
+from ...controls.status import counted
 from ...controls.table import TableView
 from ...layers.history.records import open_files
 from ...layers.kinds import IN_VIEWER, add_results
@@ -292,4 +293,4 @@ class BatchPanel(Panel):
         self.steps_of.is_held = was_held
         tables = (IN_VIEWER[each.result.kind].table(each.result) for each, _ in reversed(shown))
         self.table.show_table(next((table for table in tables if table is not None), None))
-        self.status.say(f"Added {len(added)} {'layer' if len(added) == 1 else 'layers'}.")
+        self.status.say(f"Added {counted(len(added), 'layer')}.")

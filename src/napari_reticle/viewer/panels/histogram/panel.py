@@ -55,9 +55,7 @@ class HistogramPanel(Panel):
         self.extend([self.image, self.over, self.region, self.bins, self.axes])
         for widget in (self.view, self.status):
             self.add_native(widget)
-        active = self.viewer.layers.selection.active
-        candidates = [active] * self.image.accepts(active) + self.image.candidates
-        self.image.value = next(iter(candidates), None)
+        self.image.choose_likeliest()
         self._connect()
         self._on_image()
 

@@ -12,7 +12,7 @@ from ....recipes.provenance import Provenance, up_to
 from ...controls.layouts import in_a_column, in_a_row
 from ...controls.lists import TextList
 from ...controls.panel import Panel
-from ...controls.status import StatusLine
+from ...controls.status import StatusLine, counted
 from ...layers.history.edits import is_edit_of
 from ...layers.history.records import open_files
 from ...layers.images.stacks import PROVENANCE
@@ -103,9 +103,8 @@ class Steps(QWidget):
         self.without_edits.toggled.connect(self._on_without_edits)
         self._pause.timeout.connect(self._recompute)
         self._after_edit.timeout.connect(self._trace)
-        self._exporting.failed.connect(
-            lambda _: self._trace()
-        )  # to show an edit that sent no event
+        # A failure may be the first sign of an edit that sent no event.
+        self._exporting.failed.connect(lambda _: self._trace())
         self._recomputing.progressed.connect(self._show_progress)
         self._recomputing.failed.connect(lambda _: self._show_progress())
         self._recomputing.failed.connect(lambda _: self._trace())
@@ -220,8 +219,8 @@ class Steps(QWidget):
         self._step = done.step
         renewed = {layer for layer, _ in (*done.replaced, *done.measured)}
         noun = "result" if any(isinstance(each, Kept) for each in renewed) else "layer"
-        summary = f"Recomputed {len(renewed)} {noun}{'s' * (len(renewed) != 1)}."
-        self._status.say("\n".join(["Added a new layer." if done.added else summary, *done.notes]))
+        summary = f"Recomputed {counted(len(renewed), noun)}."
+        self._status.say_lines("Added a new layer." if done.added else summary, *done.notes)
         self._show_progress()
         self._trace()
 
