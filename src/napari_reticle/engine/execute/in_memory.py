@@ -49,7 +49,7 @@ def _adopted(job: Job, result: Array, arrays: Mapping[str, Array]) -> Array:
     """A lone frame's result needs no copy, unless it is a view of an input."""
     result = cast(result, job.output_dtype)
     is_view = any(np.may_share_memory(result, array) for array in arrays.values())
-    return result.copy() if is_view else np.require(result, requirements=["C", "W"])
+    return result if result.flags.carray and not is_view else result.copy()
 
 
 def frame_results(

@@ -67,7 +67,7 @@ def _key(operation: Operation, arguments: Mapping[str, Any]) -> Hashable:
     key: list[Hashable] = [operation]
     for name, value in arguments.items():
         if name in operation.marks and value is not None:
-            part = _image_key(name, value)
+            part: Hashable = _image_key(name, value)
         else:
             part = name in operation.parameters and _is_plain(value) and repr(value)
         if not part:
@@ -76,7 +76,7 @@ def _key(operation: Operation, arguments: Mapping[str, Any]) -> Hashable:
     return tuple(key)
 
 
-def _image_key(name: str, value: Any) -> Hashable:
+def _image_key(name: str, value: Any) -> tuple | None:
     if type(data := _data(value)) is not np.ndarray:
         return None
     if data is value:  # its pixels tell whether a fourth sample is alpha

@@ -69,7 +69,7 @@ def _is_noisy(plane: Array) -> bool:
     """It takes microseconds. int32 is most often labels, and so always gets a closer look."""
     row = plane[len(plane) // 2, :_GLANCE]
     changes = np.count_nonzero(row[1:] != row[:-1])
-    return bool(changes > 0.75 * _GLANCE) and plane.dtype.str[1:] != "i4"
+    return bool(changes > 0.75 * _GLANCE) and plane.dtype.type is not np.int32
 
 
 def is_mask_for_labels(name: str, stack: Stack) -> bool:

@@ -14,8 +14,10 @@ from ...model.tables import is_table
 from ..declare.operation import Operation
 from .inputs import as_stack
 
-_A_TABLE = (is_table, "a table. Use a DataFrame, such as the result of measure")
-_CHECKS: dict[Kind, tuple[Callable[[Any], object], str]] = {
+Check = tuple[Callable[[Any], object], str]
+"""A test of a value, and what it must be in words."""
+_A_TABLE: Check = (is_table, "a table. Use a DataFrame, such as the result of measure")
+_CHECKS: dict[Kind, Check] = {
     "table": _A_TABLE,
     "tracks": _A_TABLE,
     "images": (lambda value: isinstance(value, list | tuple) and value, "a list of images"),
