@@ -7,7 +7,7 @@ import pytest
 import napari_reticle as rt
 from napari_reticle.engine.run import run
 from tests.contract.comparing import assert_same
-from tests.contract.examples import HIGH, each_operation, example, own_axes, with_images
+from tests.contract.examples import each_operation, example, own_axes, with_images
 
 # add_noise gives each frame its own noise, and drift is measured on all channels together.
 KNOW_THEIR_PLACE = {"add_noise", "correct_drift", "estimate_drift"}
@@ -29,6 +29,8 @@ def test_a_stack_equals_its_frames_one_by_one(operation, letter, column):
     if letter in own or (letter == "C" and "S" in own):
         letter, column = ("T", "frame") if letter == "C" else ("C", "channel")
     arguments = example(operation, "float32", letter + own if letter == "T" else own + letter, T=3)
+    if "scope" in operation.parameters:
+        arguments["scope"] = "frame"  # convert takes one range for the stack by default
     whole = run(operation, arguments).value
     for index in range(2):
         alone = run(operation, with_images(arguments, lambda s, i=index: take(s, letter, i))).value
@@ -74,8 +76,8 @@ def test_rgba_works_and_its_alpha_changes_no_colour(operation):
     else:
         arguments = example(operation, "uint8", "YXS", S=4)
     for parameter in operation.inputs:
-        if parameter.input.whole and not parameter.input.any_grid:
-            arguments[parameter.name].data[..., 3] += 255 - HIGH  # or it would be cut out
+        if parameter.input.whole and parameter.name in arguments:
+            arguments[parameter.name].data[..., 3] = 255  # a template's alpha is its outline
     without = with_images(arguments, lambda stack: stack.cut_along(S=slice(3)))
     with_alpha, opaque = run(operation, arguments).value, run(operation, without).value
     if isinstance(opaque, rt.Stack):

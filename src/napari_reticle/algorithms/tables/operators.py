@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..toolkit import Array
 from . import units
@@ -60,7 +61,7 @@ def _of_floats(function: Callable[..., Array], exponent: float, cells: Cells) ->
     return Cells.of(function(cells.values.astype(float)), cells.known, unit)
 
 
-def _of_column(function: Callable[..., Array], least: int, cells: Cells) -> Cells:
+def _of_column(function: Callable[..., ArrayLike], least: int, cells: Cells) -> Cells:
     """One number from the cells that are not empty, if there are at `least` so many."""
     present = cells.values[cells.known]
     return Cells.of(function(present) if len(present) >= least else np.nan, unit=cells.unit)

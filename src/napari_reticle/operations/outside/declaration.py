@@ -97,7 +97,8 @@ def outside_operation(declared: Declaration, group: str, prefix: str, package: s
 def _twin(declared: Declaration, function: OutsideFunction, options: dict[str, Any]) -> Operation:
     if declared.way == "on_values":
         return Operation(ValuesAdapter(function), "on_values", **options)
-    by_frame = options | {"works_in": "float", "gather": GATHER.get(function.result)}
+    by_frame: dict[str, Any] = {"works_in": "float", "gather": GATHER.get(function.result)}
+    by_frame |= options
     if declared.way == "local":
         by_frame["reach"] = Reach(function, declared.reach)
     if function.result == "image":

@@ -36,7 +36,8 @@ class OutsideFunction:
         for entry in inspect.signature(function).parameters.values():
             if entry.kind in (entry.VAR_POSITIONAL, entry.VAR_KEYWORD):
                 raise TypeError(f"{name} must name each parameter, in place of *{entry.name}.")
-            forms = forms_of(hint := hints.get(entry.name))
+            hint: Any = hints.get(entry.name)
+            forms = forms_of(hint)
             if "input" in forms:
                 kinds[entry.name] = forms["input"].kind
             elif not any(map(forms.get, _SETTING_FORMS)):

@@ -20,7 +20,7 @@ from ...model.tables import is_table
 from .function import OutsideFunction
 
 Positions = Sequence[Mapping[str, int]]
-_CLASSES: dict[Kind, type] = {"regions": Regions, "fit": Fit, "motion": MotionField, "images": list}
+_CLASSES: dict[Kind, Any] = {"regions": Regions, "fit": Fit, "motion": MotionField, "images": list}
 
 
 def of_frame(
@@ -145,7 +145,8 @@ def _gather_lists(parts: Sequence[list[Array]], positions: Positions) -> Sequenc
 
 
 GATHER: dict[Kind, Callable[[Any, Positions], Any]] = {
-    **dict.fromkeys(TABLE_KINDS, _gather_tables),
+    "table": _gather_tables,
+    "points": _gather_tables,
     "regions": _gather_regions,
     "motion": gathered,
     "fit": _gather_fits,
