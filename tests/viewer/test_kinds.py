@@ -167,6 +167,18 @@ def test_the_features_of_labels_are_a_table_with_units(chain, open_widget, take,
     assert_frame_equal(replayed(small, squares()), value_of(small))
 
 
+def test_features_typed_by_hand_can_be_filtered_but_not_exported(viewer, take, change, replayed):
+    labels = viewer.add_labels(rt.label(squares() > 0), **PLACE)
+    take("measure")
+    labels.features = labels.features.assign(phase=["", "G1", "S", "G1"])
+    kept = take("filter_rows", table=labels, where="phase == 'S'")
+    assert_allclose(kept.data, [(10, 34)])
+    with pytest.raises(rt.ReticleError, match="edited"):
+        replayed(kept, squares())
+    change(kept, "Filter rows", where="phase == 'G1'")
+    assert_allclose(viewer.layers[-1].data, [(6, 6), (30, 14)])
+
+
 @pytest.mark.parametrize("way", ["turned", "affine", "napari's reader"])
 def test_found_points_lie_on_any_layer_and_stay_unedited(viewer, take, replayed, tmp_path, way):
     if way == "napari's reader":

@@ -23,7 +23,7 @@ from ...recipes import provenance
 from ...recipes.provenance import Provenance
 from ...recipes.replay.saving import table_of
 from .history import records
-from .history.measurements import OUTDATED, measured_record, table_of_labels
+from .history.measurements import OUTDATED, table_of_labels
 from .images.presenting import image_layer
 from .images.stacks import KIND, MEMBER, VALUE, LayerData, stack_of
 from .marks.drawn import drawing_of, drawn_input
@@ -147,7 +147,7 @@ def _features(rank: Callable[[pd.DataFrame], int]) -> Giver:
     return Giver(
         lambda layer, _: table_of_labels(layer),
         lambda layer, _: layer.features.size and rank(layer.features),
-        lambda layer, table, _: measured_record(layer) or provenance.of_drawn(table),
+        lambda layer, table, _: records.record_of_features(layer, table),
     )
 
 

@@ -37,6 +37,7 @@ from ..images.stacks import (
 )
 from ..napari_private import strokes
 from ..results import Holder, Kept
+from .measurements import MEASURED, measured_record
 
 _SEAL = "reticle_digest"
 """The key in a layer's metadata of the digest of its data, as it was made or opened."""
@@ -171,6 +172,17 @@ def record_of_marks(layer: Layer, value: Any) -> Provenance:
     """What a step found is found anew in each image, and what the user drew on it is stored."""
     is_drawn = VALUE not in layer.metadata and not is_table(value)
     return provenance.of_drawn(value) if is_drawn else record_of(layer, value)
+
+
+def record_of_features(layer: Labels, table: Any) -> Provenance:
+    """The step that measured them, and any edit since. Features from elsewhere are a source."""
+    if record := measured_record(layer):
+        return record
+    own = provenance.of_value(layer.name, table, "table", layer=layer.unique_id.hex)
+    measured = layer.metadata.get(MEASURED)
+    if measured is None or measured.record is None:
+        return own
+    return provenance.of_edited(measured.record, layer.name, provenance.last_id(own))
 
 
 def record_of_painting(layer: Layer, value: Any) -> Provenance:

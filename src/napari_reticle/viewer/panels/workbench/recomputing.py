@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from napari.layers import Image, Labels, Layer
 
+from ...layers.history.measurements import table_of_labels
+from ...layers.history.records import record_of_features
 from ....errors import ReticleError
 from ....recipes import provenance
 from ....recipes.export.from_record import checked_record
@@ -113,6 +115,13 @@ class _Remaker:
         self.present = cache(lambda layer: uncorrected(layer, value_of(layer)))
         self._as_input = cache(lambda layer: as_source(layer, self.present(layer)))
 
+    @cached_property
+    def _features(self) -> list[Traced]:
+        """The tables that labels hold."""
+        labels = (each for each in self._layers if isinstance(each, Labels) and each.features.size)
+        tables = {each: table_of_labels(each) for each in labels}
+        return [Traced(table, record_of_features(each, table)) for each, table in tables.items()]
+
     def traced(self, record: Provenance) -> Traced:
         """What becomes of the record's result."""
         needed = {last_id(record)}
@@ -142,7 +151,8 @@ class _Remaker:
     def _is_at_hand(self, record: Provenance) -> bool:
         identity = last_id(record)
         if identity not in self._traced and not has_node(record, self._change.step):
-            for held in (self._as_input(each) for each in self._layers if may_hold(each, record)):
+            holding = (self._as_input(each) for each in self._layers if may_hold(each, record))
+            for held in (*holding, *self._features):
                 if held.value is not None and last_id(held.record) == identity:
                     self._traced[identity] = Traced(held.value, record)
         return identity in self._traced
