@@ -90,3 +90,12 @@ def test_a_lazy_result_ignores_paint_on_a_mask_in_memory(viewer, open_widget, ap
     before = np.array(result.data)
     labels.fill((15, 15), 3)
     assert_array_equal(result.data, before)
+
+
+def test_a_lazy_result_is_refused_before_it_is_drawn(viewer, open_widget, settle):
+    """16 bits that hold only small values have no known white."""
+    viewer.add_image(da.stack([SQUARE * 90] * 5), axis_labels="cyx", contrast_limits=(0, 90))
+    widget = open_widget("spectrum_to_rgb")
+    widget.apply()
+    assert "white" in settle(widget).status.text()
+    assert len(viewer.layers) == 1

@@ -25,7 +25,7 @@ from .placing import on_sliders
 from .presenting import image_layer
 from .preview import PreviewLayer, selection_is_ours
 from .records import sealed
-from .request import Outcome, Request, for_preview, fulfil, make_request
+from .request import Outcome, Request, for_preview, fulfil, make_request, try_lazy_result
 from .status import StatusLine, found_text, noise_text
 from .table import TableView
 from .view import visible_window
@@ -182,6 +182,8 @@ class OperationWidget(Panel):
     def work(cls, request: Request) -> Shown:
         """The outcome and its layers, as a preview or Apply makes them."""
         outcome = cls.fulfil(request)
+        if not outcome.is_preview:
+            try_lazy_result(outcome)
         layers = [
             new
             if new[2] in ("image", "labels")

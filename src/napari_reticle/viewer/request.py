@@ -108,6 +108,13 @@ def fulfil(request: Request) -> Outcome:
     return Outcome(request, *provenance.recorded(request.operation, result, records))
 
 
+def try_lazy_result(outcome: Outcome) -> None:
+    """Compute one pixel, so that a refusal comes in the widget and not while napari draws."""
+    if isinstance(stack := outcome.result.value, Stack) and stack.is_lazy:
+        *_, coarsest = stack.data, *coarser_levels(stack)
+        compute(coarsest[(slice(1),) * coarsest.ndim])
+
+
 def paired_inputs(
     operation: Operation, arguments: Mapping[str, Any]
 ) -> tuple[dict[str, Stack], dict[str, Stack]]:
