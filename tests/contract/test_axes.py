@@ -32,6 +32,8 @@ def test_a_stack_equals_its_frames_one_by_one(operation, letter, column):
     if letter in own or (letter == "C" and "S" in own):
         letter, column = ("T", "frame") if letter == "C" else ("C", "channel")
     arguments = example(operation, "float32", letter + own if letter == "T" else own + letter, T=3)
+    if "scope" in operation.parameters:
+        arguments["scope"] = "frame"  # convert takes one range for the stack by default
     whole = run(operation, arguments).value
     for index in range(2):
         alone = run(operation, with_images(arguments, lambda s, i=index: take(s, letter, i))).value
@@ -76,6 +78,9 @@ def test_rgba_works_and_its_alpha_changes_no_colour(operation):
         arguments[operation.inputs[0].name] = example(operation, "uint8", "YXS", S=4)["image"]
     else:
         arguments = example(operation, "uint8", "YXS", S=4)
+    for parameter in operation.inputs:
+        if parameter.input.whole and parameter.name in arguments:
+            arguments[parameter.name].data[..., 3] = 255  # a template's alpha is its outline
     without = with_images(arguments, lambda stack: stack.cut_along(S=slice(3)))
     with_alpha, opaque = run(operation, arguments).value, run(operation, without).value
     if isinstance(opaque, rt.Stack):
