@@ -61,7 +61,8 @@ def test_a_point_in_a_frame_that_the_movie_lacks_is_refused():
 
 def test_empty_chunks_are_harmless():
     lazy = da.from_array(MOVIE, ((2, 0, 3), (0, 8), (4, 0, 5)))
-    assert_array_equal(rt.threshold(lazy, scope="all"), rt.threshold(MOVIE, scope="all"))
+    masks = [rt.threshold(movie, "otsu", scope="all") for movie in (lazy, MOVIE)]
+    assert_array_equal(*masks)
 
 
 @pytest.mark.parametrize(

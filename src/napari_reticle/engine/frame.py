@@ -27,7 +27,8 @@ def evaluate(job: Job, given: dict[str, Any], summaries: Summaries, found: dict)
     if extremes and not (extremes.are_of_mask and job.operation.keeps_labels):
         require_known_depth(job.operation.name, extremes, job.dtype)
     wanted = job.wanted(job.function, summaries)
-    if job.is_fitted:  # Dask keeps every frame's summaries, and with them whatever they cache
+    if job.is_fitted and given["tile"].shape == job.layout.shape:
+        # Dask keeps every frame's summaries with all that they cache, which only chunks share.
         wanted = {name: copy(summary) for name, summary in wanted.items()}
     with np.errstate(all="ignore"):
         return call(job.function, {**job.values, **wanted, **given, "report": found.update})

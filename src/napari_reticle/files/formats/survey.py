@@ -31,7 +31,7 @@ def digest(pixels: Any) -> str:
     total = 0
     for part in survey(pixels):
         ordered = np.ascontiguousarray(part, part.dtype.newbyteorder("<"))
-        total = deflate_crc32(ordered.reshape(-1).view(np.uint8), total)  # type: ignore[arg-type]
+        total = deflate_crc32(ordered.reshape(-1).view(np.uint8).data, total)
     return f"{total:08x}"
 
 
