@@ -31,7 +31,8 @@ def digest(pixels: Any) -> str:
     total = 0
     for part in survey(pixels):
         ordered = np.ascontiguousarray(part, part.dtype.newbyteorder("<"))
-        total = deflate_crc32(ordered.reshape(-1).view(np.uint8).data, total)
+        raw: Any = ordered.reshape(-1).view(np.uint8)
+        total = deflate_crc32(raw, total)
     return f"{total:08x}"
 
 
