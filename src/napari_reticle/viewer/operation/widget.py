@@ -186,6 +186,8 @@ class OperationWidget(Panel):
     def work(cls, request: Request) -> Shown:
         """The outcome and its layers, as a preview or Apply makes them."""
         outcome = cls.fulfil(request)
+        if not outcome.is_preview:
+            try_lazy_result(outcome)
         layers = [
             new
             if new[2] in ("image", "labels")
