@@ -170,7 +170,7 @@ def _keys(titles: list[str]) -> list[str]:
 def _sheet(path: PathLike, text: str, layout: Layout) -> Sheet:
     is_padded = layout.delimiter == " " or layout.is_padded(text)
     cells, width = _all_cells(path, text, layout, is_padded), len(layout.rows[layout.header])
-    cells = np.frompyfunc(str.strip, 1, 1)(cells) if is_padded else cells
+    cells = np.vectorize(str.strip, [object])(cells) if is_padded else cells
     header = cells[layout.header].tolist()
     rows = [at for at in range(layout.header + 1, len(cells)) if _is_data(cells[at], header)]
     cells, lines = cells[rows], np.array(rows) + 1
