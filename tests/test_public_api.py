@@ -1,6 +1,5 @@
 """The names that users may rely on. To accept a change: python -m tests.test_public_api"""
 
-import dataclasses
 import inspect
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import click
 import yaml
 
 import napari_reticle as rt
+from napari_reticle import plugin
 from napari_reticle.cli import reticle
 from napari_reticle.engine.declare.keywords import is_keyword, keyword_parameters
 from napari_reticle.operations import OPERATIONS
@@ -30,6 +30,8 @@ def python_lines():
         else:
             yield f"class rt.{name}{signature(member)}"
             yield from member_lines(member)
+    yield f"plugin: {' '.join(plugin.__all__)}"
+    yield from member_lines(plugin.Group)
     for name, operation in OPERATIONS.items():
         for parameter in operation.parameters.values():
             if parameter.choices and not is_keyword(parameter):
@@ -40,7 +42,7 @@ def python_lines():
 
 
 def member_lines(cls):
-    fields = {field.name for field in dataclasses.fields(cls)}
+    fields = getattr(cls, "__dataclass_fields__", ())
     for name in sorted(vars(cls)):
         if not (name.startswith("_") or name in fields):
             member = getattr(cls, name)

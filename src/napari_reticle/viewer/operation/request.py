@@ -10,7 +10,7 @@ from ...engine.declare.keywords import is_keyword
 from ...engine.declare.operation import Operation
 from ...engine.preview import preview
 from ...engine.run import run
-from ...engine.scheduling import summaries_at_once
+from ...engine.scheduling import compute, summaries_at_once
 from ...errors import ReticleError
 from ...model.axes import axis_keys
 from ...model.stack import Stack
@@ -62,6 +62,13 @@ def fulfil(request: Request) -> Outcome:
         result = replace(result, parameters=result.parameters | {"axes": None})
     result = with_levels(request.operation, request.arguments, result)
     return Outcome(request, *provenance.recorded(request.operation, result, records))
+
+
+def try_lazy_result(outcome: Outcome) -> None:
+    """Compute one pixel, so that a refusal comes in the widget and not while napari draws."""
+    if isinstance(stack := outcome.result.value, Stack) and stack.is_lazy:
+        *_, coarsest = stack.data, *coarser_levels(stack)
+        compute(coarsest[(slice(1),) * coarsest.ndim])
 
 
 def _detach_inputs(request: Request) -> None:

@@ -30,7 +30,7 @@ from ..layers.preview import PreviewLayer, selection_is_ours
 from ..layers.results import Holder
 from ..layers.view import visible_window
 from .inputs import Inputs
-from .request import for_preview, fulfil, make_request
+from .request import for_preview, fulfil, make_request, try_lazy_result
 
 Shown = tuple[Outcome, list[LayerData]]
 
