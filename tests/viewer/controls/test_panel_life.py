@@ -25,6 +25,7 @@ def test_a_closed_panel_may_be_collected_on_a_workers_thread(qapp, qtbot, has_pl
         panel.plot.set_marker(1, "T")
         qapp.processEvents()
         panel.native.close()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # PySide's way to end
     else:
         panel.shut_down()
     alive = weakref.ref(panel)

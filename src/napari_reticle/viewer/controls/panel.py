@@ -6,7 +6,7 @@ from typing import Any
 
 from magicgui.widgets import Container
 from qtpy import PYSIDE6
-from qtpy.QtCore import QEvent, QObject
+from qtpy.QtCore import QEvent, QObject, Slot
 from qtpy.QtWidgets import QLabel, QWidget
 
 from ..layers.watching import watch_layers
@@ -32,9 +32,10 @@ class Panel(Container):
         self._on_close: list[Callable[[], Any]] = []
         self._life = _Life(self)
 
-    def add_native(self, widget: QWidget) -> None:
-        """Add a Qt widget below the others, at full width."""
-        self.native.layout().addWidget(widget)
+    def add_native(self, *widgets: QWidget) -> None:
+        """Add Qt widgets below the others, at full width."""
+        for widget in widgets:
+            self.native.layout().addWidget(widget)
 
     def listen(self, event: Any, callback: Callable[..., Any]) -> None:
         """Connect one of napari's events until the panel is closed."""
@@ -119,6 +120,7 @@ class _Life(QObject):
                 watched.deleteLater()
         return False
 
+    @Slot()
     def _end(self) -> None:
         if (panel := self._living_panel()) is not None:
             panel.shut_down()

@@ -246,10 +246,8 @@ class ComparePanel(Panel):
         )
         self._caption, self._legend, self.table = StatusLine(), outcome_legend(), TableView()
         self.question = AxisQuestion()
-        for widget in (self._caption, self._legend, self.measure_button.native):
-            self.add_native(widget)
-        for widget in (self.status, self.question, self.table):
-            self.add_native(widget)
+        self.add_native(self._caption, self._legend, self.measure_button.native)
+        self.add_native(self.status, self.question, self.table)
 
     def _connect(self) -> None:
         for name in ("layer", "reference", "pair_by"):

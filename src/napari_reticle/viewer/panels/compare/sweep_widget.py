@@ -69,7 +69,7 @@ class SweepWidget(OperationWidget):
         self.swept.changed.connect(lambda: self._on_parameter())
 
     def source_changed(self) -> None:
-        self.one_plane.visible = self.source_layer is not None and self.source_layer.ndim > 2
+        self.one_plane.visible = self._has_planes
         self._on_parameter()
 
     def request(self) -> Request:
@@ -79,7 +79,7 @@ class SweepWidget(OperationWidget):
         values = choices_of(parameter) or self._numbers(parameter)
         source, truth = request.source, self.truth.value
         reference, window = None if truth is None else stack_of(truth), None
-        if source is not None and source.ndim > 2 and self.one_plane.value:
+        if self._has_planes and self.one_plane.value:
             request = for_preview(request, visible_window(self.viewer, source), self.form.axes)
             window = None if truth is None else visible_window(self.viewer, truth)
         return Sweep(
@@ -103,6 +103,11 @@ class SweepWidget(OperationWidget):
         if isinstance(outcome, Swept):
             self.table.show_table(swept_table(outcome))
             self.chart.show_sweep(outcome, layers)
+
+    @property
+    def _has_planes(self) -> bool:
+        source = self.source_layer
+        return self._takes_pixels and isinstance(source, Image | Labels) and source.ndim > 2
 
     @property
     def _parameter(self) -> Parameter:

@@ -16,10 +16,10 @@ from ....engine.plan.limits import require_memory
 from ....errors import ReticleError
 from ....model.axes import UNNAMED
 from ....model.stack import Stack
-from ....model.tables import is_table
 from ...controls.parameters import value_text
 from ...layers.images.presenting import image_layer
 from ...layers.images.stacks import LayerData
+from ...layers.kinds import IN_VIEWER
 from ...layers.outcome import Outcome, Request
 from ...operation.request import fulfil
 from .matching import Match, Window, by_key, part_with_peak, with_peak
@@ -116,7 +116,7 @@ def _reference(sweep: Sweep) -> Stack | None:
     reference, own = sweep.reference, sweep.references_window
     if reference is None or sweep.window is None or own is None:
         return reference
-    image = sweep.arguments[sweep.operation.inputs[0].name]
+    image = sweep.arguments[sweep.operation.pixel_inputs[0].name]
     if image.data.shape == reference.data.shape:
         return Match(image, reference).parts(list(sweep.window.values()), own)[1]
     return part_with_peak(with_peak(reference), by_key(reference, own))
@@ -175,16 +175,11 @@ def swept_table(swept: Swept) -> pd.DataFrame:
     tables = []
     for value, step, scored in zip(swept.values, swept.steps, swept.scores):
         result = step.result
-        if is_table(result.value):
-            table = result.value
-        elif hasattr(result.value, "to_table"):
-            table = result.value.to_table()
-        elif result.output == "number":
+        if result.output == "number":
             table = pd.DataFrame({swept.request.operation.name: np.ravel(result.value)})
-        else:
-            table = pd.DataFrame(
-                [scored | (result.found[0] if len(result.found) == 1 else {})], index=[0]
-            )
+        elif (table := IN_VIEWER[result.kind].table(result)) is None:
+            found = result.found[0] if len(result.found) == 1 else {}
+            table = pd.DataFrame([{**scored, **found}], index=[0])
         table = table.drop(columns=swept.parameter, errors="ignore")
         table.insert(0, swept.parameter, value_text(value) if np.ndim(value) else value)
         tables.append(table)

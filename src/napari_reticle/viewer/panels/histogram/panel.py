@@ -53,8 +53,7 @@ class HistogramPanel(Panel):
         self._note = ""
         self._layers_axes: str | None = None
         self.extend([self.image, self.over, self.region, self.bins, self.axes])
-        for widget in (self.view, self.status):
-            self.add_native(widget)
+        self.add_native(self.view, self.status)
         self.image.choose_likeliest()
         self._connect()
         self._on_image()
