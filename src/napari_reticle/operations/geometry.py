@@ -82,7 +82,7 @@ _moves(
     prefill={"matrix": lambda ndim: np.eye(ndim + 1)},
 )
 _moves(aligning.align_to_points, synonyms=("register", "registration", "landmarks", "warp"))
-group.whole(
+group.on_values(
     optics.check_sampling,
     output="table",
     synonyms=("Nyquist", "Rayleigh", "resolution"),
