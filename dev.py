@@ -41,7 +41,7 @@ ODD_INPUT_TESTS = ["tests/contract/test_bad_input.py", "tests/contract/test_odd_
 LIBRARY_TESTS = [
     *("tests/engine", "tests/files", "tests/recipes", "tests/cli/test_operation.py"),
     *("tests/contract/test_declarations.py", "tests/contract/test_widgets.py"),
-    *("tests/viewer/test_io.py", "tests/viewer/test_operation_widget.py"),
+    *("tests/viewer/layers/test_io.py", "tests/viewer/operation/test_operation_widget.py"),
 ]
 
 

@@ -20,7 +20,7 @@ class StepEditor(Panel):
     `table` likewise has the columns that a formula can name.
     """
 
-    def __init__(self, viewer: Any, step: Step, image: Layer, table: Holder) -> None:
+    def __init__(self, viewer: Any, step: Step, image: Layer, table: Holder | None = None) -> None:
         super().__init__(viewer)
         self._step, operation = step, step.operation
         self.form = Form(operation, lambda each: make_control(each, operation.help(each.name)))

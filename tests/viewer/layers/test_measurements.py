@@ -149,8 +149,8 @@ def test_the_histogram_takes_its_region_by_place(viewer, open_widget, settle):
     panel.counting.finished.connect(counted.append)
     panel.region.value = region
     settle(panel)
-    statistics = counted[-1][0].statistics.to_pandas()
-    assert statistics[["count", "mean"]].to_numpy().tolist() == [[30, 3]]
+    statistics = counted[-1][0].statistics
+    assert (statistics["count"], statistics["mean"]) == (30, 3)
 
 
 @pytest.mark.filterwarnings("ignore:A frame holds only noise")
