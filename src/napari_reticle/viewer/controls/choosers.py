@@ -52,6 +52,8 @@ class LayerChooser(ValuedContainerWidget):
     which layers to follow, where those are fewer than it accepts.
     """
 
+    value: Any
+
     def __init__(
         self, viewer: Any, accepts: Accepts, follows: bool | Accepts = False, **options: Any
     ) -> None:

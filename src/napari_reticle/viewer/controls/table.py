@@ -131,7 +131,11 @@ class ColumnList(ComboBox):
         self._box, self._entries = box, [(_INSERT, "")]
         tip = "The table's columns. Pick one to put its name into the formula."
         super().__init__(
-            choices=lambda _: self._entries, name="columns", tooltip=tip, gui_only=True
+            choices=lambda _: self._entries,
+            name="columns",
+            label="Columns",
+            tooltip=tip,
+            gui_only=True,
         )
         let_shrink(self.native)
         self.native.setMaxVisibleItems(2 * _MOST_ROWS)
