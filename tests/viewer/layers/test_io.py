@@ -2,6 +2,7 @@
 
 import npe2
 import numpy as np
+import pandas as pd
 import pytest
 import tifffile
 from napari._app_model import get_app_model
@@ -13,8 +14,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_reticle as rt
 from napari_reticle import files
 from napari_reticle.errors import ReticleError, ReticleWarning
-from napari_reticle.files.tables.motion import read_motion
 from napari_reticle.files.samples import SAMPLES
+from napari_reticle.files.tables.motion import read_motion
 from napari_reticle.model.stack import Stack
 from napari_reticle.recipes import provenance
 from napari_reticle.viewer.layers.file_menu import opening, saving
@@ -117,7 +118,7 @@ def test_all_layers_are_saved_although_some_are_vectors(model, tmp_path):
     assert files.read(written[0]).scale == (0.5, 0.5)
     assert_array_equal(files.read(written[1]).data, plane % 3)
     assert_array_equal(model.open(written[2], plugin="napari")[0].data, [(1, 2)])
-    assert files.read_table(written[3]).to_numpy().tolist() == [[1, 2, 3, 4, "'=1"]]
+    assert pd.read_csv(written[3]).to_numpy().tolist() == [[1, 2, 3, 4, "'=1"]]
     assert_allclose(read_motion(written[4], Stack(plane)).displacements, field.displacements)
 
 
