@@ -106,3 +106,26 @@ def test_real_images_and_their_labels_are_told_apart(folder, is_labels):
     judged = [Evidence([plane]) for plane in planes if plane.any()]
     assert len(judged) > 40
     assert {(e.shows_labels, e.shows_intensities) for e in judged} == {(is_labels, not is_labels)}
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, lambda pixels: da.from_array(pixels, 40)])
+def test_objects_in_a_few_of_many_planes_are_found(wrap):
+    volume = np.zeros((20, *DISCS.shape), "u2")
+    volume[3:6] = DISCS * 10
+    moved = rt.rescale(rt.Stack(wrap(volume), "ZYX"), (1, 1.5, 1.5))
+    assert np.unique(np.asarray(moved)).tolist() == [0, 10, 20, 30]
+    assert len(rt.measure(wrap((volume > 0).astype("i4")), axes="ZYX")) == 3
+
+
+@pytest.mark.parametrize("operation", [rt.label, rt.fill_holes, rt.split_objects])
+def test_a_cameras_image_is_no_mask(operation):
+    with pytest.raises(rt.ReticleError, match="Use threshold first"):
+        operation(INTENSITIES["camera"].astype("u2"))
+
+
+def test_a_stack_compares_and_adds_as_its_pixels_do():
+    stack = rt.Stack(DISCS.copy())
+    assert_array_equal(stack == 2, DISCS == 2, strict=True)
+    assert_array_equal(1 + stack * 2, 1 + DISCS * 2, strict=True)
+    with pytest.raises(TypeError):
+        stack += 1

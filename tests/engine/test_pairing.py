@@ -84,3 +84,32 @@ def test_a_flat_field_and_a_template_may_lie_anywhere():
 def test_a_template_of_another_pixel_size_is_refused():
     with pytest.raises(rt.ReticleError, match="one pixel size"):
         rt.find_template(microns(PIXELS), microns(PIXELS[2:11, 4:13], 0.25))
+
+
+def test_a_crop_that_is_given_its_pixel_size_stays_where_it_is():
+    labels = rt.crop(rt.Stack(OBJECTS), (6, 8), (22, 26))
+    table = rt.measure(labels, microns(PIXELS), spacing=0.5, units="µm")
+    assert_allclose(table["mean_intensity"], MEANS)
+    assert rt.calibrate(labels, spacing=0.5, units="µm").origin == (3, 4)
+
+
+def test_stating_the_pixel_size_does_not_hide_that_two_crops_lie_apart():
+    labels = rt.crop(microns(OBJECTS), (4, 4), (20, 24))
+    with pytest.raises(rt.ReticleError, match="pair_by='index'"):
+        rt.measure(labels, rt.crop(microns(PIXELS), (0, 0), (16, 20)), spacing=0.5)
+
+
+@pytest.mark.parametrize("pair_by", [None, "place"])
+def test_pixels_are_never_taken_for_microns(pair_by):
+    for labels, image in [
+        (rt.crop(microns(OBJECTS), (6, 8), (22, 26)), PIXELS),
+        (rt.rescale(rt.Stack(OBJECTS), 2), microns(PIXELS)),
+    ]:
+        with pytest.raises(rt.ReticleError, match="Give both their pixel size"):
+            rt.measure(labels, image, pair_by=pair_by)
+
+
+def test_labels_are_not_measured_in_other_moments():
+    labels, movie = (rt.Stack(np.stack([plane] * 3), "TYX") for plane in (OBJECTS, PIXELS))
+    with pytest.raises(rt.ReticleError, match="starts at frame 1"):
+        rt.measure(labels.cut_along(T=slice(2)), movie.cut_along(T=slice(1, 3)))

@@ -51,3 +51,9 @@ def test_each_point_seeds_its_own_frame():
 def test_a_table_that_is_no_points_on_this_image_is_refused(seeds, message):
     with pytest.raises(rt.ReticleError, match=message):
         rt.grow_region(BRIGHT, seeds)
+
+
+def test_points_with_no_real_unit_keep_their_place_on_a_rescaled_image():
+    fine = rt.rescale(rt.Stack(BRIGHT), 2, interpolation="nearest")
+    assert np.count_nonzero(rt.grow_region(fine, rt.measure(SQUARES)).data) == 4 * 50
+    assert_array_equal(rt.grow_region(BRIGHT, rt.measure(rt.label(fine))), SQUARES)

@@ -66,5 +66,8 @@ def gathered(plan: Plan, arrays: Mapping[str, Any]) -> tuple[Any, Reports, list[
     if job.output == "number":
         shape = [part.stop - part.start for part, single in zip(looped, once) if not single]
         return np.reshape(parts, shape) if shape else parts[0], reports, positions
-    gather = job.operation.gather or type(parts[0]).gather
+    if not (gather := job.operation.gather or getattr(parts[0], "gather", None)):
+        raise TypeError(
+            f"{job.operation.name} needs the option gather, to join its frames' results."
+        )
     return gather(parts, positions), reports, positions

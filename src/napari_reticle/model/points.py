@@ -48,6 +48,8 @@ def points_in_pixels(name: str, table: "pd.DataFrame", image: Stack) -> dict[str
 
 def _factor(name: str, unit: str, target: str) -> float | None:
     """None for points of an image with no calibration, which lie on this one's own pixels."""
+    if {unit_symbol(unit), unit_symbol(target)} <= {"", "unit"}:  # a world with no real unit
+        return 1.0
     if unit_symbol(unit) == unit_symbol(target):
         return 1.0
     if not unit_symbol(unit):

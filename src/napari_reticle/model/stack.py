@@ -6,6 +6,7 @@ from math import isfinite, prod
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ..errors import ReticleError, size_text
 from .arrays import Array
@@ -22,7 +23,7 @@ _MOST_ANISOTROPY = 1e9
 
 
 @dataclass(frozen=True, eq=False)
-class Stack:
+class Stack(NDArrayOperatorsMixin):
     """An image with its axes and calibration. NumPy, matplotlib and napari take it as an array.
 
     Attributes
@@ -116,6 +117,15 @@ class Stack:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.asarray(self.data, dtype, copy=copy)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        """Arithmetic and comparisons give bare pixels, and never write into a `Stack`."""
+        if any(isinstance(each, Stack) for each in options.get("out", ())):
+            return NotImplemented
+        pixels = (in_memory_or_dask(v.data) if isinstance(v, Stack) else v for v in inputs)
+        return getattr(ufunc, method)(*pixels, **options)
+
+    __hash__ = object.__hash__
 
     def __getitem__(self, index: Any) -> Any:
         """Bare pixels. `cut` keeps the calibration."""

@@ -17,6 +17,7 @@ _MOST_CLASSES = 16  # values up to this may be classes of pixels, each in any nu
 _FLAT = 0.5  # the share of pixels that equal the next, in objects two pixels wide
 _FEW_PIECES = 1.5  # for each value; a plane or the window cuts some objects in two
 _MANY_PIECES = 3
+_LEAST_BACKGROUND = 0.02  # a camera's noise reaches 0 in fewer of its pixels
 _LEAST_NOISE = 2048  # so many pixels of a few scattered values are a dim image, and no toy example
 
 
@@ -54,6 +55,10 @@ class Evidence:
             pieces += label(numbers, connectivity=2, return_num=True)[1]
             values += int(np.count_nonzero(kinds))
         return pieces / max(values, 1)
+
+    @property
+    def has_background(self) -> bool:
+        return self._count < (1 - _LEAST_BACKGROUND) * len(self._pixels)
 
     @property
     def shows_labels(self) -> bool:

@@ -192,6 +192,9 @@ def calibrated(stack: Stack, values: Mapping[str, Any], dims: int) -> Stack:
             stack = replace(stack, axes=name_unnamed(stack.axes, "T"))
         stated["scale"]["T"] = values["interval"]
         stated["units"]["T"] = dict(zip(stack.axes, stack.units)).get("T") or "s"
+    for letter, step, start, unit in zip(stack.axes, stack.scale, stack.origin, stack.units):
+        if start and not unit and letter in stated["scale"]:  # a crop's origin counts pixels
+            stated["origin"].setdefault(letter, start / step * stated["scale"][letter])
     changes: dict[str, Any] = {
         field: [new.get(letter, old) for letter, old in zip(stack.axes, getattr(stack, field))]
         for field, new in stated.items()

@@ -1,6 +1,6 @@
 """Tell labels, masks and intensities apart, where nobody has said which an image holds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from math import prod
 from typing import Any
 
@@ -18,7 +18,7 @@ from ..scheduling import compute
 from .forms import in_form
 from .layout import arrange
 
-_PLANES = 5  # spread over the stack, since its first and last are often empty
+_PLANES = 5  # spread over the stack; more see rarer objects, and take longer
 _LARGEST_SIDE = 4096  # of the part of a lazy plane that is read
 _WHITES = (1, 255, 65535)
 _GLANCE = 64  # pixels of one row, which give a camera's noise away at once
@@ -53,8 +53,22 @@ def with_labels_known(
             is_mask = is_mask_for_labels(name, stack)
             stack = in_form(stack, {"is_labels": not is_mask})
             stack = label(stack, dims if "Z" in stack.axes else 2) if is_mask else stack
+        elif operation.marks[name].kind == "mask":
+            _require_background(name, stack)
         known[name] = stack
     return known
+
+
+def _require_background(name: str, stack: Stack) -> None:
+    """All of a camera's image is other than 0, and so would be one object."""
+    if stack.data.dtype.kind == "b" or stack.is_labels or stack.is_lazy or "S" in stack.axes:
+        return
+    evidence = Evidence(_some_planes(stack))
+    if not evidence.has_background and evidence.shows_intensities:
+        raise ReticleError(
+            f"{name} is an image of intensities, not a mask: it has no background of 0. "
+            "Use threshold first."
+        )
 
 
 def holds_labels(stack: Stack) -> bool:
@@ -99,10 +113,20 @@ def _some_planes(stack: Stack) -> list[Array]:
     keys = axis_keys(stack.axes)
     others = [key for key in keys if key not in ("Y", "X")]
     data = arrange(stack.data, keys, [*others, "Y", "X"])
-    count = prod(shape := data.shape[:-2])
-    numbers = sorted({(2 * k + 1) * count // (2 * _PLANES) for k in range(_PLANES)})
-    planes = [data[np.unravel_index(number, shape)] for number in numbers]
-    if stack.is_lazy:
+    planes = _spread_over(data, range(prod(data.shape[:-2])))
+    is_filled = [plane.any() for plane in planes]
+    # Finding the planes that hold anything takes a pass, which is dear on a lazy image.
+    if data.ndim > 2 and not (any(is_filled) if stack.is_lazy else all(is_filled)):
+        filled = np.flatnonzero(*_computed(data.any(axis=(-2, -1))))
+        return _spread_over(data, filled.tolist()) if len(filled) else planes
+    return planes
+
+
+def _spread_over(data: Any, numbers: Sequence[int]) -> list[Array]:
+    """A few of the planes with these numbers, in memory."""
+    chosen = sorted({numbers[(2 * k + 1) * len(numbers) // (2 * _PLANES)] for k in range(_PLANES)})
+    planes = [data[np.unravel_index(number, data.shape[:-2])] for number in chosen]
+    if not isinstance(data, np.ndarray):
         middle = (slice(max(0, n - _LARGEST_SIDE) // 2, None) for n in data.shape[-2:])
         box = tuple(slice(part.start, part.start + _LARGEST_SIDE) for part in middle)
         planes = [plane[box] for plane in planes]

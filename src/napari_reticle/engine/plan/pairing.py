@@ -57,6 +57,24 @@ class _Pair:
     def shapes(self) -> Array:
         return np.array([[one.length(a) for a in self.letters] for one in (self.lead, self.other)])
 
+    @property
+    def corners(self) -> list[Array]:
+        return [_to_world(one, self.letters)[:-1, -1] for one in (self.lead, self.other)]
+
+    def require_same_start(self) -> None:
+        """Labels and masks belong to the moments that they were made from."""
+        if not all(one.length("T") > 1 for one in (self.lead, self.other)):
+            return
+        own, theirs = (
+            one.origin[one.axes.index("T")] / one.scale[one.axes.index("T")]
+            for one in (self.lead, self.other)
+        )
+        if abs(own - theirs) >= 0.5:
+            raise ReticleError(
+                f"{self.name} starts at frame {theirs:.0f} of its movie, and {self.first} at "
+                f"{own:.0f}. Cut them alike, or {_BY_INDEX}."
+            )
+
     def mapping(self, letters: list[str]) -> tuple[Array, Array]:
         """The matrix and the offset that take the lead's pixel indices to the other's."""
         own, theirs = (_to_world(one, letters) for one in (self.lead, self.other))
@@ -86,11 +104,17 @@ def _paired(
     is_same_shape = np.array_equal(*pair.shapes)
     is_bare = not all(isinstance(values[name], Stack) for name in (pair.first, pair.name))
     is_bare |= isinstance(pair.other, Drawn) and _lie_alike(pair.other, _unplaced(pair.other))
-    is_restated = values["spacing"] is not None or values["origin"] is not None
     if not mark.whole:
         lead, other = _completed(pair.lead, pair.other), _completed(pair.other, pair.lead)
         pair = replace(pair, lead=lead, other=other)
     as_given = pair.lead, pair.other
+    is_restated = values["origin"] is not None or (
+        values["spacing"] is not None and np.allclose(*pair.corners)
+    )
+    if not (way or is_bare) and any(
+        marks[name].kind != "image" for name in (pair.first, pair.name)
+    ):
+        pair.require_same_start()
     if way == "index" or (is_same_shape and not way and (is_bare or is_restated)):
         return as_given
     if _lie_alike(*as_given) and (is_same_shape or not (way or _has_size(pair.lead, "X"))):
@@ -112,7 +136,7 @@ def _paired(
         raise pair.refusal(
             f"Say pair_by='place' if both are right, or {_BY_INDEX.removeprefix('say ')}."
         )
-    if bool(_unit(pair.lead, "X")) != bool(_unit(pair.other, "X")) and not way:
+    if bool(_unit(pair.lead, "X")) != bool(_unit(pair.other, "X")):
         raise pair.refusal("Give both their pixel size, or give them the same size.")
     is_region = mark.kind != "image" and marks[pair.first].kind != "labels"
     return pair.lead, _resampled(pair, mark, may_fall_short=is_region or way == "place")
@@ -164,9 +188,8 @@ def _completed(stack: Stack, donor: Stack) -> Stack:
     for letter in (a for a in "T" + SPATIAL if a in stack.axes and a in donor.axes):
         own, theirs = stack.axes.index(letter), donor.axes.index(letter)
         if stack.length(letter) != donor.length(letter) or not _has_size(donor, letter):
-            if stack.scale[own] == donor.scale[theirs] != 1:
-                fields["units"][own] = stack.units[own] or donor.units[theirs]
-        elif not _has_size(stack, letter):
+            continue
+        if not _has_size(stack, letter):
             # An origin with no pixel size, as a crop leaves it, counts pixels.
             start, step = stack.origin[own], donor.scale[theirs]
             fields["origin"][own] = start * step if start else donor.origin[theirs]

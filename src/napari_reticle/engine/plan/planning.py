@@ -148,7 +148,9 @@ def _intake(name: str, mark: Input, stack: Stack, across: str, color: str) -> In
     if leading or "S" not in stack.axes:
         return replace(intake, leading=leading)
     if mark.kind == "labels":
-        raise ReticleError(f"{name} is RGB, but labels have one number for each pixel.")
+        raise ReticleError(
+            f"{name} is RGB, but labels have one number for each pixel. Use label first."
+        )
     if mark.kind == "mask" or color in ("luma", "intensity"):
         return replace(intake, leading="S", to_grey="intensity" if color == "intensity" else "luma")
     return intake

@@ -70,6 +70,8 @@ def corrected(stack: Stack, corrections: Mapping[str, Any]) -> Stack:
         stack = replace(stack, axes=checked_axes(axes, stack.data.shape))
     stack = _stated_for_each_axis(stack, corrections)
     stack = calibrated(stack, dict.fromkeys(DESCRIBE_INPUT) | dict(corrections), dims=2)
+    if corrections.get("translate") and corrections.get("origin") is None:
+        stack = replace(stack, origin=corrections["translate"])  # already in the new unit
     return replace(
         stack,
         is_labels=corrections.get("labels", stack.is_labels),
