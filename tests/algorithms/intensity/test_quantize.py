@@ -43,3 +43,8 @@ def test_lloyd_max_finds_the_known_levels_of_a_gaussian():
     image = np.random.default_rng(0).normal(size=(400, 400)).astype(np.float32)
     levels = np.unique(rt.quantize(image, 4, "lloyd_max"))
     assert_allclose(levels, [-1.510, -0.4528, 0.4528, 1.510], atol=0.02)
+
+
+def test_the_largest_of_huge_integers_falls_in_the_last_level():
+    top = rt.quantize(np.uint64([[0, 2**53]]), 3)[0, 1]
+    assert top == pytest.approx(2**53 * 5 / 6)

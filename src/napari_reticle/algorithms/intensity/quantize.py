@@ -47,7 +47,7 @@ def _uniform_floats(image: Array, *, low: float, high: float, levels: int) -> Ar
 def _uniform_integers(image: Array, *, low: float, high: float, levels: int) -> Array:
     """A level's centre is halfway from its first whole number to its last."""
     count = high - low + 1
-    index = np.floor((image.clip(low, high) - low) * levels / count)
+    index = np.floor((image.clip(low, high) - low) * levels / count).clip(max=levels - 1)
     first, beyond = np.ceil(index * count / levels), np.ceil((index + 1) * count / levels)
     return low + (first + beyond - 1) / 2
 

@@ -60,7 +60,7 @@ def _drawn(path: Path, stem: str, data: bytes, image: Stack | None) -> list[Regi
     roi = ImagejRoi.frombytes(data)
     if _stated_length(data) > len(data):  # roifile would pass over its name and plane
         raise damaged(path, f"{stem} lacks its end")
-    name = roi.name or ("" if roi.props == _UNNAMED else stem)
+    name = roi.name.rstrip("\0") or ("" if roi.props == _UNNAMED else stem)
     if obstacle := _obstacle(roi):
         raise shapes.cannot_hold(path, name, *obstacle)
     if roi.roitype == ROI_TYPE.POINT:
@@ -183,7 +183,7 @@ def _encoded(region: Region) -> bytes:
         region.shape == "rectangle" and shapes.is_rectangle(corners)
     ):
         _make_turned(roi, region)
-    # roifile states a name's length in characters, of which an emoji takes two in the file.
+    # An older roifile states a name's length in characters, but an emoji takes two in the file.
     roi.name = region.name.ljust(len(region.name.encode("utf-16-be")) // 2, "\0")
     roi.props = "" if region.name else _UNNAMED
     roi.c_position, roi.z_position, roi.t_position = (
