@@ -5,8 +5,8 @@ import re
 from napari_reticle.engine.plan import limits
 from napari_reticle.files.regions import shapes
 from napari_reticle.files.tables import sheet
-from napari_reticle.model import fit
 from napari_reticle.files.text import MOST_BYTES
+from napari_reticle.model import fit
 from napari_reticle.operations import OPERATIONS
 from napari_reticle.recipes.format import loading, markup
 from napari_reticle.viewer.panels.compare import sweeping

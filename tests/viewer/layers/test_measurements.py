@@ -4,10 +4,10 @@ import dask.array as da
 import numpy as np
 import pytest
 from napari.layers._layer_actions import _duplicate_layer
-from napari_reticle.viewer.panels.histogram.panel import HistogramPanel
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_reticle as rt
+from napari_reticle.viewer.panels.histogram.panel import HistogramPanel
 from tests import windowless
 
 viewer, open_widget = windowless.viewer, windowless.open_widget
