@@ -14,6 +14,8 @@ from napari_reticle.operations import OPERATIONS
 SHAPE = (96, 110)
 Y, X = np.indices(SHAPE)
 DISCS = (Y % 48 - 20) ** 2 + (X % 55 - 30) ** 2 < 64
+RADIUS = np.hypot(Y - 48, X - 55)
+VIGNETTE = 100 / (1 + (RADIUS / 100) ** 2) ** 2
 
 
 def grain(mean=300, std=15, shape=SHAPE):
@@ -37,6 +39,17 @@ NOISE = {
     "hot pixel": np.where((Y == 5) & (X == 9), 60000, grain()).astype("u2"),
     "missing corner": np.where(Y + X < 40, np.nan, grain()),
     "volume": ndimage.gaussian_filter(grain(shape=(20, 40, 40)), 1),
+    "rolling ball": rt.subtract_background(grain().astype("u2")),
+    "light background": rt.subtract_background(grain().astype("u2"), light_background=True),
+    "top hat": rt.subtract_background(grain().astype("f4"), 15, "top_hat"),
+    "high pass": rt.high_pass(grain(shape=(256, 256))),
+    "unsharp": rt.unsharp(grain().astype("u2")),
+    "max projection": grain(shape=(10, *SHAPE)).max(0),
+    "faint ramp": grain() + X / 5,
+    "vignette": (grain() + VIGNETTE).astype("u2"),
+    "blurred vignette": ndimage.gaussian_filter(grain() + VIGNETTE / 3, 1),
+    "vignette with a missing corner": np.where(Y + X < 40, np.nan, grain() + VIGNETTE),
+    "shaded volume": grain(shape=(4, *SHAPE)) + VIGNETTE,
 }
 SIGNAL = {
     "dim": grain() + 15 * DISCS,
@@ -46,7 +59,14 @@ SIGNAL = {
     "points": (photons(0.01) > 0).astype("u1"),
     "clean spots": ndimage.gaussian_filter(photons(0.01) * 1.0, 1.5),
     "ramp": X + 0.5,
-    "faint ramp": grain() + X / 5,
+    "steep ramp": grain() + 2 * X,
+    "dim in a vignette": grain() + VIGNETTE + 15 * DISCS,
+    "one small in a vignette": grain() + VIGNETTE + 60 * (RADIUS < 2.5),
+    "dim and large": grain() + 15 * (RADIUS < 40),
+    "dim half": grain() + 15 * (X < 55),
+    "soft and large": grain() + 30 * np.exp(-((RADIUS / 24) ** 2)),
+    "dim after a rolling ball": rt.subtract_background(grain() + 30 * DISCS),
+    "dim after unsharp": rt.unsharp(grain() + 15 * DISCS),
     "fine pattern": grain() + 25 * ((X + Y) % 2),
     "grass": data.grass(),
     "gravel": data.gravel(),

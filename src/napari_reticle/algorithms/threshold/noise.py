@@ -2,7 +2,8 @@
 
 Noise has one peak with short tails, and averages away: the mean of n pixels keeps the share
 A / (A + n − 1) of its variance, where A is the area of its grain. That is about one pixel, or more
-after smoothing. Objects, shading and patterns break one of these rules. In doubt, it is not noise.
+after smoothing. Objects and patterns break one of these rules. Faint shading does too, so a frame
+is also judged without it. In doubt, it is not noise.
 """
 
 import math
@@ -16,6 +17,7 @@ from ..histogram.tails import PIXELS_PER_OUTLIER
 from ..toolkit import Array
 from .blocks import Blocks
 from .methods.clustering import BIN_VARIANCE, otsu, separability
+from .shading import shading
 
 # Raising any of these lets odder noise pass, and fainter objects with it.
 MOST_SEPARABILITY = 0.8  # Otsu's η is 0.64 for a bell, and 0.75 for a flat histogram
@@ -23,7 +25,12 @@ TAIL_SLACK = 1.0  # decades of rarity by which a tail may outrun an exponential 
 CHANCE = 4.0  # standard errors that a statistic may be off
 GRAIN_SLACK = 1.3  # factor by which real smoothing departs from that share
 ROUGHNESS = 0.8  # within blocks smaller than the grain; a box filter, the roughest, has 0.65
-FAINT_SHADING = 0.004  # share of the variance that a camera's fixed pattern may have
+FIXED_PATTERN = 0.004  # share of the variance that a camera's own unevenness may have
+IMPRINT = 0.08  # and that of a subtracted background, which follows the noise's extremes
+IMPRINT_SKEWNESS = 0.75  # of the blocks' means in such a frame
+MOST_TOUCHED = 0.03  # share of the pixels on which that background rests
+MOST_SHADING = 2.0  # its variance over the noise's; a ramp of 5 σ has 2
+SHARPENED_SHAPE = 0.03  # skewness or kurtosis of sharpened noise, beyond chance
 WHITE_GRAIN = 2.0  # pixels; coarser noise has been averaged, and so must be a bell
 RAW_SKEWNESS = 2.2  # of the noise before it was averaged
 MOST_SKEWNESS = 0.6  # and after
@@ -33,8 +40,10 @@ MOST_FLATNESS = 0.5  # and so is a kurtosis this far down
 # Lowering these does the same.
 VALLEY_DEPTH = 0.7  # of the lower peak; a histogram that dips below it has two
 FINEST_GRAIN = 0.7  # pixels; below 1, neighbours differ more than by chance, as in a pattern
+LEAST_PILE = 1.5  # pixels at the last level, over those at each of the next few
 LEAST_BLOCKS = 16
 LEAST_GRAINS = 25
+LEAST_SHADED_GRAINS = 200  # among fewer, one object is as large as the shading
 
 
 class Shape(NamedTuple):
@@ -60,7 +69,7 @@ def is_only_noise(histogram: Histogram, blocks: Blocks, outliers: int = 0) -> bo
         and not _has_valley(levels, counts[levels], split, step)
         and _has_short_tail(levels, counts[levels], step)
         and _has_short_tail(-levels[::-1], counts[levels[::-1]], step)
-        and _averages_away(blocks, outliers, shape)
+        and _averages_away(blocks, outliers, shape, _has_imprint(counts[levels]))
     )
 
 
@@ -106,7 +115,15 @@ def _has_short_tail(levels: Array, counts: Array, step: float) -> bool:
     return bool(last <= hundredth + (hundredth - tenth + step) * decades)
 
 
-def _averages_away(blocks: Blocks, outliers: int, shape: Shape) -> bool:
+def _has_imprint(counts: Array) -> bool:
+    """Whether a few pixels pile up at one end, as those do on which a rolling ball has rested."""
+    return any(
+        LEAST_PILE * end[1:5].mean() + CHANCE < end[0] < MOST_TOUCHED * counts.sum()
+        for end in (counts, counts[::-1])
+    )
+
+
+def _averages_away(blocks: Blocks, outliers: int, shape: Shape, has_imprint: bool) -> bool:
     sums, squares = blocks.sums() / blocks.side**2
     within = squares - sums**2
     known = np.isfinite(within)
@@ -118,15 +135,33 @@ def _averages_away(blocks: Blocks, outliers: int, shape: Shape) -> bool:
     variance = within[known].mean() + (deviations[known] ** 2).mean()
     if not 0 < variance < math.inf:
         return False
-    sizes = known * float(blocks.side**2)
-    scales = list(_scales(deviations / math.sqrt(variance), sizes))
-    grain = _grain(scales)
-    grains = sizes.sum() / grain
-    if grain < FINEST_GRAIN or grains < LEAST_GRAINS:
+    means, sizes = deviations / math.sqrt(variance), known * float(blocks.side**2)
+    scales = list(_scales(means, sizes))
+    return (
+        _is_even(scales, shape)
+        or (has_imprint and _is_even(scales, shape, imprint=IMPRINT))
+        or _is_even_but_for_shading(means, sizes, shape)
+    )
+
+
+def _is_even_but_for_shading(means: Array, sizes: Array, shape: Shape) -> bool:
+    known = sizes > 0
+    if (surface := shading(means, known)) is None:
         return False
-    if grain > WHITE_GRAIN and not _is_bell(shape, grain, grains):
+    light = surface[known]
+    squares = light * light
+    share = squares.mean()
+    rest = 1 - share
+    if share > MOST_SHADING * rest:
         return False
-    return all(_fits(scale, grain, shape) for scale in scales)
+    # The cumulants of noise and shading add up.
+    own = Shape(
+        (shape.skewness - (squares * light).mean()) / rest**1.5,
+        (shape.kurtosis - (squares * squares).mean() + 3 * share**2) / rest**2,
+        shape.rounding / rest,
+    )
+    scales = list(_scales((means - surface) / math.sqrt(rest), sizes))
+    return _is_even(scales, own, least_grains=LEAST_SHADED_GRAINS)
 
 
 class Scale(NamedTuple):
@@ -163,10 +198,34 @@ def _scales(means: Array, sizes: Array) -> Iterator[Scale]:
             sums, sizes = np.add.reduceat(sums, pairs, axis), np.add.reduceat(sizes, pairs, axis)
 
 
-def _grain(scales: list[Scale]) -> float:
+def _is_even(
+    scales: list[Scale], shape: Shape, imprint: float = 0.0, least_grains: int = LEAST_GRAINS
+) -> bool:
+    grain, pixels = _grain(scales, imprint), scales[0].sizes.sum()
+    if pixels / grain < least_grains:
+        return False
+    if grain > WHITE_GRAIN and not _is_bell(shape, grain, pixels / grain):
+        return False
+    if grain < FINEST_GRAIN or any(_is_too_even(scale, grain, shape) for scale in scales):
+        if grain > 1 or not _is_gaussian(shape, pixels):
+            return False
+        grain = 1.0  # sharpened noise, whose blocks vary at most as those of white noise do
+    return all(_fits(scale, grain, shape, imprint) for scale in scales)
+
+
+def _grain(scales: list[Scale], imprint: float) -> float:
     """Its area, from the smallest blocks that are larger than it. Infinite if none are."""
-    larger = (scale for scale in scales if 0 < scale.kept < 0.5)
-    return next(((scale.size - 1) * scale.kept / (1 - scale.kept) for scale in larger), math.inf)
+    for scale in scales:
+        if 0 < scale.kept < 0.5:
+            kept = max(scale.kept - imprint, min(scale.kept, 1 / scale.size))
+            return (scale.size - 1) * kept / (1 - kept)
+    return math.inf
+
+
+def _is_gaussian(shape: Shape, pixels: float) -> bool:
+    """A fine pattern cancels in blocks just as sharpened noise does, but bends the histogram."""
+    error = math.sqrt(6 / pixels)  # of the skewness, and half that of the kurtosis
+    return max(abs(shape.skewness), abs(shape.kurtosis) / 2) < CHANCE * error + SHARPENED_SHAPE
 
 
 def _is_bell(shape: Shape, grain: float, grains: float) -> bool:
@@ -177,19 +236,27 @@ def _is_bell(shape: Shape, grain: float, grains: float) -> bool:
     # The standard errors of Gaussian noise after a Gaussian blur are √(2 / n) and √(6 / n).
     by_chance = (CHANCE - 1) * math.sqrt(2 / grains)
     odd, peaked = min(by_chance, MOST_CHANCE_SKEWNESS), by_chance * math.sqrt(3) + MOST_KURTOSIS
-    is_even = -odd - lean / 4 < skewness < odd + lean
+    is_upright = -odd - lean / 4 < skewness < odd + lean
     # Two classes that overlap have a kurtosis below the square of their skewness.
     is_one_class = kurtosis - skewness**2 > -min(peaked, MOST_FLATNESS)
-    return is_even and is_one_class and kurtosis < peaked + 2 * lean**2
+    return is_upright and is_one_class and kurtosis < peaked + 2 * lean**2
 
 
-def _fits(scale: Scale, grain: float, shape: Shape) -> bool:
-    """Whether these blocks vary as much as such noise would, and none of them stands out."""
+def _slack(scale: Scale, shape: Shape) -> float:
+    """The factor by which the variance of these blocks may be off."""
+    return (GRAIN_SLACK + shape.rounding) * math.exp(CHANCE * math.sqrt(2 / len(scale.means)))
+
+
+def _is_too_even(scale: Scale, grain: float, shape: Shape) -> bool:
+    return scale.kept <= grain / (grain + scale.size - 1) / _slack(scale, shape) ** 2
+
+
+def _fits(scale: Scale, grain: float, shape: Shape, imprint: float) -> bool:
+    """Whether these blocks vary no more than such noise would, and none of them stands out."""
     expected = grain / (grain + scale.size - 1)
     if expected > 0.5 and 1 - scale.kept > ROUGHNESS * math.sqrt(1 - expected) + shape.rounding:
         return False
-    slack = (GRAIN_SLACK + shape.rounding) * math.exp(CHANCE * math.sqrt(2 / len(scale.means)))
-    if not expected / slack**2 < scale.kept < expected * slack + FAINT_SHADING:
+    if not 0 < scale.kept < expected * _slack(scale, shape) + FIXED_PATTERN + imprint:
         return False
     # Averaging makes noise more even, and brings objects out.
     shares = grain / (grain + scale.sizes - 1)
@@ -197,10 +264,10 @@ def _fits(scale: Scale, grain: float, shape: Shape) -> bool:
     skewness = np.mean(scores**3) / np.mean(scores**2) ** 1.5
     by_chance = CHANCE * math.sqrt(6 / len(scale.means) / (1 - expected))
     lean, tails = abs(shape.skewness) * math.sqrt(expected), max(shape.kurtosis, 0) * expected
-    if abs(skewness) > 2 * lean + by_chance * (1 + tails):
+    if abs(skewness) > 2 * lean + by_chance * (1 + tails) + (IMPRINT_SKEWNESS if imprint else 0):
         return False
     # A filter mirrors the frame at its edge, and so averages half as many pixels there.
-    variances = shares * (1 + np.sqrt(shares)) ** scale.edges + FAINT_SHADING
+    variances = shares * (1 + np.sqrt(shares)) ** scale.edges + FIXED_PATTERN + imprint / 2
     rare = math.sqrt(2 * math.log(len(shares))) + CHANCE / 2
     rare += lean * rare**2 / 6 + min(tails, 2)  # after Cornish and Fisher
     return bool((scale.means**2 < rare**2 * variances).all())
