@@ -118,7 +118,9 @@ def _settings(step: Step) -> str:
 
     shown = [
         f"{parameters[name].label.lower()} {value_text(value)}"
-        for order, (name, value) in enumerate(parameters_in_effect(step.operation, step.parameters).items())
+        for order, (name, value) in enumerate(
+            parameters_in_effect(step.operation, step.parameters).items()
+        )
         if value is not None
         if not is_default(name, value) or (order < 2 and is_plain(name))
     ]

@@ -7,21 +7,20 @@ from typing import Any
 
 from napari.layers import Image, Labels, Layer
 
-from ...layers.history.measurements import table_of_labels
-from ...layers.history.records import record_of_features
 from ....errors import ReticleError
 from ....recipes import provenance
 from ....recipes.export.from_record import checked_record
 from ....recipes.kinds import unpacked
 from ....recipes.provenance import Provenance, has_node, last_id
 from ....recipes.values.corrections import checked_corrections, corrected
-from ...layers.history.measurements import has_own_features
+from ...layers.history.measurements import has_own_features, table_of_labels
 from ...layers.history.records import (
     Traced,
     as_source,
     is_from_outside,
     made_by,
     may_hold,
+    record_of_features,
     uncorrected,
 )
 from ...layers.images.stacks import MEMBER, LayerData
@@ -227,7 +226,9 @@ def nearest_image(record: Provenance, layers: Sequence[Layer], otherwise: Layer)
 def first_input(record: Provenance, holders: Sequence[Holder], otherwise: Holder) -> Holder:
     """What holds the last step's first input."""
     given = [provenance.up_to(record, at) for at in record["nodes"][-1]["inputs"].values()]
-    return next((each for first in given[:1] for each in holders if may_hold(each, first)), otherwise)
+    return next(
+        (each for first in given[:1] for each in holders if may_hold(each, first)), otherwise
+    )
 
 
 def _holder(record: Provenance, layers: Sequence[Layer]) -> Layer | None:

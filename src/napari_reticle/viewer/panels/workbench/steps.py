@@ -5,7 +5,7 @@ from typing import Any
 
 from napari.layers import Layer
 from qtpy.QtCore import QTimer, Signal
-from qtpy.QtWidgets import QCheckBox, QFileDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QCheckBox, QFileDialog, QProgressBar, QPushButton, QWidget
 
 from ....recipes.export.from_record import checked_record, edits_text
 from ....recipes.provenance import Provenance, up_to
@@ -206,7 +206,9 @@ class Steps(QWidget):
         parameters, without_edits = self.editor.parameters(), self.without_edits.isChecked()
         change = Change(self.layer, self._step, parameters, without_edits)
         self._status.say("Recomputing…")
-        self._recomputing.start(partial(recompute, change, [*self._viewer.layers, *results_of(self._viewer)]))
+        self._recomputing.start(
+            partial(recompute, change, [*self._viewer.layers, *results_of(self._viewer)])
+        )
         self._show_progress()
 
     def _on_recomputed(self, done: Recomputed) -> None:

@@ -5,12 +5,10 @@ from typing import Any
 import numpy as np
 from napari.layers import Image, Labels, Layer, Points
 
-from ...layers.history.measurements import drop_features, give_features
-from ...layers.images.stacks import VALUE, LayerData, is_described_alike
+from ...layers.history.measurements import drop_features, give_features, has_row_per_label
+from ...layers.images.stacks import KIND, LayerData, is_described_alike
 from ...layers.kinds import add_result
-from ...layers.history.measurements import has_row_per_label
 from ...layers.results import Holder, Kept, holders_of, results_of
-from ...layers.images.stacks import KIND
 from .recomputing import Recomputed
 
 _PLACE = ("scale", "translate", "units", "axis_labels", "rotate", "shear", "affine")
