@@ -58,8 +58,9 @@ class _Pair:
         return np.array([[one.length(a) for a in self.letters] for one in (self.lead, self.other)])
 
     @property
-    def corners(self) -> list[Array]:
-        return [_to_world(one, self.letters)[:-1, -1] for one in (self.lead, self.other)]
+    def share_origin(self) -> bool:
+        own, theirs = (_to_world(one, self.letters)[:-1, -1] for one in (self.lead, self.other))
+        return np.allclose(own, theirs)
 
     def require_same_start(self) -> None:
         """Labels and masks belong to the moments that they were made from."""
@@ -109,7 +110,7 @@ def _paired(
         pair = replace(pair, lead=lead, other=other)
     as_given = pair.lead, pair.other
     is_restated = values["origin"] is not None or (
-        values["spacing"] is not None and np.allclose(*pair.corners)
+        values["spacing"] is not None and pair.share_origin
     )
     if not (way or is_bare) and any(
         marks[name].kind != "image" for name in (pair.first, pair.name)
