@@ -202,7 +202,9 @@ def _make_upright(roi: ImagejRoi, region: Region) -> None:
 
 def _make_turned(roi: ImagejRoi, region: Region) -> None:
     """ImageJ draws it anew from its middle line and its breadth."""
-    along, across = sides = shapes.half_sides(region.vertices)
+    sides = shapes.half_sides(region.vertices)
+    # Its ends are stored in float32, which tells the angle of a long line better.
+    across, along = sorted(sides, key=lambda side: np.hypot(*side))
     roi.roitype, roi.subtype = ROI_TYPE.FREEHAND, ROI_SUBTYPE.ROTATED_RECT
     breadth = 2 * np.hypot(*across)
     if region.shape == "ellipse":

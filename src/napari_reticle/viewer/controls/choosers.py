@@ -27,11 +27,11 @@ class _Elider(QObject):
         if event.type() != QEvent.Type.Paint:
             return False
         option = QStyleOptionComboBox()
-        combo.initStyleOption(option)
+        option.initFrom(combo)  # initStyleOption is out of reach once Python has dropped the list
         box, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
         width = combo.style().subControlRect(box, option, field, combo).width()
         option.currentText = combo.fontMetrics().elidedText(
-            option.currentText, Qt.TextElideMode.ElideLeft, width
+            combo.currentText(), Qt.TextElideMode.ElideLeft, width
         )
         painter = QStylePainter(combo)
         painter.drawComplexControl(box, option)
