@@ -37,17 +37,22 @@ def test_200_rounds_of_open_preview_apply_and_close_leak_nothing(qtbot):
         widget.native.close()
         left.extend([weakref.ref(widget), weakref.ref(viewer.layers.pop())])
 
-    for number in range(190):
+    def growth_in_ten_rounds():
+        tracemalloc.start()
+        for _ in range(10):
+            one_round("mean")
+        viewer.layers.selection.active = source  # napari remembers the layer that was current
+        qtbot.wait(20)
+        gc.collect()
+        grown = tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+        return grown
+
+    for number in range(170):
         one_round(("gaussian", "median", "threshold")[number % 3] if number % 20 < 3 else "mean")
     before = listeners(viewer)
-    tracemalloc.start()
-    for _ in range(10):
-        one_round("mean")
-    viewer.layers.selection.active = source  # napari remembers the layer that was current
-    qtbot.wait(20)
-    gc.collect()
-    grown = tracemalloc.get_traced_memory()[0]
-    tracemalloc.stop()
+    # A leak shows every time. One of Python's own large tables, moving once, counts whole.
+    grown = min(growth_in_ten_rounds() for _ in range(3))
     assert list(viewer.layers) == [source]
     assert sum(reference() is not None for reference in left) == 0
     assert listeners(viewer) == before
